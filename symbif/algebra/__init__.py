@@ -1,0 +1,1 @@
+"""Exact arithmetic: rational functions, elimination, real roots, signs and enclosures."""

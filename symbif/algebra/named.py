@@ -1,0 +1,68 @@
+"""Named quantities: symbols that carry their own definition, so that results stay layered."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+
+class Named(sp.Symbol):
+    """A symbol such as c1 or x_star that stands for `definition`.
+
+    `subs` reaches into the definition, so giving values to a layered expression gives a number.
+    """
+
+    __slots__ = ("definition",)
+    definition: sp.Expr
+
+    def __new__(cls, name: str, definition: sp.Expr) -> "Named":
+        symbol = sp.Symbol.__xnew__(cls, name)
+        symbol.definition = sp.S(definition)
+        return symbol
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        return (self.name, self.definition), {}
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (*super()._hashable_content(), self.definition)
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
+        changed = self.definition._subs(old, new)
+        return self if changed == self.definition else changed
+
+
+def definitions(expressions: Iterable[sp.Basic]) -> list[Named]:
+    """List the named quantities that the expressions rest on, each after those it uses."""
+    ordered: dict[Named, None] = {}
+
+    def visit(expression: sp.Basic) -> None:
+        for name in sorted(expression.atoms(Named), key=lambda n: (len(n.name), n.name)):
+            if name not in ordered:
+                visit(name.definition)
+                ordered[name] = None
+
+    for expression in expressions:
+        visit(expression)
+    return list(ordered)
+
+
+def unfold(expression: sp.Basic) -> sp.Basic:
+    """Replace every named quantity by its definition, all the way down."""
+    plain: dict[Named, sp.Expr] = {}
+    for name in definitions([expression]):
+        plain[name] = name.definition.xreplace(plain)
+    return expression.xreplace(plain)
+
+
+def base_symbols(expression: sp.Basic) -> set[sp.Symbol]:
+    """Return the ordinary symbols on which a layered expression depends."""
+    layers = [expression, *(name.definition for name in definitions([expression]))]
+    return {s for layer in layers for s in layer.free_symbols if not isinstance(s, Named)}
+
+
+def fresh_name(name: str, taken: Iterable[object]) -> str:
+    """Return `name`, with `_hat` appended as often as it takes to differ from those taken."""
+    used = {str(other) for other in taken}
+    while name in used:
+        name += "_hat"
+    return name

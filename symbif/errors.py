@@ -1,0 +1,30 @@
+"""What symbif raises and warns."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The model, a value or an argument cannot be used; the message names the cause."""
+
+
+class LimitError(InputError):
+    """The request is past one of the limits in `symbif.limits`."""
+
+
+class MethodError(InputError):
+    """The model is outside a method's reach; the message names the hypothesis it fails."""
+
+
+class SymbifWarning(UserWarning):
+    """The answer stands, but the input may not be what was meant."""
+
+
+def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
+    """Build the error for a misspelt name, with the nearest valid one."""
+    choices = list(known)
+    nearest = [choice for choice in choices if choice.lower() == name.lower()]
+    nearest = nearest or get_close_matches(name, choices, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    listing = f"The choices are: {', '.join(choices)}." if choices else "There are none."
+    return InputError(f"unknown {what} {name!r}.{hint} {listing}")

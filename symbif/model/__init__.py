@@ -1,0 +1,1 @@
+"""Maps and flows: how they are declared, read and differentiated."""

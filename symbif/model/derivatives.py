@@ -1,0 +1,40 @@
+"""Partial derivatives of a model's rules, taken by SymEngine."""
+
+from collections.abc import Sequence
+
+import symengine as se
+import sympy as sp
+
+from symbif.model.system import Model
+
+Partials = dict[tuple[int, ...], sp.Expr]
+
+
+def partials(rule: sp.Expr, variables: Sequence[sp.Symbol], order: int) -> Partials:
+    """Return the nonzero derivatives up to `order`, keyed by ascending indices of `variables`."""
+    # SymEngine knows a symbol by its name alone, so it is handed neutral ones.
+    neutral = {s: sp.Symbol(f"v{i}") for i, s in enumerate(sorted(rule.free_symbols, key=str))}
+    restore = {stand_in: symbol for symbol, stand_in in neutral.items()}
+    by_index = {i: se.sympify(neutral[v]) for i, v in enumerate(variables) if v in neutral}
+    layer: dict[tuple[int, ...], se.Basic] = {(): se.sympify(rule.xreplace(neutral))}
+    found: Partials = {}
+    for _ in range(order):
+        layer = {
+            (*key, i): derivative
+            for key, expression in layer.items()
+            for i, variable in by_index.items()
+            if i >= max(key, default=0) and (derivative := expression.diff(variable)) != 0
+        }
+        found |= {key: value._sympy_().xreplace(restore) for key, value in layer.items()}
+    return found
+
+
+def gradients(rules: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> sp.ImmutableMatrix:
+    """Return the matrix of first derivatives, one row a rule."""
+    rows = [partials(rule, variables, 1) for rule in rules]
+    return sp.ImmutableMatrix([[row.get((j,), 0) for j in range(len(variables))] for row in rows])
+
+
+def jacobian(model: Model) -> sp.ImmutableMatrix:
+    """Return the Jacobian at a general state."""
+    return gradients(model.rules, model.state)

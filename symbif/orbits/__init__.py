@@ -1,0 +1,1 @@
+"""Compiled iteration: orbits, orbit diagrams and Lyapunov exponents."""

@@ -1,0 +1,17 @@
+"""The base of everything that prints itself and renders in Jupyter."""
+
+from importlib import import_module
+from typing import Any
+
+
+class Result:
+    """Defers to `symbif.export` by name, at display time, so that imports run one way."""
+
+    def __str__(self) -> str:
+        return str(import_module("symbif.export.render").text(self))
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_markdown_(self) -> str:
+        return str(import_module("symbif.export.render").markdown(self))

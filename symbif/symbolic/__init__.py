@@ -1,0 +1,1 @@
+"""Closed forms: fixed points, characteristic coefficients, criteria, normal forms, control."""

@@ -1,0 +1,114 @@
+"""The test functions of a characteristic polynomial, written once for any ring's elements.
+
+The criteria are those of G. Wen, Phys. Rev. E 72, 026201 (2005) and of G. Wen, S. Chen and Q. Jin,
+J. Sound Vib. 311, 212-223 (2008), and for flows those of Routh and Hurwitz.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symbif.algebra.matrices import Scalar, determinant
+
+
+@dataclass(frozen=True)
+class Monic:
+    """P(λ) = λⁿ + c1 λⁿ⁻¹ + ... + cn, given by c1..cn."""
+
+    coefficients: Sequence[Scalar]
+
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients)
+
+    def c(self, index: int) -> Scalar:
+        """Return a coefficient: c0 is 1, and those outside 0..n are 0."""
+        return self.coefficients[index - 1] if 1 <= index <= self.degree else int(index == 0)
+
+    def __call__(self, value: Scalar) -> Scalar:
+        total: Scalar = 1
+        for coefficient in self.coefficients:
+            total = total * value + coefficient
+        return total
+
+    def slope(self, value: Scalar) -> Scalar:
+        """Return P'(value)."""
+        n = self.degree
+        return sum((n - i) * self.c(i) * value ** (n - i - 1) for i in range(n))
+
+    def delta(self, order: int, sign: int) -> Scalar:
+        """Return Δ± of this order. Δ⁻ of order n - 1 is the product of all 1 - λᵢλⱼ, i < j."""
+        shift, rows = self.degree - order + 1, range(order)
+        return determinant(
+            [[self.c(k - j) + sign * self.c(shift + j + k) for k in rows] for j in rows]
+        )
+
+    def hurwitz(self, order: int) -> Scalar:
+        """Return a Hurwitz minor. That of order n - 1 is ± the product of all λᵢ + λⱼ, i < j."""
+        return determinant([[self.c(2 * k - j + 1) for k in range(order)] for j in range(order)])
+
+    def quantity(self, name: str) -> Scalar:
+        """Return the test function with this name, as the lists below give it."""
+        if name.startswith("delta"):
+            return self.delta(int(name[5:-1]), 1 if name[-1] == "+" else -1)
+        if name.startswith("hurwitz"):
+            return self.hurwitz(int(name[7:]))
+        if name.startswith("c"):
+            return self.c(int(name[1:]))
+        return self(1) if name == "P(1)" else (-1 if name[0] == "-" else 1) * self(-1)
+
+
+def resonance_cosine(p: Monic) -> Scalar:
+    """Return ψ = cos θ of the pair exp(±iθ) on the unit circle (Wen 2005)."""
+    return 1 - p(1) * p.delta(p.degree - 3, -1) / (2 * p.delta(p.degree - 2, +1))
+
+
+def squared_frequency(p: Monic) -> Scalar:
+    """Return ω² of the pair ±iω on the imaginary axis."""
+    n = p.degree
+    return p.c(n) if n == 2 else p.c(n) * p.hurwitz(n - 3) / p.hurwitz(n - 2)
+
+
+def stability_tests(degree: int, discrete: bool = True) -> list[str]:
+    """Name the quantities that are all positive exactly when every root is stable."""
+    if not discrete:
+        return [*_hurwitz_minors(degree - 1), f"c{degree}"]
+    return ["P(1)", _signed_at_minus_one(degree), *_deltas(degree - 1)]
+
+
+def crossing_tests(kind: str, degree: int, discrete: bool = True) -> tuple[str, list[str]]:
+    """Name the quantity that is zero at a bifurcation, and those that are then all positive
+    exactly when the eigenvalues of this kind are critical and the others stable."""
+    n = degree
+    if not discrete:
+        if kind == "hopf":
+            return f"hurwitz{n - 1}", [*_hurwitz_minors(n - 2), f"c{n}"]
+        return f"c{n}", _hurwitz_minors(n - 1)
+    if kind == "neimark-sacker":
+        return f"delta{n - 1}-", [
+            f"delta{n - 1}+",
+            "P(1)",
+            _signed_at_minus_one(n),
+            *_deltas(n - 3),
+        ]
+    lower = [*_deltas(n - 1)[:2], *_deltas(n - 2)]
+    if kind == "flip":
+        return "P(-1)", ["P(1)", *lower]
+    return "P(1)", [_signed_at_minus_one(n), *lower]
+
+
+def crossing_kinds(degree: int, discrete: bool = True) -> list[str]:
+    """List the ways in which a root of this degree can become critical."""
+    real, pair = (["flip", "fold"], "neimark-sacker") if discrete else (["fold"], "hopf")
+    return [pair, *real] if degree > 1 else real
+
+
+def _deltas(top: int) -> list[str]:
+    return [f"delta{order}{sign}" for order in range(top, 0, -2) for sign in "-+"]
+
+
+def _hurwitz_minors(top: int) -> list[str]:
+    return [f"hurwitz{order}" for order in range(1, top + 1)]
+
+
+def _signed_at_minus_one(degree: int) -> str:
+    return "-P(-1)" if degree % 2 else "P(-1)"

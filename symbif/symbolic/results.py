@@ -1,0 +1,217 @@
+"""The results of a derivation.
+
+Expressions are layered: they may hold `Named` symbols (x_star, c1), which carry their
+definitions. Conditions are SymPy Booleans; `sp.true` and `sp.false` are proved under the model's
+assumptions and the existence of the point.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symbif.errors import InputError, unknown_name
+from symbif.model.system import Model
+from symbif.result import Result
+from symbif.symbolic.determinants import Monic
+
+
+@dataclass(frozen=True)
+class FixedPoint(Result):
+    """One fixed point, the solutions of one set of `constraints`, or a family.
+
+    `coordinates` are in the parameters alone when the point is explicit. Otherwise they also hold
+    the `unknowns` (plain symbols such as y_star), at which every constraint is zero. A family has
+    more unknowns than constraints. `stars` is what formulas use for each coordinate: its value if
+    that is short, and otherwise a name.
+    """
+
+    model: Model
+    label: str
+    coordinates: Mapping[sp.Symbol, sp.Expr]
+    stars: Mapping[sp.Symbol, sp.Expr]
+    unknowns: tuple[sp.Symbol, ...]
+    constraints: tuple[sp.Expr, ...]
+    exists: sp.logic.boolalg.Boolean
+
+    @property
+    def explicit(self) -> bool:
+        return not self.unknowns
+
+    @property
+    def dimension(self) -> int:
+        """0 for a point, 1 for a line of fixed points, 2 for a surface."""
+        return max(len(self.unknowns) - len(self.constraints), 0)
+
+
+@dataclass(frozen=True)
+class FixedPoints(Result):
+    """Every fixed point, for parameter values at which no expression in `generic` is zero.
+
+    `infeasible` holds those proved to have a negative coordinate under the assumptions.
+    """
+
+    model: Model
+    points: tuple[FixedPoint, ...]
+    families: tuple[FixedPoint, ...]
+    infeasible: tuple[FixedPoint, ...]
+    generic: tuple[sp.Expr, ...]
+
+    def __iter__(self) -> Iterator[FixedPoint]:
+        return iter(self.points)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, key: int | str) -> FixedPoint:
+        if isinstance(key, int):
+            return self.points[key]
+        return by_label(key, (*self.points, *self.families, *self.infeasible))
+
+    @property
+    def interior(self) -> FixedPoint:
+        """The fixed point with no zero coordinate."""
+        return self["interior"]
+
+
+def by_label(label: str, points: tuple[Any, ...]) -> Any:
+    """Pick a point by its label; `interior` is refused where it could mean several."""
+    for point in points:
+        if point.label == label:
+            return point
+    several = [point.label for point in points if point.label.startswith(label + "_")]
+    if several:
+        raise InputError(f"there are several {label} points; choose from {', '.join(several)}")
+    raise unknown_name("fixed point", label, [point.label for point in points])
+
+
+@dataclass(frozen=True)
+class Characteristic(Result):
+    """P(λ) = λⁿ + c1 λⁿ⁻¹ + ... + cn at a fixed point, or generic when `point` is None.
+
+    `coefficients` are the values of c1..cn, and `names` the symbols that stand for them.
+    `factors` multiply to P, over the parameters. `eigenvalues` are the roots of those factors that
+    have a closed form, so there may be fewer than n.
+    """
+
+    point: FixedPoint | None
+    jacobian: sp.ImmutableMatrix | None
+    coefficients: tuple[sp.Expr, ...]
+    names: tuple[sp.Symbol, ...]
+    factors: tuple[Monic, ...]
+    eigenvalues: tuple[sp.Expr, ...]
+
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients)
+
+    def __call__(self, value: Any) -> sp.Expr:
+        """Return P(value), in c1..cn."""
+        return sp.expand(Monic(self.names)(value))
+
+    def delta(self, order: int, sign: int) -> sp.Expr:
+        """Return Wen's determinant Δ± of this order, in c1..cn; `sign` is +1 or -1."""
+        return sp.expand(Monic(self.names).delta(order, sign))
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One line of a criterion: `expression relation 0`.
+
+    `name` is a key such as `delta2-`, `delta1+`, `P(1)`, `-P(-1)`, `P(-1)`, `hurwitz2`, `c3`,
+    `transversality`, `1:3` or `1:4`. `general` is the quantity in c1..cn, and `expression` its
+    shortest form, which is `general` where nothing shorter is known. `reduced` is the condition
+    without its factors of known sign.
+    """
+
+    name: str
+    general: sp.Expr
+    expression: sp.Expr
+    relation: str
+    reduced: sp.logic.boolalg.Boolean
+
+
+@dataclass(frozen=True)
+class Stability(Result):
+    """When a fixed point is a sink, a source, a saddle or non-hyperbolic, given that it exists.
+
+    `conditions` are the Schur-Cohn inequalities of P (Routh-Hurwitz for a flow), and `jury` their
+    three-inequality form for n = 3. `node` says that every eigenvalue is real and `focus` that
+    some are not. A region is None where it is too long to state; a saddle is then what is left.
+    """
+
+    characteristic: Characteristic
+    conditions: tuple[Condition, ...]
+    jury: tuple[sp.Rel, ...]
+    sink: sp.logic.boolalg.Boolean
+    source: sp.logic.boolalg.Boolean
+    saddle: sp.logic.boolalg.Boolean
+    non_hyperbolic: sp.logic.boolalg.Boolean | None
+    node: sp.logic.boolalg.Boolean | None
+    focus: sp.logic.boolalg.Boolean | None
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A closed-form critical value: the eigenvalue is critical at `parameter = value`.
+
+    `when` is the condition for that to happen at a point that exists, `others_inside` the further
+    condition for the other eigenvalues to be stable. The rest are evaluated at the critical value.
+    """
+
+    parameter: sp.Symbol
+    value: sp.Expr
+    when: sp.logic.boolalg.Boolean
+    others_inside: sp.logic.boolalg.Boolean
+    transversality: sp.Expr | None
+    psi: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class Criterion(Result):
+    """Wen's criterion for one `kind`: `neimark-sacker`, `flip`, `fold` or, for a flow, `hopf`.
+
+    `equation` and `conditions` assign the eigenvalues. `transversality` must not be zero; it is a
+    total derivative along the branch, and None without `vary`. `psi` is cos θ of the critical pair
+    (ω² for a flow), and `resonances` exclude the strong ones. `possible` is False when it is proved
+    that the eigenvalue is never critical. `crossings` solve the equation, where that can be done.
+    """
+
+    kind: str
+    characteristic: Characteristic
+    vary: sp.Symbol | None
+    equation: Condition
+    conditions: tuple[Condition, ...]
+    transversality: sp.Expr | None
+    psi: sp.Expr | None
+    resonances: tuple[Condition, ...]
+    possible: bool
+    crossings: tuple[Crossing, ...]
+
+    @property
+    def critical(self) -> tuple[sp.Expr, ...]:
+        """The critical values in closed form."""
+        return tuple(crossing.value for crossing in self.crossings)
+
+
+@dataclass(frozen=True)
+class PointDerivation:
+    """Everything derived for one fixed point; `normal_forms` are `NormalForm` results."""
+
+    point: FixedPoint
+    characteristic: Characteristic
+    stability: Stability
+    criteria: tuple[Criterion, ...]
+    normal_forms: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Derivation(Result):
+    """The closed forms of a model. `model` is as given; `fixed_points.model` has `at` put in."""
+
+    model: Model
+    at: Mapping[sp.Symbol, sp.Expr]
+    vary: sp.Symbol | None
+    fixed_points: FixedPoints
+    points: tuple[PointDerivation, ...]
