@@ -1,0 +1,88 @@
+"""Standard error and signals, while a command runs: warnings, progress and Ctrl-C."""
+
+import logging
+import shutil
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from symbif.errors import SymbifWarning
+from symbif.export.typeset.spelling import encodable
+
+_QUIET_SECONDS = 2.0
+
+
+def tell(message: str) -> None:
+    """Write a message to standard error, in characters that it can show."""
+    print(encodable(message, sys.stderr.encoding or "utf-8"), file=sys.stderr, flush=True)
+
+
+class _Progress(logging.Handler):
+    """On a terminal, one line that is overwritten. In a log, a line every few seconds."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.last = time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if record.levelno > logging.INFO:
+            self.clear()
+            tell(f"warning: {message}")
+        elif sys.stderr.isatty():
+            line = encodable(message, sys.stderr.encoding)[: shutil.get_terminal_size().columns - 1]
+            print(f"\x1b[K{line}", end="\r", file=sys.stderr, flush=True)
+        elif time.monotonic() - self.last > _QUIET_SECONDS:
+            self.last = time.monotonic()
+            tell(message)
+
+    @staticmethod
+    def clear() -> None:
+        if sys.stderr.isatty():
+            print("\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+clear_progress = _Progress.clear
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Show progress, and each warning once, as a line without a file name."""
+    logger, progress, seen = logging.getLogger("symbif"), _Progress(), set()
+
+    def warn(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            logger.warning("%s", message)
+
+    level = logger.level
+    logger.addHandler(progress)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", SymbifWarning)
+            warnings.showwarning = warn
+            yield
+    finally:
+        clear_progress()
+        logger.removeHandler(progress)
+        logger.setLevel(level)
+
+
+@contextmanager
+def on_interrupt(handler: Any) -> Iterator[None]:
+    """Handle Ctrl-C in this way for a block, unless the caller has us ignore it."""
+    in_charge = threading.current_thread() is threading.main_thread()
+    if not in_charge or signal.getsignal(signal.SIGINT) in (signal.SIG_IGN, None):
+        yield
+        return
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,74 @@
+"""A model, as it was read."""
+
+from typing import Any
+
+import sympy as sp
+
+from symbif.export.describe import data, describe
+from symbif.export.describe.common import source
+from symbif.export.document import Block, Equations, Glyph, Inline, Math, Paragraph, Strong, joined
+from symbif.export.typeset.spelling import latex_name, text_name
+from symbif.model.system import Example, Model
+
+
+@describe.register
+def _model(model: Model) -> list[Block]:
+    title = [Paragraph(Strong(model.title))] if model.title else []
+    return [*title, *equations(model)]
+
+
+def equations(model: Model) -> list[Block]:
+    """State the rules, with the model's own abbreviations, and the assumptions."""
+    short: dict[sp.Symbol, sp.Expr] = {}
+
+    def abbreviated(expression: sp.Expr) -> sp.Expr:
+        names = {long: name for name, long in model.abbreviations.items() if name in short}
+        return expression.xreplace(names)
+
+    for name, long in model.abbreviations.items():
+        if not long.is_Atom and any(rule.has(long) for rule in model.rules):
+            short[name] = abbreviated(long)
+    rules = [Math(_left_side(model, x), "=", abbreviated(f)) for x, f in model.equations.items()]
+    used = set().union(*(e.free_symbols for e in (*map(abbreviated, model.rules), *short.values())))
+    rules += [Math(name, "=", value) for name, value in short.items() if name in used]
+    assumed = assumptions(model)
+    return [Equations(*rules), *([Paragraph("Assumed: ", assumed, ".")] if assumed else [])]
+
+
+def assumptions(model: Model) -> list[Inline]:
+    """List what is assumed of the parameters and of the state."""
+    positive = [p for p in model.parameters if p in model.positives]
+    states = [x for x in model.state if x in model.positives]
+    parts: list[Inline] = []
+    if positive:
+        many = len(positive) == len(model.parameters) > 6
+        parts.append("all parameters are positive" if many else Math(positive, ">", 0))
+    parts += model.assume
+    parts += [Math(states, ">=", 0)] if states else []
+    return joined(parts, "; ", "; ")
+
+
+def _left_side(model: Model, x: sp.Symbol) -> Glyph:
+    text, latex = text_name(x.name), latex_name(x.name)
+    if model.discrete:
+        return Glyph(f"{text}'", f"{{{latex}}}'" if "^" in latex else f"{latex}'")
+    return Glyph(f"d{text}/dt", rf"\frac{{d{latex}}}{{dt}}")
+
+
+@data.register
+def _model_data(model: Model) -> dict[str, Any]:
+    return {
+        "title": model.title,
+        "source": model.source,
+        "type": "map" if model.discrete else "flow",
+        "state": source(model.state),
+        "parameters": source(model.parameters),
+        "equations": source(model.equations),
+        "positive": [s.name for s in (*model.state, *model.parameters) if s in model.positives],
+        "assume": source(model.assume),
+        "examples": {name: _example_data(example) for name, example in model.examples.items()},
+    }
+
+
+def _example_data(example: Example) -> dict[str, Any]:
+    return {key: source(getattr(example, key)) for key in ("at", "vary", "range", "start")}

@@ -1,0 +1,130 @@
+"""The document model: what a result says, apart from how text, LaTeX or Markdown lay it out.
+
+Running text is a sequence of inlines. A `str` is always text, and is escaped; a SymPy object, a
+`Glyph` or a `Math` is mathematics. The writers break long lines, display inline mathematics that
+is too long, and define each `Named` symbol once, after the block that first uses it.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+
+@dataclass(frozen=True)
+class Glyph:
+    """Notation that SymPy has no object for, spelt both ways. It must never hold users' text."""
+
+    text: str
+    latex: str
+
+
+@dataclass(frozen=True, init=False)
+class Math:
+    """A formula: `Math(x, "=", value, ">", 0)`.
+
+    A part is a SymPy expression, condition or matrix, an integer, a `Glyph`, a `Polynomial`, a
+    `Math`, a tuple of these (a point), a list of these (separated by commas), or a string: one of
+    = != < <= > >= ~ (about) -> in + - or else a word.
+    """
+
+    parts: tuple[Any, ...]
+
+    def __init__(self, *parts: Any) -> None:
+        object.__setattr__(self, "parts", parts)
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """A polynomial written in falling powers of `variable`; the leading coefficient is first."""
+
+    variable: Any
+    coefficients: Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Strong:
+    """Text that stands out."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text to be typed, or quoted as it was typed."""
+
+    text: str
+
+
+# A str, Strong, Code, Glyph, Math, SymPy object or integer, or a list of inlines in a row.
+Inline: TypeAlias = Any
+
+
+@dataclass(frozen=True, init=False)
+class Paragraph:
+    """Running text: `Paragraph("It exists if ", condition, ".")`."""
+
+    inlines: tuple[Inline, ...]
+
+    def __init__(self, *inlines: Inline) -> None:
+        object.__setattr__(self, "inlines", inlines)
+
+
+@dataclass(frozen=True, init=False)
+class Equations:
+    """Displayed formulas, one a row. A row `Math(name, "=", name.definition)` defines `name`."""
+
+    rows: tuple[Any, ...]
+
+    def __init__(self, *rows: Any) -> None:
+        object.__setattr__(self, "rows", rows)
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list; each item is an inline."""
+
+    items: Sequence[Inline]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of inlines. One that is too wide for the page is written as a list, a row an item."""
+
+    header: Sequence[Inline]
+    rows: Sequence[Sequence[Inline]]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A picture at `path`, which is relative to the document and has forward slashes."""
+
+    path: str
+    caption: Inline
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A statement that begins with its `hypotheses`. The terminal leaves those out."""
+
+    title: Inline
+    hypotheses: Inline
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what stands under it; its level is how deeply it is nested."""
+
+    title: Inline
+    blocks: Sequence["Block"]
+
+
+Block: TypeAlias = Paragraph | Equations | Items | Table | Figure | Theorem | Section
+
+
+def joined(inlines: Iterable[Inline], last: str = ", ", separator: str = ", ") -> list[Inline]:
+    """Put separators between inlines: `joined([a, b, c], " and ")` reads a, b and c."""
+    row = [piece for inline in inlines for piece in (separator, inline)][1:]
+    if len(row) > 1:
+        row[-2] = last
+    return row

@@ -1,0 +1,82 @@
+"""Any result, or a bare SymPy object with its definitions, as text, LaTeX, Markdown or JSON."""
+
+import json
+import math
+from collections.abc import Mapping
+from numbers import Number
+from textwrap import dedent
+from typing import Any
+
+import sympy as sp
+
+from symbif.export.describe import data, describe
+from symbif.export.describe.common import definitions_data, source
+from symbif.export.document import Block, Equations, Math
+from symbif.export.typeset.markdown import MarkdownWriter
+from symbif.export.typeset.tex import LatexWriter
+from symbif.export.typeset.text import TextWriter
+
+
+def text(result: Any) -> str:
+    """Return plain text in at most 100 columns."""
+    return dedent(TextWriter().write(_blocks(result)))
+
+
+def latex(result: Any) -> str:
+    """Return LaTeX that needs only amsmath, with long formulas broken to fit the page.
+
+    A result gives paragraphs and displays, to paste into a paper. A bare expression, condition,
+    matrix or tuple gives math-mode code, with the definitions of its names on further lines.
+    """
+    if not _is_bare(result):
+        return LatexWriter().write(describe(result))
+    writer = MarkdownWriter()
+    rows = [writer.row(row) for row in _rows(result)]
+    return writer.formula(rows + writer.pending_definitions())
+
+
+def markdown(result: Any) -> str:
+    """Return Markdown with LaTeX mathematics, which is what a notebook shows."""
+    return MarkdownWriter().write(_blocks(result))
+
+
+def to_json(result: Any) -> str:
+    """Return JSON. Expressions are in SymPy's syntax; exact and precise numbers are strings."""
+    if _is_bare(result):
+        return dumps({"value": source(result), "definitions": definitions_data(_leaves(result))})
+    return dumps(data(result))
+
+
+def dumps(content: Any) -> str:
+    """Write data as strict JSON, in which a float that is not finite is null."""
+    return json.dumps(_finite(content), indent=2, allow_nan=False)
+
+
+def _finite(content: Any) -> Any:
+    if isinstance(content, Mapping):
+        return {key: _finite(value) for key, value in content.items()}
+    if isinstance(content, (list, tuple)):
+        return [_finite(value) for value in content]
+    return None if isinstance(content, float) and not math.isfinite(content) else content
+
+
+def _leaves(item: Any) -> list[Any]:
+    if isinstance(item, Mapping):
+        item = [*item, *item.values()]
+    if isinstance(item, (list, tuple)):
+        return [leaf for part in item for leaf in _leaves(part)]
+    return [item]
+
+
+def _is_bare(item: Any) -> bool:
+    return all(isinstance(leaf, (sp.Basic, sp.MatrixBase, Number)) for leaf in _leaves(item))
+
+
+def _rows(item: Any) -> list[Any]:
+    if isinstance(item, Mapping):
+        return [Math(name, "=", value) for name, value in item.items()]
+    return [item]
+
+
+def _blocks(result: Any) -> list[Block]:
+    return [Equations(*_rows(result))] if _is_bare(result) else describe(result)

@@ -1,0 +1,1 @@
+"""From the document model to characters: formulas, line breaks and the three writers."""

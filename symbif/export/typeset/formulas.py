@@ -1,0 +1,250 @@
+"""SymPy objects as marked formulas (see `lines`), in plain text; LaTeX overrides the spelling."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from symbif.algebra.named import Named
+from symbif.export.document import Glyph, Math, Polynomial
+from symbif.export.numbers import glyph, number, terminating
+from symbif.export.typeset import order
+from symbif.export.typeset.lines import BREAK, columns, group, unmarked
+from symbif.export.typeset.spelling import encodable, printable, text_name
+
+Power = tuple[sp.Expr, sp.Expr]
+
+
+class TextPrinter:
+    """Writes products with a space, so that a star only ever marks a fixed point.
+
+    It keeps in `used` the `Named` symbols that it met, and in `parts` the definitions of whatever
+    it had to name to fit the page. The writer empties both.
+    """
+
+    OPERATORS: ClassVar[dict[str, str]] = {
+        "=": "=", "==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥", "~": "≈",
+        "->": "→", "in": "in", "+": "+", "-": "-",
+    }  # fmt: skip
+    CONSTANTS: ClassVar[dict[sp.Expr, str]] = {
+        sp.pi: "π", sp.E: "exp(1)", sp.I: "i", sp.oo: "∞", -sp.oo: "-∞",
+    }  # fmt: skip
+    FUNCTIONS: ClassVar[dict[str, str]] = {"LambertW": "W", "Max": "max", "Min": "min"}
+    LONGEST_NUMBER = 70
+
+    def __init__(self, encoding: str = "utf-8") -> None:
+        self.encoding = encoding
+        self.used: list[Named] = []
+        self.parts: list[str] = []
+
+    def __call__(self, item: Any) -> str:
+        """Print anything that a `Math` may hold."""
+        if isinstance(item, Math):
+            return self.row(item.parts)
+        if isinstance(item, Glyph):
+            return self.glyph(item)
+        if isinstance(item, Polynomial):
+            return self.polynomial(item)
+        if isinstance(item, (tuple, sp.Tuple)):
+            return self.bracket(self(list(item)))
+        if isinstance(item, list):
+            return f",{BREAK}{self.space()}".join(group(self(part)) for part in item)
+        if isinstance(item, sp.MatrixBase):
+            return self([tuple(row) for row in item.tolist()])
+        if isinstance(item, sp.Expr):
+            return self.expression(item)
+        if isinstance(item, (bool, sp.logic.boolalg.Boolean)):
+            return self.condition(sp.S(item))
+        if isinstance(item, sp.Basic):
+            return self.other(item)
+        return self.expression(sp.Integer(item)) if isinstance(item, int) else self(number(item))
+
+    def row(self, parts: Sequence[Any]) -> str:
+        pieces = []
+        for part in parts:
+            if not isinstance(part, str):
+                pieces.append(group(self(part)))
+            elif part in self.OPERATORS:
+                pieces.append(f"{BREAK} {self.spelt(self.OPERATORS[part])} ")
+            else:
+                pieces.append(BREAK + self.word(part, spaced=bool(pieces)))
+        return "".join(pieces)
+
+    def condition(self, condition: Any) -> str:
+        if condition in (sp.true, sp.false):
+            return self.word("always" if condition else "never", spaced=False).strip()
+        if isinstance(condition, sp.Rel):
+            return self.row(order.comparison(condition))
+        if isinstance(condition, sp.Not):
+            return self.word("not", spaced=False) + self.bracket(self(condition.args[0]))
+        if not isinstance(condition, (sp.And, sp.Or)):
+            return self.other(condition)
+        simple = [part for part in condition.args if isinstance(part, sp.Rel)]
+        both = isinstance(condition, sp.And)
+        rows = order.chains(simple) if both else map(order.comparison, simple)
+        pieces = [self.row(row) for row in rows]
+        for part in condition.args:
+            if part not in simple:
+                chain = isinstance(part, sp.And) and self.is_one_chain(part)
+                pieces.append(self(part) if chain else self.bracket(self(part)))
+        return (BREAK + self.word("and" if both else "or", spaced=True)).join(map(group, pieces))
+
+    @staticmethod
+    def is_one_chain(condition: sp.And) -> bool:
+        relations = condition.args
+        return all(isinstance(r, sp.Rel) for r in relations) and len(order.chains(relations)) == 1
+
+    def expression(self, e: sp.Expr) -> str:
+        if isinstance(e, Named):
+            self.used.append(e)
+        if e.is_Symbol:
+            return self.symbol(e.name)
+        if e in self.CONSTANTS:
+            return self.spelt(self.CONSTANTS[e])
+        if e.is_Add:
+            return self.sum([self.term(term, absorb=False) for term in order.terms(e)])
+        if e.is_Mul or e.is_Pow or e.is_Rational or e.is_Float:
+            return self.sum([self.term(e, absorb=True)])
+        if isinstance(e, sp.Abs):
+            return self.absolute(self(e.args[0]))
+        if isinstance(e, sp.exp):
+            return self.exponential(e.args[0])
+        if isinstance(e, sp.CRootOf):
+            return self.function("root", [e.expr, e.index + 1])
+        if e.is_Function or isinstance(e, (sp.Max, sp.Min)):
+            return self.function(e.func.__name__, list(e.args))
+        return self.other(e)
+
+    def sum(self, terms: Sequence[tuple[bool, str]]) -> str:
+        (negative, first), *rest = terms
+        others = (f"{BREAK} {'-' if minus else '+'} {group(term)}" for minus, term in rest)
+        return "-" * negative + group(first) + "".join(others)
+
+    def term(self, product: sp.Expr, absorb: bool) -> tuple[bool, str]:
+        """Print a product without its sign, and say whether that is a minus."""
+        coefficient, above, below = order.quotient(product, absorb)
+        top, bottom = self.coefficient(abs(coefficient))
+        if not (top or bottom or below) and len(above) == 1 and above[0][1] == 1:
+            bare = not above[0][0].is_Add or (absorb and coefficient > 0)
+            return bool(coefficient < 0), self(above[0][0]) if bare else self.power(*above[0])
+        if bottom or below:
+            return bool(coefficient < 0), self.fraction(top, above, bottom, below)
+        return bool(coefficient < 0), self.product(top, above)
+
+    def coefficient(self, value: sp.Expr) -> tuple[str, str]:
+        """Print the numerator and denominator, each empty if it is 1. 217/100 stays 2.17."""
+        if not value.is_Rational:
+            return self(glyph(re.sub(r"\.?0*(?=e|$)", "", str(value), count=1))), ""
+        text = terminating(value) if value.q % 5 == 0 else None
+        if text and len(text) <= len(str(value)) + 1:
+            return self(glyph(text)), ""
+        top, bottom = (self(glyph(str(n))) if n != 1 else "" for n in (value.p, value.q))
+        return top, bottom
+
+    def product(self, coefficient: str, powers: Sequence[Power]) -> str:
+        factors = [coefficient] * bool(coefficient) + [self.power(*power) for power in powers]
+        return f"{BREAK} ".join(map(group, factors)) or "1"
+
+    def fraction(self, top: str, above: list[Power], bottom: str, below: list[Power]) -> str:
+        denominator = self.product(bottom, below)
+        if bool(bottom) + len(below) > 1:
+            denominator = self.bracket(denominator)
+        return f"{group(self.product(top, above))}{BREAK}/{group(denominator)}"
+
+    def power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        if exponent == sp.S.Half:
+            return self.root(base)
+        plain = base.is_Symbol or base.is_Function or base in self.CONSTANTS
+        plain = plain or (base.is_Integer and base > 0)
+        printed = self(base) if plain else self.bracket(self(base))
+        return printed if exponent == 1 else self.raised(base, printed, exponent)
+
+    def polynomial(self, polynomial: Polynomial) -> str:
+        terms, degree = [], len(polynomial.coefficients) - 1
+        for i, coefficient in enumerate(map(sp.S, polynomial.coefficients)):
+            if coefficient == 0:
+                continue
+            if i == degree:
+                addends = order.terms(coefficient) if coefficient.is_Add else [coefficient]
+                terms += [self.term(addend, absorb=False) for addend in addends]
+                continue
+            minus, factor = self.term(coefficient, absorb=False)
+            if self.is_slashed(factor) and not coefficient.is_Add:
+                factor = self.bracket(factor)
+            power = self.power(polynomial.variable, sp.Integer(degree - i))
+            terms.append((minus, power if abs(coefficient) == 1 else f"{factor}{BREAK} {power}"))
+        return self.sum(terms)
+
+    def is_slashed(self, formula: str) -> bool:
+        return "/" in formula
+
+    def raised(self, base: sp.Expr, printed: str, exponent: sp.Expr) -> str:
+        power = self(exponent)
+        simple = re.fullmatch(r"[\w.]+", unmarked(power))
+        return f"{printed}^{power if simple else self.bracket(power)}"
+
+    def root(self, radicand: sp.Expr) -> str:
+        return "sqrt" + self.bracket(self(radicand))
+
+    def exponential(self, argument: sp.Expr) -> str:
+        return self.function("exp", [argument])
+
+    def function(self, name: str, arguments: list[Any]) -> str:
+        return self.spelt(self.FUNCTIONS.get(name, name)) + self.bracket(self(arguments))
+
+    def absolute(self, formula: str) -> str:
+        return f"|{group(formula)}|"
+
+    def bracket(self, formula: str) -> str:
+        return f"({group(formula)})"
+
+    def symbol(self, name: str) -> str:
+        return self.spelt(text_name(name))
+
+    def glyph(self, item: Glyph) -> str:
+        return self.divisible(self.spelt(item.text))
+
+    def divisible(self, formula: str) -> str:
+        """Let a number of hundreds of digits run over several lines."""
+        return re.sub(rf"\d{{{self.LONGEST_NUMBER}}}(?=\d)", rf"\g<0>{BREAK}", formula)
+
+    def word(self, word: str, spaced: bool) -> str:
+        return " " * spaced + self.spelt(word) + " "
+
+    def space(self) -> str:
+        return " "
+
+    def other(self, item: sp.Basic) -> str:
+        self.used += item.atoms(Named)
+        return self.spelt(sp.sstr(item)).replace(" ", f"{BREAK} ")
+
+    def spelt(self, text: str) -> str:
+        return encodable(printable(text), self.encoding)
+
+    def width(self, formula: str) -> float:
+        return columns(unmarked(formula))
+
+    def entries(
+        self, matrix: sp.MatrixBase, room: float, gap: float, name: Callable[[int, int], Glyph]
+    ) -> list[list[str]] | None:
+        """Print a matrix's entries, naming the widest until it fits; None if it never does."""
+        cells = [[self(entry) for entry in row] for row in matrix.tolist()]
+        places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols)]
+        widths = {(i, j): self.width(cells[i][j]) for i, j in places}
+        names = {(i, j): self(name(i + 1, j + 1)) for i, j in places}
+
+        def fits() -> bool:
+            rows, cols = range(matrix.rows), range(matrix.cols)
+            return sum(max(widths[i, j] for i in rows) + gap for j in cols) <= room
+
+        named = []
+        for place in sorted(places, key=lambda place: -widths[place]):
+            if not fits() and widths[place] > self.width(names[place]):
+                named.append(place)
+                widths[place] = self.width(names[place])
+        shown = fits()
+        for i, j in sorted(named) if shown else [place for place in places if matrix[place] != 0]:
+            self.parts.append(f"{names[i, j]}{BREAK} = {group(cells[i][j])}")
+            cells[i][j] = names[i, j]
+        return cells if shown else None

@@ -1,0 +1,126 @@
+"""The order and the signs in which an author writes sums, products and conditions."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from symbif.export.typeset.spelling import GREEK
+
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+_LATE = 1000
+
+
+def is_negative(term: sp.Expr) -> bool:
+    """Whether a term is written with a minus sign."""
+    return bool(term.as_coeff_Mul()[0].is_extended_negative)
+
+
+def terms(total: sp.Expr) -> list[sp.Expr]:
+    """Order a sum by rising degree, but never start with a minus: 1 - s x/k, and a + b - 2.
+
+    A longer polynomial in one symbol falls instead: r^2 - 2 r - 5.
+    """
+    ordered = sorted(total.args, key=_term_key)
+    if len(ordered) > 2 and len(total.free_symbols) == 1 and total.is_polynomial():
+        ordered.reverse()
+    return sorted(ordered, key=is_negative) if is_negative(ordered[0]) else ordered
+
+
+def _term_key(term: sp.Expr) -> tuple[Any, ...]:
+    if term.is_number:
+        return (_LATE * term.has(sp.I), not term.is_Number, [])
+    powers = sorted(map(_power, sp.Mul.make_args(term.as_coeff_Mul()[1])), key=_factor_key)
+    degree = sum(abs(e) if base.is_Symbol and e.is_Integer else 3 for base, e in powers)
+    late = any(not e.is_Integer or base is sp.I for base, e in powers)
+    spelt = [(_factor_key((base, e)), -int(e) if e.is_Integer else 0) for base, e in powers]
+    return (int(degree) + _LATE * late, True, spelt)
+
+
+def _power(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    return factor.args if factor.is_Pow else (factor, sp.S.One)
+
+
+def _factor_key(power: tuple[sp.Expr, sp.Expr]) -> tuple[Any, ...]:
+    """Constants, Greek and Latin parameters, coordinates, brackets, radicals, then functions."""
+    base, exponent = power
+    if base.is_Symbol and exponent.is_Integer:
+        return (1, _symbol_key(base))
+    if base.is_number and exponent.is_number:
+        return (0 if base is not sp.I else 5, float(abs(base)))
+    kind = 4 if base.is_Function else 2 if exponent.is_Integer else 3
+    return (kind, len(base.args), sorted(map(_symbol_key, base.free_symbols)), str(base.args[:1]))
+
+
+def _symbol_key(symbol: sp.Symbol) -> tuple[Any, ...]:
+    name = symbol.name
+    stem = re.split(r"[\d_]", name)[0]
+    return ("_star" in name, stem not in GREEK, stem[:1].isupper(), stem, len(name), name)
+
+
+def quotient(
+    product: sp.Expr, absorb: bool
+) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]], list[tuple[sp.Expr, sp.Expr]]]:
+    """Split a product into its number and the powers above and below the line.
+
+    With `absorb` a minus sign goes into a bracket that can take it: -r (x - 1) is r (1 - x).
+    """
+    number, powers = sp.S.One, []
+    for factor in sp.Mul.make_args(product):
+        base, exponent = _power(factor)
+        if base.is_Number and exponent.is_Integer:
+            number *= base**exponent
+            continue
+        if base.is_Add and exponent.is_Integer and all(map(is_negative, base.args)):
+            base, number = -base, number * sp.S.NegativeOne**exponent
+        powers.append((base, exponent))
+    powers.sort(key=_factor_key)
+    mixed = [
+        i
+        for i, (base, exponent) in enumerate(powers)
+        if base.is_Add and exponent.is_odd and any(map(is_negative, base.args))
+    ]
+    if absorb and mixed and number.is_negative:
+        i = max(mixed, key=lambda i: _gain_from_negating(powers[i][0]))
+        number, powers[i] = -number, (-powers[i][0], powers[i][1])
+    above = [(base, e) for base, e in powers if not (e.is_Number and e < 0)]
+    return number, above, [(base, -e) for base, e in powers if e.is_Number and e < 0]
+
+
+def _gain_from_negating(total: sp.Expr) -> tuple[bool, bool, float]:
+    share = sum(map(is_negative, total.args)) / len(total.args)
+    return share > 0.5, bool(total.as_coeff_Add()[0] < 0), share
+
+
+def comparison(relation: sp.Rel) -> list[Any]:
+    """Write a relation as sides and signs, with the simpler side first, and a number last."""
+    left, right = relation.args
+    if left.is_number or (right.is_Symbol and not left.is_Symbol):
+        return [right, _MIRRORED[relation.rel_op], left]
+    return [left, relation.rel_op, right]
+
+
+def chains(relations: Sequence[sp.Rel]) -> list[list[Any]]:
+    """Write relations that all hold, joining two bounds on one quantity as 1 < r < 2."""
+    pending = sorted(relations, key=lambda r: (r.rel_op != "==", sp.count_ops(r), str(r)))
+    result = []
+    while pending:
+        first = pending.pop(0)
+        pairs = [(a, b) for other in pending for a, b in ((first, other), (other, first))]
+        low, high = next((pair for pair in pairs if _meet(*pair)), (None, None))
+        if low is None or high is None:
+            result.append(comparison(first))
+        else:
+            pending.remove(high if low is first else low)
+            result.append([low.lts, _less(low), low.gts, _less(high), high.gts])
+    return result
+
+
+def _meet(low: sp.Rel, high: sp.Rel) -> bool:
+    ordered = all(relation.rel_op[0] in "<>" for relation in (low, high))
+    return ordered and low.gts == high.lts and not low.gts.is_number
+
+
+def _less(relation: sp.Rel) -> str:
+    return relation.rel_op.replace(">", "<")

@@ -1,0 +1,168 @@
+"""LaTeX that needs only amsmath and graphicx, and fits the article class's text block."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from symbif.export.document import Code, Figure, Glyph, Inline, Paragraph, Strong, Table, Theorem
+from symbif.export.typeset.lines import BREAK, ems, fill, unmarked
+from symbif.export.typeset.spelling import escape
+from symbif.export.typeset.tex_formulas import PAGE, LatexPrinter
+from symbif.export.typeset.writer import Prose, Writer, flattened
+
+_LONGEST_INLINE = 19.0
+_ROWS_A_TABLE = 30
+_NARROWEST_COLUMN = 12.0
+
+
+class LatexWriter(Writer):
+    """With `document`, headings are numbered and theorems use the environment of that name."""
+
+    printer: LatexPrinter
+
+    def __init__(self, document: bool = False) -> None:
+        super().__init__(LatexPrinter())
+        self.document = document
+        self.room = PAGE
+
+    def prose(self, part: str | Strong | Code) -> str:
+        text = part if isinstance(part, str) else part.text
+        # A long word, such as an address, may break anywhere.
+        words = (
+            r"\allowbreak{}".join(map(escape, re.findall(".{1,6}", word)))
+            if i % 2
+            else escape(word)
+            for i, word in enumerate(re.split(r"(\S{24,})", text))
+        )
+        written = "".join(words)
+        if isinstance(part, Code):
+            return r"\texttt{" + written.replace("--", "-{}-") + "}"
+        return rf"\textbf{{{written}}}" if isinstance(part, Strong) else written
+
+    def in_line(self, formula: Any) -> str:
+        with self.printer.slashed():
+            return unmarked(self.printer(formula)).strip()
+
+    def is_long(self, formula: Any) -> bool:
+        if isinstance(formula, sp.MatrixBase):
+            return True
+        before = len(self.printer.parts)
+        width = ems(self.in_line(formula))
+        del self.printer.parts[before:]
+        return width > _LONGEST_INLINE
+
+    def running(self, run: list[Inline]) -> str:
+        return "".join(
+            self.prose(part) if isinstance(part, Prose) else f"${self.in_line(part)}$"
+            for part in flattened(run)
+        ).strip()
+
+    def aligned(self, rows: list[str]) -> list[str]:
+        """Break rows into lines: aligned at the first sign if all have a short left side."""
+        heads = [row.partition(BREAK) for row in rows]
+        signed = all(re.match(r" (=|\\approx) ", rest) for _, _, rest in heads)
+        left = max(self.printer.width(head) for head, _, _ in heads)
+        if not signed or left > 6:
+            heads, left = [("", "", row) for row in rows], 0
+        lines = []
+        for head, _, rest in heads:
+            room = self.room - left
+            first, *others = fill(rest, ems, room, room - 2.5)
+            lines += [f"{unmarked(head)} &{first}".strip(), *(rf"&\qquad {o}" for o in others)]
+        return [re.sub(r"(?<!\\)\\$", "", line) for line in lines]
+
+    def display(self, rows: list[str]) -> str:
+        lines = self.aligned(rows)
+        if len(lines) == 1:
+            return "\\[\n" + lines[0].replace("&", "", 1) + "\n\\]"
+        return environment("align*", " \\\\\n".join(lines))
+
+    def matrix(self, lead: str, matrix: sp.MatrixBase) -> str:
+        letter = unmarked(lead).split("=")[0].strip() or "A"
+        comma = "," * (max(matrix.shape) > 9)
+        letter = f"({letter})" if "_" in letter else letter
+
+        def name(i: object, j: object) -> Glyph:
+            return Glyph("", f"{letter}_{{{i}{comma}{j}}}")
+
+        cells = self.printer.entries(matrix, self.room - self.printer.width(lead) - 2, 1.0, name)
+        if cells is None:
+            return rf"{lead}({name('i', 'j').latex}),\ \text{{zero but for the entries below}}"
+        tall = any(r"\frac" in cell for row in cells for cell in row)
+        body = (r" \\[2ex] " if tall else r" \\ ").join(" & ".join(row) for row in cells)
+        body = unmarked(body).replace(r"\frac", r"\dfrac")
+        if matrix.cols > 10:  # pmatrix takes no more
+            return (
+                rf"{lead}\left(\begin{{array}}{{{'c' * matrix.cols}}} {body} \end{{array}}\right)"
+            )
+        return rf"{lead}\begin{{pmatrix}} {body} \end{{pmatrix}}"
+
+    def heading(self, title: Inline) -> str:
+        command = "sub" * min(self.level - 1, 2) + "section" + "*" * (not self.document)
+        return rf"\{command}{{{self.running([title])}}}"
+
+    def theorem(self, theorem: Theorem) -> str:
+        title, body = self.running([theorem.title]), self.statement(theorem)
+        if self.document:
+            return environment("theorem", body, f"[{{{title}}}]")
+        return rf"\paragraph{{{title}.}}" + "\n" + body
+
+    def statement(self, theorem: Theorem) -> str:
+        first, *rest = theorem.blocks
+        if isinstance(first, Paragraph):
+            return self.write([Paragraph(theorem.hypotheses, " ", *first.inlines), *rest])
+        return self.write([Paragraph(theorem.hypotheses), first, *rest])
+
+    def items(self, items: Sequence[Inline]) -> str:
+        self.room -= 2.5
+        body = "\n".join(r"\item " + self.paragraph(item) for item in items)
+        self.room += 2.5
+        return environment("itemize", body)
+
+    def cell_width(self, cell: Inline) -> float:
+        return sum(
+            0.56 * len(part if isinstance(part, str) else part.text)
+            if isinstance(part, Prose)
+            else ems(self.in_line(part))
+            for part in flattened(cell)
+        )
+
+    def table(self, table: Table) -> str | None:
+        """Set the table in small type if it must be, and then wrap its last column."""
+        every = (table.header, *table.rows)
+        widths = [max(map(self.cell_width, column)) + 1.3 for column in zip(*every, strict=True)]
+        size = r"\small" * (sum(widths) > self.room)
+        room = self.room / (0.93 if size else 1) - sum(widths[:-1])
+        layout = "l" * len(widths)
+        if widths[-1] > room:
+            formulas = (p for row in every for p in flattened(row[-1]) if not isinstance(p, Prose))
+            if room < max([_NARROWEST_COLUMN, *(self.cell_width(f) + 2 for f in formulas)]):
+                return None
+            layout = layout[1:] + rf"p{{{room - 1.3:.1f}em}}"
+        start = r"\raggedright " * ("p" in layout)
+        end = r" \tabularnewline" if start else r" \\"
+        head, *lines = (
+            " & ".join([*(self.running([c]) for c in row[:-1]), start + self.running([row[-1]])])
+            + end
+            for row in every
+        )
+        top = [r"\hline", head, r"\hline"] if any(c != "" for c in table.header) else [r"\hline"]
+        tables = []
+        for i in range(0, max(len(lines), 1), _ROWS_A_TABLE):  # a tabular cannot span pages
+            body = "\n".join([*top, *lines[i : i + _ROWS_A_TABLE], r"\hline"])
+            tabular = environment("tabular", body, f"{{{layout}}}")
+            tables.append(environment("center", tabular, size))
+        return "\n".join(tables)
+
+    def figure(self, figure: Figure) -> str:
+        size = r"width=\linewidth,height=0.42\textheight,keepaspectratio"
+        picture = rf"\includegraphics[{size}]{{{figure.path}}}"
+        caption = rf"\caption{{{self.running([figure.caption])}}}"
+        return environment("figure", f"\\centering\n{picture}\n{caption}", "[htbp]")
+
+
+def environment(name: str, body: str, options: str = "") -> str:
+    """Put LaTeX inside an environment."""
+    return f"\\begin{{{name}}}{options}\n{body}\n\\end{{{name}}}"
