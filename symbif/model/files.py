@@ -1,0 +1,193 @@
+"""Models by gallery name, from text and TOML files, or from equations."""
+
+import os
+import re
+import tomllib
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from symbif import limits
+from symbif.errors import InputError, LimitError, SymbifWarning, unknown_name
+from symbif.model.parse import parse
+from symbif.model.system import Example, Flow, Map, Model
+
+FORMAT = 1
+
+_FILE_KEYS = {
+    "format": int, "title": str, "source": str, "positive": bool, "assume": (list, str),
+    "equations": (str, list), "examples": dict, "claim": list, "notation": (str, list),
+}  # fmt: skip
+_EXAMPLE_KEYS = {"at": dict, "vary": str, "range": list, "start": list}
+_TYPE_NAMES = {
+    int: "a whole number", str: "text in quotes", bool: "true or false",
+    list: "a list in square brackets", dict: "a table",
+}  # fmt: skip
+
+
+class Numeral(str):
+    """A TOML decimal as it was typed, so that it stays exact and keeps its digits."""
+
+
+def load(model: str | os.PathLike[str], *, positive: bool = False) -> Map | Flow:
+    """Return the model with this gallery name, in this file, or with these equations."""
+    if not isinstance(model, (str, os.PathLike)):
+        raise InputError(f"a model is a gallery name, a path or equations, not {model!r}")
+    name = os.fspath(model)
+    if isinstance(model, str) and name in _gallery_names():
+        text = (resources.files("symbif") / "gallery" / f"{name}.toml").read_text("utf-8")
+        return _from_toml(text, positive)
+    if os.path.exists(name):
+        with _inside(name):
+            text = _read(Path(name))
+            is_toml = name.lower().endswith(".toml") or re.search(r"(?m)^\s*equations\s*=", text)
+            return _from_toml(text, positive) if is_toml else parse(text, positive=positive)
+    if isinstance(model, str) and re.search(
+        r"=|->|[→↦\\]\s|\\(?:maps|right)?(?:to|arrow)|[→↦]", name
+    ):
+        return parse(name, positive=positive)
+    if not isinstance(model, str) or re.fullmatch(r"[^*^()]*(?:[/\\][^*^()]*|\.[A-Za-z]+)", name):
+        raise InputError(f"there is no file {name}")
+    hint = 'A model is one of these, a file, or equations such as "x\' = r*x*(1 - x)".'
+    raise InputError(f"{unknown_name('model', name, _gallery_names())} {hint}")
+
+
+def gallery() -> dict[str, Model]:
+    """Return the models that ship with symbif, by name."""
+    return {name: load(name) for name in _gallery_names()}
+
+
+def _gallery_names() -> list[str]:
+    files = (resources.files("symbif") / "gallery").iterdir()
+    return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
+
+
+@contextmanager
+def _inside(place: str) -> Iterator[None]:
+    """Say where an error arose, on a line of its own if the message points at a column."""
+    try:
+        yield
+    except InputError as error:
+        gap = "\n" if str(error).startswith("line ") else " "
+        raise type(error)(f"{place}:{gap}{error}") from None
+
+
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})") from None
+    if len(data) > limits.FILE_BYTES:
+        raise LimitError(f"the file is larger than the limit of {limits.FILE_BYTES} bytes")
+    text = _decoded(data).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("this is not a text file; save the equations as plain text")
+    return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def _decoded(data: bytes) -> str:
+    """Decode by the byte-order mark or the zero bytes, else as UTF-8, else as Windows-1252."""
+    marks = {b"\xff\xfe\0\0": "utf-32", b"\0\0\xfe\xff": "utf-32"}
+    marks |= {b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}
+    encoding = next((name for mark, name in marks.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data.count(0) > len(data) / 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError("this is not a text file; save the equations as plain text") from None
+    text = data.decode("cp1252", errors="replace")
+    if re.search(r"[^\W\x00-\x7f]", re.sub(r"#.*", "", text)):
+        message = "the file is not UTF-8; its accented letters were read as Windows-1252"
+        warnings.warn(message, SymbifWarning, stacklevel=2)
+    return text
+
+
+def _from_toml(text: str, positive: bool) -> Map | Flow:
+    data = _toml(text)
+    version = data.get("format", FORMAT)
+    if isinstance(version, int) and version != FORMAT:
+        advice = "upgrade symbif to read it" if version > FORMAT else f"write format = {FORMAT}"
+        raise InputError(f"the file has format {version}, and this symbif reads {FORMAT}; {advice}")
+    _check_keys(data, _FILE_KEYS)
+    if "equations" not in data:
+        raise InputError("the key `equations` is missing; it comes before any [table]")
+    with _inside("in `equations`"):
+        model = parse(
+            "\n".join(_lines(data["equations"])),
+            positive=positive or data.get("positive", False),
+            assume=_lines(data.get("assume", [])),
+        )
+    examples = {}
+    for name, table in _flattened(data.get("examples", {})):
+        with _inside(f"example {name}"):
+            examples[name] = _example(model, table)
+    notation = _lines(data.get("notation", []))
+    claims = [_with_notation(claim, notation) for claim in data.get("claim", [])]
+    title, source = data.get("title", ""), data.get("source", "")
+    return model.replace(title=title, source=source, examples=examples, claims=claims)
+
+
+def _toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=lambda typed: Numeral(typed.replace("_", "")))
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:90] if place else ""
+        hint = "\nLaTeX goes in single quotes, '...' or '''...'''." if "\\" in line else ""
+        raise InputError(f"not valid TOML: {error}\n{line}{hint}".strip()) from None
+    except (RecursionError, ValueError):
+        raise LimitError("a TOML value is too long or nested too deep") from None
+
+
+def _check_keys(table: Mapping[str, Any], allowed: Mapping[str, Any]) -> None:
+    for key, value in table.items():
+        if key not in allowed:
+            if key in _FILE_KEYS:
+                raise InputError(f"`{key}` belongs at the top of the file, before any [table]")
+            raise unknown_name("key", key, allowed)
+        kinds = allowed[key] if isinstance(allowed[key], tuple) else (allowed[key],)
+        if type(value) not in kinds:
+            form = "tables headed [[claim]]" if key == "claim" else _TYPE_NAMES[kinds[0]]
+            raise InputError(f"`{key}` must be {form}, not {str(value)[:40]}")
+
+
+def _lines(value: str | list[Any]) -> list[str]:
+    lines = [value] if isinstance(value, str) else [str(line) for line in value]
+    # In double quotes TOML turns the \b of \beta and the \f of \frac into control characters.
+    if any(re.search(r"[\b\f]|\t(?:au|heta|imes)\b|\r(?:ho|ight)\b", line) for line in lines):
+        raise InputError("LaTeX goes in single quotes, '...' or '''...'''")
+    return lines
+
+
+def _flattened(examples: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Read [examples.6.1] as the example "6.1", which TOML takes for a table in a table."""
+    for name, table in examples.items():
+        if not isinstance(table, dict):
+            raise InputError(f"an example is a table headed [examples.NAME], but {name} is not")
+        inner = {
+            key: value
+            for key, value in table.items()
+            if isinstance(value, dict) and key[:1].isdigit()
+        }
+        if not inner or len(inner) < len(table):
+            yield prefix + name, {key: value for key, value in table.items() if key not in inner}
+        yield from _flattened(inner, f"{prefix}{name}.")
+
+
+def _example(model: Model, table: Mapping[str, Any]) -> Example:
+    _check_keys(table, _EXAMPLE_KEYS)
+    return model.setting(**table)
+
+
+def _with_notation(claim: Any, notation: list[str]) -> dict[str, Any]:
+    """Put the file's abbreviations before the claim's own, so that each claim stands alone."""
+    if not isinstance(claim, dict):
+        raise InputError("`claim` must be tables headed [[claim]]")
+    own = claim.get("notation", [])
+    return claim | {"notation": [*notation, *(own if isinstance(own, list) else [own])]}

@@ -1,0 +1,229 @@
+"""Equations as text, read into a `Map` or a `Flow`."""
+
+import re
+from collections.abc import Iterable, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import lark
+import sympy as sp
+
+from symbif import limits
+from symbif.errors import InputError, LimitError, unknown_name
+from symbif.model.formulas import Reader
+from symbif.model.grammar import Node, shape
+from symbif.model.names import GREEK_NAMES, name_key
+from symbif.model.statements import Statement, statements
+from symbif.model.system import Flow, Map, Model
+from symbif.model.tokens import Source, Token
+
+
+def parse(text: str, *, positive: bool = False, assume: Iterable[Any] = ()) -> Map | Flow:
+    """Read equations in plain text, Unicode or LaTeX; docs/models.md lists the spellings.
+
+    `positive` makes parameters > 0 and states >= 0. `assume` holds inequalities such as "r > 1".
+    """
+    if not isinstance(text, str):
+        raise InputError(f"parse() reads text, not {type(text).__name__}; for SymPy use Map()")
+    source = Source(re.sub(r"\r\n?", "\n", text))
+    model = _ModelReader(source, statements(source)).model(positive)
+    given = [assume] if isinstance(assume, (str, sp.Basic)) else assume
+    relations = [_assumption(model, relation) for relation in given]
+    return model.replace(assume=[*model.assume, *relations]) if relations else model
+
+
+class ModelNames(Reader):
+    """Reads formulas in the symbols and abbreviations of a finished model."""
+
+    def __init__(self, source: Source, model: Model) -> None:
+        super().__init__(source)
+        self.known = {name_key(s.name): s for s in (*model.state, *model.parameters)}
+        self.known |= {name_key(s.name): value for s, value in model.abbreviations.items()}
+
+    def unknown(self, name: lark.Token) -> sp.Expr:
+        if name == "pi":
+            return sp.pi
+        raise self.error(name, str(unknown_name("name", self.typed(name), self.known)))
+
+
+def _assumption(model: Model, relation: Any) -> sp.Basic:
+    if isinstance(relation, sp.Basic):
+        own = {s.name: s for s in (*model.state, *model.parameters)}
+        return relation.xreplace({s: own.get(s.name, s) for s in relation.free_symbols})
+    source = Source(str(relation))
+    reader = ModelNames(source, model)
+    parts = statements(source)
+    if any(part.kind != "assumption" for part in parts):
+        raise source.error(0, "an assumption is an inequality, such as r > 1")
+    return sp.And(*(reader.condition(reader.tree(part.body)) for part in parts))
+
+
+class _ModelReader(Reader):
+    """Every name that the text does not define is a parameter."""
+
+    def __init__(self, source: Source, found: Sequence[Statement]) -> None:
+        super().__init__(source)
+        self.statements = found
+        self.rules = [s for s in found if s.kind in ("map", "flow")]
+        self.check_rules()
+        self.state = {name_key(rule.name): sp.Symbol(rule.name) for rule in self.rules}
+        self.known |= self.state
+        self.lags = dict.fromkeys(self.state, 0)
+        self.first_uses: dict[str, lark.Token] = {}
+        self.trees = [self.tree(statement.body) for statement in found]
+        self.e_alone = "e" in map(_defined_key, found) or any(_uses_e(s.body) for s in found)
+        if "pi" not in map(_defined_key, found) and any(map(_has_angle_with_pi, self.trees)):
+            self.known.setdefault("pi", sp.pi)
+
+    def check_rules(self) -> None:
+        if not self.rules:
+            start = self.statements[0].start if self.statements else 0
+            raise self.source.error(start, "no rule was found; write one such as x' = r*x*(1 - x)")
+        seen = set()
+        for statement in self.statements:
+            if statement.name and name_key(statement.name) in seen:
+                raise self.source.error(statement.start, f"{statement.name} is defined twice")
+            seen.add(name_key(statement.name))
+        for rule in self.rules:
+            if rule.kind != self.rules[0].kind:
+                message = "a model is a map (x') or a flow (dx/dt), but this text has both"
+                raise self.source.error(rule.start, message)
+        if len(self.rules) > limits.DIMENSION:
+            message = f"the dimension is {len(self.rules)}; the limit is {limits.DIMENSION}"
+            raise self.source.error(self.rules[limits.DIMENSION].start, message, LimitError)
+
+    def model(self, positive: bool) -> Map | Flow:
+        for index in self.order():
+            self.define(self.statements[index], self.trees[index])
+        rules = {x: self.known[f"{key}@1"] for key, x in self.state.items()}
+        for key, x in self.state.items():
+            chain = [x, *(self.lagged(x, lag) for lag in range(1, self.lags[key] + 1))]
+            rules |= dict(zip(chain[1:], chain, strict=False))
+        pairs = zip(self.statements, self.trees, strict=True)
+        assume = [self.condition(tree) for s, tree in pairs if s.kind == "assumption"]
+        named = [s.name for s in self.statements if s.kind == "abbreviation"]
+        abbreviations = {sp.Symbol(name): self.known[name_key(name)] for name in named}
+        kind = Map if self.rules[0].kind == "map" else Flow
+        try:
+            model = kind(rules, positive=positive, assume=assume, abbreviations=abbreviations)
+        except InputError as error:
+            blamed = (s for s in self.rules if f"rule for {s.name} " in str(error))
+            start = next(blamed, self.statements[-1]).start
+            raise self.source.error(start, str(error), type(error)) from None
+        self.warn_of_doubts()
+        return model
+
+    def order(self) -> list[int]:
+        """Order the definitions so that each comes after those it uses."""
+        places = {_defined_key(s): i for i, s in enumerate(self.statements) if s.name}
+        uses = {
+            i: [places[key] for key in _used_keys(self.statements[i]) if key in places]
+            for i in places.values()
+        }
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as cycle:
+            statement = self.statements[min(cycle.args[1])]
+            message = f"{statement.name} is defined through itself; solve for it first"
+            raise self.source.error(statement.start, message) from None
+
+    def define(self, statement: Statement, tree: Node) -> None:
+        key = _defined_key(statement)
+        if statement.kind != "function":
+            self.known[key] = self.value(tree)
+            return
+        arguments = {name_key(name): sp.Dummy(name) for name in statement.arguments}
+        hidden = {name: self.known[name] for name in arguments if name in self.known}
+        self.known |= arguments
+        self.functions[key] = sp.Lambda(tuple(arguments.values()), self.value(tree))
+        self.known = {name: v for name, v in self.known.items() if name not in arguments} | hidden
+
+    def unknown(self, name: lark.Token) -> sp.Expr:
+        base, _, step = name_key(name).partition("@")
+        if not step:
+            if not re.fullmatch(r"[\w,]+", name):
+                raise self.error(name, "this subscript is not a step of the model's time")
+            self.first_uses[base] = name
+            return self.known.setdefault(base, sp.Symbol(name.replace(",", "")))
+        if self.rules[0].kind == "flow":
+            raise self.error(name, "a flow with a delay is outside symbif's reach")
+        if base not in self.state or int(step) > 0:
+            raise self.error(name, "this step is not available; give every rule the same left step")
+        self.lags[base] = max(self.lags[base], -int(step))
+        if len(self.state) + sum(self.lags.values()) > limits.DIMENSION:
+            message = f"this delay takes the dimension past the limit of {limits.DIMENSION}"
+            raise self.error(name, message, LimitError)
+        return self.lagged(self.state[base], -int(step))
+
+    def lagged(self, x: sp.Symbol, lag: int) -> sp.Symbol:
+        name = f"{x}_lag{lag}"
+        if name_key(name) in self.known:
+            raise self.source.error(0, f"the name {name} is needed for a delay; rename it")
+        return sp.Symbol(name)
+
+    def is_euler(self, base: lark.Token, exponent: sp.Expr) -> bool:
+        if self.e_alone and not exponent.is_Rational:
+            message = (
+                "e is also a symbol of this model: write exp(...) for Euler's number, "
+                "or (e)^... for a power of the symbol"
+            )
+            raise self.error(base, message)
+        return not self.e_alone
+
+    def warn_of_doubts(self) -> None:
+        used = {key for statement in self.statements for key in _used_keys(statement)}
+        for s in self.statements:
+            if s.kind in ("abbreviation", "function") and name_key(s.name) not in used:
+                hint = f"if it is a state, write {s.name}' = ..."
+                self.source.warn(s.start, f"{s.name} is defined but never used; {hint}")
+        for key, name in self.first_uses.items():
+            if key == "pi":
+                message = "pi is read as a parameter; for the constant write acos(-1)"
+            elif factors := self.as_product(str(name)):
+                message = f"{name} is read as one name; if it is a product, write {factors}"
+            else:
+                continue
+            self.source.warn(name.start_pos or 0, message)
+
+    def as_product(self, name: str) -> str:
+        """Return bxz as b*x*z if it ends in state variables or is made of the model's letters."""
+        if name in GREEK_NAMES or not name.isalnum():
+            return ""
+        if len(name) > 1 and all(letter in self.known for letter in name):
+            return "*".join(name)
+        factors: list[str] = []
+        while name not in GREEK_NAMES and (
+            ending := next((x for x in self.state if name.endswith(x)), "")
+        ):
+            name = name.removesuffix(ending)
+            factors.insert(0, ending)
+        short = name in GREEK_NAMES or re.fullmatch(r"[A-Za-z]{0,2}[0-9]*", name)
+        return "*".join(filter(None, [name, *factors])) if factors and short else ""
+
+
+def _defined_key(statement: Statement) -> str:
+    return name_key(statement.name) + ("@1" if statement.kind in ("map", "flow") else "")
+
+
+def _used_keys(statement: Statement) -> set[str]:
+    names = {name_key(token.value) for token in statement.body if token.kind == "NAME"}
+    return names - set(map(name_key, statement.arguments))
+
+
+def _uses_e(body: Sequence[Token]) -> bool:
+    """Say whether e stands anywhere but at the base of a power."""
+    following = [token.kind for token in body[1:]] + [""]
+    return any(
+        token[:2] == ("NAME", "e") and kind != "POWER"
+        for token, kind in zip(body, following, strict=True)
+    )
+
+
+def _has_angle_with_pi(tree: Node) -> bool:
+    """Papers use π for a rate too; it is the constant in a model that has it in an angle."""
+    calls = tree.find_data("call") if isinstance(tree, lark.Tree) else ()
+    return any(
+        call.children[0] in ("sin", "cos", "tan", "cot", "sec", "csc")
+        and any(call.scan_values(lambda t: t is not None and shape(t) == "NAME" and t == "pi"))
+        for call in calls
+    )
