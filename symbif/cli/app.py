@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from symbif.cli import console
+from symbif.cli import analysis, console
 from symbif.errors import InputError
 
 app = typer.Typer(
@@ -42,7 +42,12 @@ def _symbif(
     """
 
 
-# One line a command: app.command()(module.function)
+app.command()(analysis.analyze)
+app.command()(analysis.derive)
+app.command()(analysis.classify)
+app.command()(analysis.locate)
+app.command()(analysis.control)
+app.command()(analysis.models)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -60,6 +60,21 @@ def assignments(texts: list[str] | None, flag: str = "--at", form: str = "a=0.4"
     return result
 
 
+def sides(texts: list[str] | None, model: "Model") -> dict[str, tuple[str, str]] | None:
+    """Split `x=0:5,y=0:2` into the ends for each state variable; a bare `0:5` is for them all."""
+    if not texts:
+        return None
+    if len(texts) == 1 and not re.search("[=,]", texts[0]):
+        texts = [f"{x}={texts[0]}" for x in model.state]
+    result = {}
+    for name, side in assignments(texts, "--box", "x=0:5").items():
+        low, colon, high = side.partition(":")
+        if not colon:
+            raise InputError(f"--box takes two ends for {name}, such as {name}=0:5, not {side!r}")
+        result[name] = (low, high)
+    return result
+
+
 def coordinates(text: str | None) -> list[str] | None:
     """Split `0.1,0.2`."""
     return None if text is None else [part.strip() for part in text.strip("()[] ").split(",")]

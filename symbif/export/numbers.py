@@ -45,7 +45,7 @@ def number(value: Any, digits: int = SHORT) -> Glyph:
         return complex_number(value, digits, "+" if value.imag > 0 else "-")
     text = decimal(value, digits)
     mantissa, _, exponent = text.partition("e")
-    if "." in mantissa and set(decimal(value, digits + 10).partition("e")[0][-12:]) <= {"0", "."}:
+    if "." in mantissa and set(decimal(value, digits + 10).partition("e")[0][-10:]) <= {"0", "."}:
         mantissa = mantissa.rstrip("0").removesuffix(".")
     return glyph(f"{mantissa}e{exponent}" if exponent else mantissa)
 

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from symbif.export.describe import data, describe
-from symbif.export.describe.common import definitions_data, source
+from symbif.export.describe.common import layered, leaves
 from symbif.export.document import Block, Equations, Math
 from symbif.export.typeset.markdown import MarkdownWriter
 from symbif.export.typeset.tex import LatexWriter
@@ -43,7 +43,7 @@ def markdown(result: Any) -> str:
 def to_json(result: Any) -> str:
     """Return JSON. Expressions are in SymPy's syntax; exact and precise numbers are strings."""
     if _is_bare(result):
-        return dumps({"value": source(result), "definitions": definitions_data(_leaves(result))})
+        return dumps(layered({"value": result}))
     return dumps(data(result))
 
 
@@ -60,16 +60,8 @@ def _finite(content: Any) -> Any:
     return None if isinstance(content, float) and not math.isfinite(content) else content
 
 
-def _leaves(item: Any) -> list[Any]:
-    if isinstance(item, Mapping):
-        item = [*item, *item.values()]
-    if isinstance(item, (list, tuple)):
-        return [leaf for part in item for leaf in _leaves(part)]
-    return [item]
-
-
 def _is_bare(item: Any) -> bool:
-    return all(isinstance(leaf, (sp.Basic, sp.MatrixBase, Number)) for leaf in _leaves(item))
+    return all(isinstance(leaf, (sp.Basic, sp.MatrixBase, Number)) for leaf in leaves(item))
 
 
 def _rows(item: Any) -> list[Any]:

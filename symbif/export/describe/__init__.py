@@ -13,6 +13,11 @@ from symbif.export.document import Block
 
 _TOPICS = (
     "model",
+    "points",
+    "criteria",
+    "derivation",
+    "classify",
+    "locate",
 )  # fmt: skip
 
 

@@ -1,5 +1,6 @@
 """Phrases and JSON values that several topics share."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -7,8 +8,13 @@ import sympy as sp
 
 from symbif.algebra.named import definitions
 from symbif.export.document import Block, Glyph, Inline, Math, Paragraph, joined
-from symbif.export.numbers import SHORT, complex_number, number, typed
-from symbif.export.typeset.spelling import latex_name
+from symbif.export.numbers import SHORT, complex_number, decimal, number, terminating, typed
+from symbif.export.typeset.spelling import braced, latex_name, literal_name
+
+PSI = Glyph("ψ", r"\psi")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_LONGEST_EXACT = 60
+_SYMPY = (sp.Basic, sp.MatrixBase)
 
 
 def point_name(label: str) -> Inline:
@@ -21,6 +27,42 @@ def point_name(label: str) -> Inline:
     names = support.split(",") if "," in support or not support.isalpha() else list(support)
     index = " ".join(map(latex_name, names))
     return Glyph(label, f"E_{{{index}}}" + (f"^{{({count})}}" if count else ""))
+
+
+def point_symbol(label: str) -> Glyph:
+    """Show a label inside a formula."""
+    name = point_name(label)
+    return name if isinstance(name, Glyph) else Glyph(label, literal_name(label))
+
+
+def point_phrase(label: str) -> Inline:
+    """Name a point in a sentence."""
+    return {"origin": "the origin", "interior": "the interior point"}.get(label, point_name(label))
+
+
+def kind_name(kind: str, capital: bool = False) -> str:
+    """Spell a kind of bifurcation."""
+    name = {"neimark-sacker": "Neimark–Sacker", "hopf": "Hopf"}.get(kind, kind)
+    return name[0].upper() + name[1:] if capital else name
+
+
+def quantity(name: str) -> Glyph:
+    """Show a test function by its key: delta2- is Δ₂⁻."""
+    if found := re.fullmatch(r"delta(\d+)([+-])", name):
+        order, sign = found.groups()
+        text = "Δ" + order.translate(_SUBSCRIPTS) + {"+": "⁺", "-": "⁻"}[sign]
+        return Glyph(text, rf"\Delta_{braced(order)}^{sign}")
+    if found := re.fullmatch(r"hurwitz(\d+)", name):
+        return Glyph("Δ" + found[1].translate(_SUBSCRIPTS), rf"\Delta_{braced(found[1])}")
+    return Glyph(name, name if "P(" in name else latex_name(name))
+
+
+def precise(name: Any, value: Any, exact: sp.Expr | None, digits: int) -> Math:
+    """Show `name = value`, exactly where that is known: r = 2, or r = 1 + sqrt(6) = 3.449..."""
+    if exact is not None and len(terminating(exact) or "." * (digits + 3)) <= digits + 2:
+        return Math(name, "=", typed(exact))
+    closed = [] if exact is None or len(str(exact)) > _LONGEST_EXACT else ["=", exact]
+    return Math(name, *closed, "=", number(value, digits))
 
 
 def values(at: Mapping[sp.Symbol, sp.Expr]) -> list[Inline]:
@@ -50,17 +92,40 @@ def spectrum(eigenvalues: Sequence[Any], digits: int = SHORT) -> list[Inline]:
 
 
 def source(expression: Any) -> Any:
-    """Write an expression or a condition in SymPy's syntax; a matrix is a list of rows."""
+    """Write expressions in SymPy's syntax, inside any lists and mappings; a matrix is its rows."""
     if isinstance(expression, sp.MatrixBase):
         expression = expression.tolist()
     if isinstance(expression, (list, tuple)):
         return [source(part) for part in expression]
     if isinstance(expression, Mapping):
         return {str(name): source(value) for name, value in expression.items()}
-    return None if expression is None else str(expression)
+    return str(expression) if isinstance(expression, sp.Basic) else expression
 
 
-def definitions_data(expressions: Iterable[Any]) -> dict[str, str]:
-    """Map each name that the expressions rest on to its definition, after those it uses."""
-    found = definitions(e for e in expressions if isinstance(e, (sp.Basic, sp.MatrixBase)))
-    return {name.name: str(name.definition) for name in found}
+def decimals(value: Any, digits: int) -> Any:
+    """Write numbers as strings of `digits` digits, inside any lists and mappings."""
+    if isinstance(value, Mapping):
+        return {str(name): decimals(part, digits) for name, part in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [decimals(part, digits) for part in value]
+    return None if value is None else decimal(value, digits)
+
+
+def spectrum_data(eigenvalues: Sequence[Any], digits: int) -> list[list[str]]:
+    """Write eigenvalues as pairs [re, im]."""
+    return [decimals((value.real, value.imag), digits) for value in eigenvalues]
+
+
+def layered(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Write SymPy objects as `source` does, and add the `definitions` that they rest on."""
+    found = definitions(leaf for leaf in leaves(fields) if isinstance(leaf, _SYMPY))
+    return {**source(fields), "definitions": {name.name: str(name.definition) for name in found}}
+
+
+def leaves(item: Any) -> list[Any]:
+    """List what is inside nested lists, tuples and mappings."""
+    if isinstance(item, Mapping):
+        item = [*item, *item.values()]
+    if isinstance(item, (list, tuple)):
+        return [leaf for part in item for leaf in leaves(part)]
+    return [item]

@@ -1,14 +1,70 @@
-"""A model, as it was read."""
+"""A model as it was read, and the gallery."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
 from symbif.export.describe import data, describe
-from symbif.export.describe.common import source
-from symbif.export.document import Block, Equations, Glyph, Inline, Math, Paragraph, Strong, joined
+from symbif.export.describe.common import source, values
+from symbif.export.document import (
+    Block,
+    Code,
+    Equations,
+    Glyph,
+    Inline,
+    Items,
+    Math,
+    Paragraph,
+    Strong,
+    Table,
+    joined,
+)
+from symbif.export.numbers import typed
 from symbif.export.typeset.spelling import latex_name, text_name
 from symbif.model.system import Example, Model
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """Models by name: a line each, or `in_full` with their equations and values."""
+
+    models: Mapping[str, Model]
+    in_full: bool = False
+
+
+@describe.register
+def _gallery(gallery: Gallery) -> list[Block]:
+    if gallery.in_full:
+        return [block for model in gallery.models.values() for block in _in_full(model)]
+    rows = [
+        [Code(name), str(model.dimension), f"{model.title}. Examples: {', '.join(model.examples)}."]
+        for name, model in gallery.models.items()
+    ]
+    hint = Paragraph(Code("symbif models NAME"), " shows the equations and the examples' values.")
+    return [Table(["name", "dimension", "model"], rows), hint]
+
+
+def _in_full(model: Model) -> list[Block]:
+    blocks = describe(model) + ([Paragraph("Source: ", model.source)] if model.source else [])
+    items = []
+    for name, example in model.examples.items():
+        parts: list[Inline] = [values(example.at)] if example.at else []
+        if example.vary and example.range:
+            low, high = map(typed, example.range)
+            parts.append(["vary ", Math(low, "<=", example.vary, "<=", high)])
+        elif example.vary:
+            parts.append(["vary ", example.vary])
+        if example.start:
+            parts.append(["start at ", Math(tuple(map(typed, example.start)))])
+        items.append([Strong(name), ": ", joined(parts, "; ", "; ")])
+    return [*blocks, Paragraph("Examples:"), Items(items)] if items else blocks
+
+
+@data.register
+def _gallery_data(gallery: Gallery) -> dict[str, Any]:
+    return {"models": [{"name": name, **data(model)} for name, model in gallery.models.items()]}
 
 
 @describe.register

@@ -56,6 +56,8 @@ def _factor_key(power: tuple[sp.Expr, sp.Expr]) -> tuple[Any, ...]:
 def _symbol_key(symbol: sp.Symbol) -> tuple[Any, ...]:
     name = symbol.name
     stem = re.split(r"[\d_]", name)[0]
+    if stem in GREEK and stem != name:
+        stem = "t" + stem  # An indexed Greek letter follows the Latin constants: p1 λ1 x.
     return ("_star" in name, stem not in GREEK, stem[:1].isupper(), stem, len(name), name)
 
 

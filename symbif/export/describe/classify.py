@@ -1,0 +1,106 @@
+"""The fixed points at given values, with their types."""
+
+from typing import Any
+
+from symbif.export.describe import data, describe
+from symbif.export.describe.common import (
+    decimals,
+    point_name,
+    point_symbol,
+    setting,
+    source,
+    spectrum,
+    spectrum_data,
+)
+from symbif.export.describe.points import point_statement
+from symbif.export.document import Block, Equations, Inline, Math, Paragraph, Table, joined
+from symbif.export.numbers import number, terminating, typed
+from symbif.numeric.results import Classification, ClassifiedPoint
+
+_LONGEST_EXACT = 24
+
+
+@describe.register
+def _classification(result: Classification) -> list[Block]:
+    return [*setting(result.at), *classified_points(result)]
+
+
+def classified_points(result: Classification) -> list[Block]:
+    """Give the types, then the coordinates, then how far the list can be trusted."""
+    points = sorted(result.points, key=lambda point: not point.feasible)
+    blocks = _table(points) if points else []
+    if not points and not result.families:
+        blocks = [Paragraph("There is no fixed point." if result.complete else "None was found.")]
+    blocks += [Paragraph(point_statement(family)) for family in result.families]
+    where: list[Inline] = []
+    if result.box:
+        sides = zip(result.model.state, result.box, strict=True)
+        where = [" for ", joined(Math(typed(a), "<=", x, "<=", typed(b)) for x, (a, b) in sides)]
+    return [*blocks, completeness(result.complete, where, result.notes)]
+
+
+def completeness(complete: bool, where: Inline, notes: tuple[str, ...]) -> Paragraph:
+    """Say whether a list is proved complete, and pass on the method's notes."""
+    verdict = "The list is proved complete" if complete else "The list is not proved complete"
+    return Paragraph(verdict, where, ".", [f" {note}" for note in notes])
+
+
+@describe.register
+def _point(point: ClassifiedPoint) -> list[Block]:
+    return _table([point])
+
+
+def _table(points: list[ClassifiedPoint]) -> list[Block]:
+    rows = [[point_name(p.label), _type(p), spectrum(p.eigenvalues)] for p in points]
+    places = [Math(point_symbol(point.label), "=", _coordinates(point)) for point in points]
+    return [
+        Table(["point", "type", "eigenvalues"], rows),
+        Paragraph("In the coordinates ", Math(_tuple(list(points[0].state))), ":"),
+        Equations(*places),
+    ]
+
+
+def _type(point: ClassifiedPoint) -> str:
+    return (
+        point.type + " (not proved)" * (not point.proved) + ", not feasible" * (not point.feasible)
+    )
+
+
+def _coordinates(point: ClassifiedPoint) -> Any:
+    rounded = _tuple([number(value, point.digits) for value in point.state.values()])
+    exact = list((point.exact or {}).values())
+    if not exact or any(len(str(value)) > _LONGEST_EXACT for value in exact):
+        return rounded
+    if all(map(terminating, exact)):
+        return _tuple([typed(value) for value in exact])
+    return Math(_tuple(exact), "=", rounded)
+
+
+def _tuple(entries: list[Any]) -> Any:
+    return tuple(entries) if len(entries) > 1 else entries[0]
+
+
+@data.register
+def _classification_data(result: Classification) -> dict[str, Any]:
+    return {
+        "at": source(result.at),
+        "digits": result.digits,
+        "complete": result.complete,
+        "box": result.box and source(dict(zip(result.model.state, result.box, strict=True))),
+        "points": [data(point) for point in result.points],
+        "families": [data(family) for family in result.families],
+        "notes": list(result.notes),
+    }
+
+
+@data.register
+def _point_data(point: ClassifiedPoint) -> dict[str, Any]:
+    return {
+        "label": point.label,
+        "state": decimals(point.state, point.digits),
+        "exact": source(point.exact),
+        "feasible": point.feasible,
+        "eigenvalues": spectrum_data(point.eigenvalues, point.digits),
+        "type": point.type,
+        "proved": point.proved,
+    }

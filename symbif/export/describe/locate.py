@@ -1,0 +1,180 @@
+"""The bifurcations in a range: a table first, then each point's evidence."""
+
+from typing import Any
+
+import sympy as sp
+
+from symbif.export.describe import data, describe
+from symbif.export.describe.classify import completeness
+from symbif.export.describe.common import (
+    PSI,
+    decimals,
+    kind_name,
+    point_name,
+    point_phrase,
+    precise,
+    quantity,
+    setting,
+    source,
+    spectrum,
+    spectrum_data,
+    state,
+)
+from symbif.export.document import Block, Glyph, Inline, Math, Paragraph, Section, Table, joined
+from symbif.export.numbers import number, typed
+from symbif.numeric.results import Bifurcation, Bifurcations
+
+_BOUND_DIGITS = 10
+
+
+@describe.register
+def _bifurcations(result: Bifurcations) -> list[Block]:
+    return [*setting(result.at, but=[result.vary]), *overview(result), *evidence(result)]
+
+
+def overview(result: Bifurcations) -> list[Block]:
+    """List the critical values, the intervals of stability, and whether any may be missing."""
+    low, high = map(typed, result.range)
+    of = f" of cycles of period {result.period}" if result.period > 1 else ""
+    scope = [of, " for ", Math(low, "<=", result.vary, "<=", high)]
+    if result.points:
+        rows = [
+            [_value(p), kind_name(p.kind), point_name(p.label), _verdict(p)] for p in result.points
+        ]
+        header = ["critical value", "bifurcation", "cycle" if of else "point", ""]
+        blocks: list[Block] = [Paragraph("Bifurcations", scope, ":"), Table(header, rows)]
+    else:
+        none = "There is no bifurcation" if result.complete else "No bifurcation was found"
+        blocks = [Paragraph(none, scope, ".")]
+    return [*blocks, _stable(result), completeness(result.complete, "", result.notes)]
+
+
+def _value(point: Bifurcation) -> Math:
+    return precise(point.vary, point.value, point.exact, point.digits)
+
+
+def _verdict(point: Bifurcation) -> str:
+    words = [point.degeneracy or point.criticality, "" if point.others_inside else "unstable point"]
+    return ", ".join(filter(None, words))
+
+
+def _stable(result: Bifurcations) -> Paragraph:
+    if not result.stable:
+        what = "cycle" if result.period > 1 else "feasible fixed point"
+        return Paragraph(f"No {what} is a sink there." if result.complete else "No sink was found.")
+    digits = min(result.digits, _BOUND_DIGITS)
+    intervals = []
+    for part in result.stable:
+        close = number(part.low, digits) == number(part.high, digits)
+        low, high = (
+            number(end, result.digits if close else digits) for end in (part.low, part.high)
+        )
+        intervals.append(
+            [point_phrase(part.label), " for ", Math(low, "<", result.vary, "<", high)]
+        )
+    return Paragraph("Stable in this range: ", joined(intervals, "; ", "; "), ".")
+
+
+def evidence(result: Bifurcations) -> list[Block]:
+    """Give each point a section, those at which stability changes first."""
+    sections: list[Block] = []
+    for point in sorted(result.points, key=lambda point: not point.others_inside):
+        place = Math(point.vary, "=", number(point.value))
+        title = [kind_name(point.kind, capital=True), " at ", place, ", ", point_name(point.label)]
+        sections.append(Section(title, _details(point)))
+    return sections
+
+
+@describe.register
+def _bifurcation(point: Bifurcation) -> list[Block]:
+    name = kind_name(point.kind, capital=True)
+    answer = Paragraph(
+        name, " bifurcation of ", point_phrase(point.label), " at ", _value(point), "."
+    )
+    return [answer, *_details(point)]
+
+
+def _details(point: Bifurcation) -> list[Block]:
+    rows: list[list[Inline]] = [
+        ["state", state(point.state.values())],
+        ["eigenvalues", spectrum(point.eigenvalues)],
+    ]
+    if point.conditions:
+        lines = (Math(quantity(name), "=", number(v)) for name, v in point.conditions.items())
+        rows.append(["criterion", joined(lines)])
+    if point.transversality is not None:
+        rows.append(["transversality", number(point.transversality)])
+    if point.psi is not None:
+        name = Glyph("ω²", r"\omega^2") if point.kind == "hopf" else PSI
+        angle = "frequency" if point.kind == "hopf" else "angle"
+        rows.append([angle, Math(name, "=", number(point.psi))])
+    if point.coefficient is not None:
+        rows.append(["coefficient", number(point.coefficient)])
+    outcome = _outcome(point)
+    return [*([Paragraph(outcome)] if outcome else []), Table(["", ""], rows)]
+
+
+def _outcome(point: Bifurcation) -> list[Inline]:
+    """Say what is born, on which side, and how large it is."""
+    outside = "" if point.others_inside else " Another eigenvalue is not stable."
+    if point.degeneracy:
+        return [
+            f"Degenerate ({point.degeneracy}): no direction follows from the normal form.",
+            outside,
+        ]
+    if point.kind == "transcritical":
+        return ["Two branches cross, and exchange the critical eigenvalue's stability.", outside]
+    if point.side is None:
+        return [outside.strip()] if outside else []
+    orbits = "fixed points" if point.period == 1 else f"cycles of period {point.period}"
+    quality = {True: "attracting", False: "unstable", None: ""}[point.attracting]
+    subject = {
+        "fold": f"Two {orbits}" + (", one of them attracting," if point.others_inside else ""),
+        "pitchfork": f"Two further {quality} {orbits}",
+        "flip": f"An {quality} cycle of period {2 * point.period}",
+        "neimark-sacker": f"An {quality} invariant curve",
+        "hopf": f"An {quality} limit cycle",
+    }[point.kind]
+    verb = "exist" if subject.startswith("Two") else "exists"
+    sentence = [
+        subject.replace("An  ", "An " if "invariant" in subject else "A ").replace("  ", " ")
+    ]
+    critical = sp.Symbol(f"{point.vary}_c")
+    sentence += [f" {verb} just {point.side} the critical value"]
+    if point.amplitude is not None:
+        distance = point.vary - critical if point.side == "above" else critical - point.vary
+        size = Math(number(point.amplitude, 4), Glyph(" ", r"\,"), sp.sqrt(distance))
+        sentence += [" ", critical, ", with amplitude about ", size]
+    return [*sentence, ".", outside]
+
+
+@data.register
+def _bifurcations_data(result: Bifurcations) -> dict[str, Any]:
+    return {
+        "at": source({p: value for p, value in result.at.items() if p != result.vary}),
+        "vary": source(result.vary),
+        "range": source(result.range),
+        "digits": result.digits,
+        "period": result.period,
+        "complete": result.complete,
+        "stable": [decimals((part.low, part.high), result.digits) for part in result.stable],
+        "stable_labels": [part.label for part in result.stable],
+        "points": [data(point) for point in result.points],
+        "notes": list(result.notes),
+    }
+
+
+@data.register
+def _bifurcation_data(point: Bifurcation) -> dict[str, Any]:
+    numbers = ("state", "conditions", "transversality", "psi", "coefficient", "amplitude")
+    words = ("resonance", "criticality", "degeneracy", "side", "attracting", "period")
+    return {
+        "kind": point.kind,
+        "label": point.label,
+        "value": decimals(point.value, point.digits),
+        "exact": source(point.exact),
+        "eigenvalues": spectrum_data(point.eigenvalues, point.digits),
+        "others_inside": point.others_inside,
+        **{key: decimals(getattr(point, key), point.digits) for key in numbers},
+        **{key: getattr(point, key) for key in words},
+    }
