@@ -1,0 +1,206 @@
+"""`Lanes`: a Numba number that holds one double for each of several orbits.
+
+Arithmetic on it compiles straight to LLVM's vector instructions, so a kernel is vectorised on any
+processor, whatever the model. No lane affects another, and nothing is reassociated: an orbit
+comes out the same, bit for bit, in whichever lane, chunk or thread it runs.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+# Several hardware vectors at once, so that one can work while another waits for a result.
+WIDTH = 16
+
+_REALS = ir.VectorType(ir.DoubleType(), WIDTH)
+_BITS = ir.VectorType(ir.IntType(64), WIDTH)
+_FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
+
+_BIAS, _MANTISSA = 1023, 52
+_ROUNDER = 1.5 * 2.0**_MANTISSA
+_SMALLEST_NORMAL = 2.0**-1022
+_LOG2_HIGH, _LOG2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+
+Builder = ir.IRBuilder
+Value = ir.Value
+
+
+class _Vector(types.Type):
+    def __init__(self, name: str) -> None:
+        super().__init__(name=name)
+
+
+LANES, MASK = _Vector("Lanes"), _Vector("Mask")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, _REALS if vector == LANES else _FLAGS)
+
+
+def _real(value: float) -> Value:
+    return ir.Constant(_REALS, [float(value)] * WIDTH)
+
+
+def _whole(value: int) -> Value:
+    return ir.Constant(_BITS, [value] * WIDTH)
+
+
+def _call(builder: Builder, name: str, *arguments: Value) -> Value:
+    shape = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), arguments)
+
+
+def _llvm(builder: Builder, name: str, *arguments: Value) -> Value:
+    return _call(builder, f"llvm.{name}.v{WIDTH}f64", *arguments)
+
+
+def _spread(builder: Builder, value: Value) -> Value:
+    """Copy a scalar into every lane; lanes pass through."""
+    if isinstance(value.type, ir.VectorType):
+        return value
+    if isinstance(value.type, ir.IntType):
+        value = builder.sitofp(value, ir.DoubleType())
+    first = builder.insert_element(ir.Constant(_REALS, None), value, ir.IntType(32)(0))
+    zeros = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None)
+    return builder.shuffle_vector(first, first, zeros)
+
+
+def _lowering(emit: Callable[..., Value]) -> Callable[..., Value]:
+    return lambda context, builder, signature, arguments: emit(
+        builder, *(_spread(builder, argument) for argument in arguments)
+    )
+
+
+def _operator(function: Any, result: _Vector, emit: Callable[..., Value]) -> None:
+    type_callable(function)(lambda context: lambda a, b: result if LANES in (a, b) else None)
+    for pair in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
+        lower_builtin(function, *pair)(_lowering(emit))
+
+
+_operator(operator.add, LANES, Builder.fadd)
+_operator(operator.sub, LANES, Builder.fsub)
+_operator(operator.mul, LANES, Builder.fmul)
+_operator(operator.truediv, LANES, Builder.fdiv)
+
+
+def _unary(emit: Callable[..., Value], result: Any = LANES) -> Any:
+    return intrinsic(lambda typing, a: (result(a), _lowering(emit)))
+
+
+def _binary(emit: Callable[..., Value], result: Any = LANES) -> Any:
+    return intrinsic(lambda typing, a, b: (result(a, b), _lowering(emit)))
+
+
+def _lane_by_lane(name: str) -> Callable[..., Value]:
+    def emit(builder: Builder, *arguments: Value) -> Value:
+        slots = [cgutils.alloca_once_value(builder, argument) for argument in arguments]
+        arrays = [builder.bitcast(slot, ir.DoubleType().as_pointer()) for slot in slots]
+        with cgutils.for_range(builder, ir.IntType(64)(WIDTH)) as loop:
+            places = [builder.gep(array, [loop.index]) for array in arrays]
+            builder.store(_call(builder, name, *map(builder.load, places)), places[0])
+        return builder.load(slots[0])
+
+    return emit
+
+
+def _power_of_two(builder: Builder, exponent: Value) -> Value:
+    biased = builder.add(exponent, _whole(_BIAS))
+    return builder.bitcast(builder.shl(biased, _whole(_MANTISSA)), _REALS)
+
+
+def _exp(builder: Builder, x: Value) -> Value:
+    """exp(x) = 2ᵏ exp(r) with |r| ≤ log(2)/2, by Cody and Waite's reduction and Taylor's series."""
+    for comparison, end in ((">", 710.0), ("<", -746.0)):
+        x = builder.select(builder.fcmp_ordered(comparison, x, _real(end)), _real(end), x)
+    # Adding the rounder leaves k in the low bits, with no conversion to an integer.
+    rounded = _llvm(builder, "fmuladd", x, _real(1 / math.log(2)), _real(_ROUNDER))
+    k, r = builder.fsub(rounded, _real(_ROUNDER)), x
+    for part in (_LOG2_HIGH, _LOG2_LOW):
+        r = _llvm(builder, "fmuladd", k, _real(-part), r)
+    series = _real(1 / math.factorial(13))
+    for order in range(12, -1, -1):
+        series = _llvm(builder, "fmuladd", series, r, _real(1 / math.factorial(order)))
+    whole = builder.sub(builder.bitcast(rounded, _BITS), builder.bitcast(_real(_ROUNDER), _BITS))
+    # 2ᵏ goes in as two halves, which stay finite and normal where the result does not.
+    half = builder.ashr(whole, _whole(1))
+    for part in (half, builder.sub(whole, half)):
+        series = builder.fmul(series, _power_of_two(builder, part))
+    return series
+
+
+def _binade(builder: Builder, x: Value) -> Value:
+    return builder.sub(builder.lshr(builder.bitcast(x, _BITS), _whole(_MANTISSA)), _whole(_BIAS))
+
+
+def _flush(builder: Builder, x: Value) -> Value:
+    subnormal = builder.fcmp_ordered("<", _llvm(builder, "fabs", x), _real(_SMALLEST_NORMAL))
+    return builder.select(subnormal, _real(0), x)
+
+
+def _flags_differ(builder: Builder, mask: Value, pattern: int) -> Value:
+    word = ir.IntType(WIDTH)
+    return builder.icmp_unsigned("!=", builder.bitcast(mask, word), word(pattern))
+
+
+spread = _unary(lambda builder, x: x)
+exp = _unary(_exp)
+sqrt = _unary(lambda builder, x: _llvm(builder, "sqrt", x))
+fabs = _unary(lambda builder, x: _llvm(builder, "fabs", x))
+power = _binary(_lane_by_lane("pow"))
+log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh = (
+    _unary(_lane_by_lane(name))
+    for name in ("log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+)
+
+# Subnormal numbers are a hundred times slower, and a dying population would stay among them.
+flush = _unary(_flush)
+# For a positive normal x: floor(log2(x)), and 2 to minus that power.
+binade = _unary(lambda builder, x: builder.sitofp(_binade(builder, x), _REALS))
+unit_scale = _unary(
+    lambda builder, x: _power_of_two(builder, builder.sub(_whole(0), _binade(builder, x)))
+)
+
+less = _binary(lambda builder, a, b: builder.fcmp_ordered("<", a, b), MASK)
+both = _binary(Builder.and_, MASK)
+any_true = _unary(lambda builder, mask: _flags_differ(builder, mask, 0), types.boolean)
+any_false = _unary(lambda builder, mask: _flags_differ(builder, mask, -1), types.boolean)
+
+
+@intrinsic
+def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """Choose lane by lane."""
+    return LANES(mask, chosen, otherwise), _lowering(Builder.select)
+
+
+def _address(context: Any, builder: Builder, signature: Any, arguments: Any) -> Value:
+    table = context.make_array(signature.args[0])(context, builder, arguments[0])
+    first = cgutils.get_item_pointer(context, builder, signature.args[0], table, arguments[1:3])
+    return builder.bitcast(first, _REALS.as_pointer())
+
+
+@intrinsic
+def load(typing: Any, table: Any, row: Any, column: Any) -> Any:
+    """Return table[row, column : column + WIDTH]."""
+
+    def emit(context: Any, builder: Builder, signature: Any, arguments: Any) -> Value:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return LANES(table, types.intp, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, table: Any, row: Any, column: Any, value: Any) -> Any:
+    """Set table[row, column : column + WIDTH]."""
+
+    def emit(context: Any, builder: Builder, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
+
+    return types.void(table, types.intp, types.intp, LANES), emit
