@@ -1,5 +1,6 @@
 """Models by gallery name, from text and TOML files, or from equations."""
 
+import codecs
 import os
 import re
 import tomllib
@@ -17,6 +18,7 @@ from symbif.model.system import Example, Flow, Map, Model
 
 FORMAT = 1
 
+_CODE_PAGES = ("cp1252", "cp1253", "cp932", "cp936", "cp949", "cp950", "cp1251")
 _FILE_KEYS = {
     "format": int, "title": str, "source": str, "positive": bool, "assume": (list, str),
     "equations": (str, list), "examples": dict, "claim": list, "notation": (str, list),
@@ -42,11 +44,9 @@ def load(model: str | os.PathLike[str], *, positive: bool = False) -> Map | Flow
         return _from_toml(text, positive)
     if os.path.exists(name):
         with _inside(name):
-            text = _read(Path(name))
-            is_toml = name.lower().endswith(".toml") or re.search(r"(?m)^\s*equations\s*=", text)
-            return _from_toml(text, positive) if is_toml else parse(text, positive=positive)
+            return _from_file(Path(name), positive)
     if isinstance(model, str) and re.search(
-        r"=|->|[→↦\\]\s|\\(?:maps|right)?(?:to|arrow)|[→↦]", name
+        r"=|->|[→↦⟶]|\\(?:long)?(?:to|mapsto|rightarrow)\b", name
     ):
         return parse(name, positive=positive)
     if not isinstance(model, str) or re.fullmatch(r"[^*^()]*(?:[/\\][^*^()]*|\.[A-Za-z]+)", name):
@@ -75,7 +75,29 @@ def _inside(place: str) -> Iterator[None]:
         raise type(error)(f"{place}:{gap}{error}") from None
 
 
-def _read(path: Path) -> str:
+def _from_file(path: Path, positive: bool) -> Map | Flow:
+    data = _contents(path)
+    try:
+        return _from_text(data.decode(_unicode_form(data)), path, positive)
+    except UnicodeDecodeError:
+        pass
+    # A file does not name its code page, but in a wrong one Greek letters are not mathematics.
+    errors = []
+    for page in _CODE_PAGES:
+        try:
+            model = _from_text(data.decode(page), path, positive)
+        except UnicodeDecodeError:
+            continue
+        except InputError as error:
+            errors.append(f"{error}\n")
+            continue
+        message = f"{path} is not UTF-8; it was read in the Windows code page {page}"
+        warnings.warn(message, SymbifWarning, stacklevel=3)
+        return model
+    raise InputError(f"{''.join(errors[:1])}The file is not UTF-8; save it as UTF-8 text.")
+
+
+def _contents(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -83,29 +105,28 @@ def _read(path: Path) -> str:
         raise InputError(f"cannot be read ({error.strerror})") from None
     if len(data) > limits.FILE_BYTES:
         raise LimitError(f"the file is larger than the limit of {limits.FILE_BYTES} bytes")
-    text = _decoded(data).lstrip("\ufeff").rstrip("\x1a\0")
+    return data
+
+
+def _unicode_form(data: bytes) -> str:
+    """Tell the encoding by its byte-order mark or by its zero bytes."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if data.count(0) > len(data) / 4:
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def _from_text(text: str, path: Path, positive: bool) -> Map | Flow:
+    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\0")).replace("\xa0", " ")
+    text = re.sub(r"(?m)^```\w* *$", "", text)
     if "\0" in text:
         raise InputError("this is not a text file; save the equations as plain text")
-    return re.sub(r"\r+\n|\r", "\n", text)
-
-
-def _decoded(data: bytes) -> str:
-    """Decode by the byte-order mark or the zero bytes, else as UTF-8, else as Windows-1252."""
-    marks = {b"\xff\xfe\0\0": "utf-32", b"\0\0\xfe\xff": "utf-32"}
-    marks |= {b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}
-    encoding = next((name for mark, name in marks.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data.count(0) > len(data) / 4:
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError("this is not a text file; save the equations as plain text") from None
-    text = data.decode("cp1252", errors="replace")
-    if re.search(r"[^\W\x00-\x7f]", re.sub(r"#.*", "", text)):
-        message = "the file is not UTF-8; its accented letters were read as Windows-1252"
-        warnings.warn(message, SymbifWarning, stacklevel=2)
-    return text
+    if path.suffix.lower() == ".toml" or re.search(r"(?m)^ *equations *=", text):
+        return _from_toml(text, positive)
+    return parse(text, positive=positive)
 
 
 def _from_toml(text: str, positive: bool) -> Map | Flow:
@@ -160,7 +181,10 @@ def _check_keys(table: Mapping[str, Any], allowed: Mapping[str, Any]) -> None:
 def _lines(value: str | list[Any]) -> list[str]:
     lines = [value] if isinstance(value, str) else [str(line) for line in value]
     # In double quotes TOML turns the \b of \beta and the \f of \frac into control characters.
-    if any(re.search(r"[\b\f]|\t(?:au|heta|imes)\b|\r(?:ho|ight)\b", line) for line in lines):
+    if any(
+        re.search(r"[\b\f]|\t(?:au|heta|imes|anh?|ilde|frac)\b|\r(?:ho|ight)\b", line)
+        for line in lines
+    ):
         raise InputError("LaTeX goes in single quotes, '...' or '''...'''")
     return lines
 

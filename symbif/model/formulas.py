@@ -210,14 +210,18 @@ class Reader:
             return True
         word = re.fullmatch("[A-Za-z]{3,}", name) and name not in GREEK_NAMES
         lone = shape(argument) == "group" and all(shape(i) == "NAME" for i in items(argument))
-        return bool(word or lone) and name_key(name) not in self.known
+        return bool(word or lone) and not self.is_symbol(name)
+
+    def is_symbol(self, name: lark.Token) -> bool:
+        """Say whether a name before a bracket is known, apart from this use, to be a symbol."""
+        return name_key(name) in self.known
 
     def read_power(self, tree: lark.Tree) -> sp.Expr:
         base, _, raised = tree.children
         if raised is None:
             return self.value(base)
         exponent = self.value(raised)
-        if isinstance(base, lark.Token) and base == "e" and self.is_euler(base, exponent):
+        if shape(base) == "NAME" and base == "e" and self.is_euler(first_token(base), exponent):
             return self.apply(raised, sp.exp, exponent)
         return self.apply(raised, sp.Pow, self.value(base), exponent)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import zip_longest
 from typing import Any
 
 import lark
@@ -15,7 +16,7 @@ from symbif.model.grammar import Node, shape
 from symbif.model.names import GREEK_NAMES, name_key
 from symbif.model.statements import Statement, statements
 from symbif.model.system import Flow, Map, Model
-from symbif.model.tokens import Source, Token
+from symbif.model.tokens import Source
 
 
 def parse(text: str, *, positive: bool = False, assume: Iterable[Any] = ()) -> Map | Flow:
@@ -71,8 +72,10 @@ class _ModelReader(Reader):
         self.lags = dict.fromkeys(self.state, 0)
         self.first_uses: dict[str, lark.Token] = {}
         self.trees = [self.tree(statement.body) for statement in found]
-        self.e_alone = "e" in map(_defined_key, found) or any(_uses_e(s.body) for s in found)
-        if "pi" not in map(_defined_key, found) and any(map(_has_angle_with_pi, self.trees)):
+        defined = {name_key(statement.name) for statement in found}
+        self.symbols = defined | _names_not_before("OPEN", found)
+        self.e_alone = "e" in defined | _names_not_before("POWER", found)
+        if "pi" not in defined and any(map(_has_angle_with_pi, self.trees)):
             self.known.setdefault("pi", sp.pi)
 
     def check_rules(self) -> None:
@@ -161,6 +164,9 @@ class _ModelReader(Reader):
             raise self.source.error(0, f"the name {name} is needed for a delay; rename it")
         return sp.Symbol(name)
 
+    def is_symbol(self, name: lark.Token) -> bool:
+        return name_key(name.partition("@")[0]) in self.symbols
+
     def is_euler(self, base: lark.Token, exponent: sp.Expr) -> bool:
         if self.e_alone and not exponent.is_Rational:
             message = (
@@ -210,13 +216,14 @@ def _used_keys(statement: Statement) -> set[str]:
     return names - set(map(name_key, statement.arguments))
 
 
-def _uses_e(body: Sequence[Token]) -> bool:
-    """Say whether e stands anywhere but at the base of a power."""
-    following = [token.kind for token in body[1:]] + [""]
-    return any(
-        token[:2] == ("NAME", "e") and kind != "POWER"
-        for token, kind in zip(body, following, strict=True)
-    )
+def _names_not_before(kind: str, found: Sequence[Statement]) -> set[str]:
+    """Return the names that stand somewhere without a token of this kind after them."""
+    return {
+        name_key(token.value)
+        for statement in found
+        for token, following in zip_longest(statement.body, statement.body[1:])
+        if token.kind == "NAME" and (following is None or following.kind != kind)
+    }
 
 
 def _has_angle_with_pi(tree: Node) -> bool:

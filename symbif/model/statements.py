@@ -48,14 +48,15 @@ class Statement:
 
 def statements(source: Source) -> list[Statement]:
     """Read the left-hand sides, and mark the time of each state on the right."""
-    tokens = _joined_dots(_without_outer_braces(tokenize(source)))
+    tokens = _without_outer_braces(tokenize(source))
+    _refuse_decimal_commas(source, tokens)
     sides = [pair for part in _split(source, tokens) for pair in _sides(source, part)]
     texts = ["".join(token.value for token in head) for head, _ in sides]
     time = _time_variable(texts)
     found = [
         _statement(source, text, head, body, time)
         for text, (head, body) in zip(texts, sides, strict=True)
-        if not (text == time and body[0].kind == "NUMBER")  # n = 0, 1, 2, ...
+        if not (time and (text or body[0].value) == time)  # n = 0, 1, 2, ... or n >= 0
     ]
     newest = max((s.step for s in found if s.kind == "indexed"), default=1)
     if any(s.kind in ("map", "flow") for s in found):
@@ -64,9 +65,15 @@ def statements(source: Source) -> list[Statement]:
         replace(s, kind="map" if s.step == newest else "abbreviation") if s.kind == "indexed" else s
         for s in found
     ]
-    time = time or next((s.time for s in found if s.kind == "flow"), "")
     timed = {name_key(s.name) for s in found if s.kind in ("map", "flow") or s.time}
-    clock = _Clock(source, time, newest - 1, timed, "".join(texts))
+    right = [token for s in found if s.kind != "assumption" for token in s.body]
+    time = time or next((s.time for s in found if s.time), "") or _time_on_the_right(right, timed)
+    # Beside x or x(t), the name x_t is a parameter, such as a threshold.
+    subscripted = any(
+        re.search(rf"{time}([-+][0-9]+)?$", text) for text in texts if "/" not in text
+    )
+    subscripted |= not any(name_key(token.value) in timed for token in right)
+    clock = _Clock(source, time, newest - 1, timed, "".join(texts), subscripted)
     return [replace(s, body=list(clock.marked(s.body))) for s in found]
 
 
@@ -76,10 +83,6 @@ def _without_outer_braces(tokens: list[Token]) -> list[Token]:
     if len(inner) > 2 and inner[0].value == "{" and inner[-1].value == "}":
         return [token for token in tokens if token not in (inner[0], inner[-1])]
     return tokens
-
-
-def _joined_dots(tokens: list[Token]) -> list[Token]:
-    return [token for token in tokens if token.kind != "DOTS"]
 
 
 def _split(source: Source, tokens: Tokens) -> list[list[Token]]:
@@ -92,10 +95,6 @@ def _split(source: Source, tokens: Tokens) -> list[list[Token]]:
             pieces.append([token] if token.kind == "COMMA" else [])
         else:
             pieces[-1].append(token)
-    for before, comma, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
-        digits = before.kind == after.kind == "NUMBER" and comma.kind == "COMMA"
-        if digits and before.end == comma.start and comma.end == after.start and after.value != "1":
-            _refuse_decimal_comma(source, before, after)
     parts: list[list[Token]] = []
     for piece in pieces:
         listed = bool(piece) and piece[0].kind == "COMMA"
@@ -108,26 +107,28 @@ def _split(source: Source, tokens: Tokens) -> list[list[Token]]:
     return parts
 
 
-def _refuse_decimal_comma(source: Source, before: Token, after: Token) -> None:
-    a, b = before.value, after.value
-    message = f"this may mean the decimal {a}.{b} or the two numbers {a}, {b}; write one of these"
-    raise source.error(before.end, message)
+def _refuse_decimal_commas(source: Source, tokens: Tokens) -> None:
+    for i in range(1, len(tokens) - 1):
+        a, comma, b = tokens[i - 1 : i + 2]
+        if (a.kind, comma.kind, b.kind) != ("NUMBER", "COMMA", "NUMBER") or comma.end < b.start:
+            continue
+        if sum(token.kind == "COMMA" for token in tokens[max(i - 2, 0) : i + 3]) == 1:
+            readings = f"the decimal {a.value}.{b.value} or the two numbers {a.value}, {b.value}"
+            raise source.error(comma.start, f"this may mean {readings}; write one of these")
 
 
 def _continues(part: Tokens, piece: Tokens, listed: bool) -> bool:
     def states(tokens: Tokens) -> bool:
         return any(token.kind in ("EQUALS", "ARROW", "COMPARE") for token in tokens)
 
+    unclosed = sum((token.kind == "OPEN") - (token.kind == "CLOSE") for token in part) > 0
     if piece[0].kind in ("EQUALS", "ARROW"):
         return not states(part)
     if states(piece):
-        unclosed = sum((t.kind == "OPEN") - (t.kind == "CLOSE") for t in part) > 0
         return not states(part) and (listed or unclosed)
     if listed:
-        return piece[0].kind == "NUMBER" or not states(part)
-    return not (part[-1].kind in ENDS_OPERAND and piece[0].kind in ("NAME", "NUMBER")) or (
-        sum((t.kind == "OPEN") - (t.kind == "CLOSE") for t in part) > 0
-    )
+        return piece[0].kind in ("NUMBER", "DOTS") or not states(part)
+    return unclosed or part[-1].kind not in ENDS_OPERAND or piece[0].kind not in ("NAME", "NUMBER")
 
 
 def _sides(source: Source, part: Tokens) -> Iterator[tuple[Tokens, Tokens]]:
@@ -183,10 +184,20 @@ def _time_variable(heads: Sequence[str]) -> str:
     return next((match["time"] for match in indexed if match["time"] in "ntkmij"), "")
 
 
+def _time_on_the_right(right: Tokens, states: set[str]) -> str:
+    """Find the n of x' = r*x[n], where every state on the right carries it."""
+    text = " ".join(token.value for token in right) + " "
+    uses = re.findall(r"(\w+?)(?:_([nt])(?:-\d+)?| [(\[] ([nt])(?: - \d+)? [)\]])? ", text)
+    times = {below or beside for name, below, beside in uses if name_key(name) in states}
+    return times.pop() if len(times) == 1 else ""
+
+
 def _statement(source: Source, text: str, head: Tokens, body: Tokens, time: str) -> Statement:
     if not head:
         return Statement("assumption", "", body[0].start, body)
     start = head[0].start
+    if function := next((token for token in head if token.kind == "FUNCTION"), None):
+        raise source.error(function.start, f"{function.value} is a function; choose another name")
     for kind, pattern in _HEADS:
         if not (match := re.fullmatch(pattern, text)):
             continue
@@ -219,6 +230,7 @@ class _Clock:
     now: int
     timed: set[str]
     heads: str
+    subscripted: bool
 
     def marked(self, body: Tokens) -> Iterator[Token]:
         i = 0
@@ -248,9 +260,10 @@ class _Clock:
                 whole = token._replace(end=after[used - 1].end)
                 return self.stepped(whole, token.value, match[match.lastindex or 0]), used + 1
         match = re.fullmatch(rf"([A-Za-z]\w*?)([_,]?){step}", token.value)
-        if match and not known:
+        if match and not known and (self.subscripted or match[3]):
             name, joint, shift = match.groups()
-            if name_key(name) in self.timed or shift or (joint and f"_{self.time}" in self.heads):
+            like_heads = f"{joint or name[-1]}{self.time}+" in self.heads
+            if name_key(name) in self.timed or shift or like_heads:
                 self.check_flattened(token, after)
                 return self.stepped(token, name, shift or ""), 1
         return token, 1

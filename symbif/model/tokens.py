@@ -47,6 +47,7 @@ SMOOTH = {
 }  # fmt: skip
 KINKED = {"abs", "min", "max", "mod", "sign", "sgn", "floor", "ceil", "heaviside", "piecewise"}
 
+_PROSE = ("where", "with", "for")
 _LOOK_ALIKES = {
     "-": "−–—‐‑‒", "*": "·⋅×∗∙•", "/": "÷∕⁄", "'": "′’ʹ´‘", "^": "ˆ", "Δ": "∆",
     " ": "\u200b\u200c\u200d\u2060\u2061\u2062\ufeff\u00ad\t\r\f", "\n": "\u2028\u2029\x85",
@@ -89,6 +90,7 @@ _NOISE = re.compile(
     | (?:{_SIZE})?\s*\\(?:\{{|lbrace)(?=\s*(?:\\\w+style\s*)?\{{?\\begin) | {_SIZE}
     | \\(?:tag|label|hspace|vspace)\*?\{{[^{{}}]*\}} | \{{\}}
     | \\(?:nonumber|notag|displaystyle|textstyle|limits|rm)(?![a-zA-Z])
+    | [a-z]\s*(?:\\in|∈)\s*(?:\\mathbb\s*)?\{{?[NZ]\}}?(?:_\{{?[0+]\}}?)?
     | \.(?=\s*(?:$|\n|\$|\\[a-z\\\]]))""",
     re.VERBOSE,
 )
@@ -235,7 +237,7 @@ class _Scanner:
         word = match[1].lstrip("\\")
         if word in ("e", "and", "or"):
             return self.emit(start, ("EULER" if word == "e" else word.upper(), word))
-        return self.emit(start, ("BREAK", ";")) if word == "where" else self.name(start, word)
+        return self.emit(start, ("BREAK", ";")) if word in _PROSE else self.name(start, word)
 
     def word(self, start: int) -> bool:
         if self.take(re.compile(r"\\Delta +t(?![A-Za-z_])")):
@@ -246,7 +248,7 @@ class _Scanner:
         known = word.rstrip("0123456789") in GREEK_NAMES or word.lower() in SMOOTH | KINKED
         if match[0].startswith("\\") and not known:
             raise self.source.error(start, f"the LaTeX command {match[0]} is not known here")
-        if word == "where":
+        if word in _PROSE:
             return self.emit(start, ("BREAK", ";"))
         if self.latex and not known:
             self.position = start
