@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from symbif.cli import analysis, console
+from symbif.cli import analysis, console, orbits
 from symbif.errors import InputError
 
 app = typer.Typer(
@@ -47,6 +47,8 @@ app.command()(analysis.derive)
 app.command()(analysis.classify)
 app.command()(analysis.locate)
 app.command()(analysis.control)
+app.command()(orbits.lyapunov)
+app.command()(orbits.plot)
 app.command()(analysis.models)
 
 

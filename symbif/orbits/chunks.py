@@ -83,7 +83,7 @@ def following(job: Job, grid: Grid, starts: Starts, downward: bool) -> Chunks:
     for nodes in np.arange(grid.size)[:: -1 if downward else 1, None]:
         start = starts(nodes)
         if last is not None and np.isfinite(last).all():
-            # The nudge lets an orbit leave a point, or an invariant plane, that has turned unstable.
+            # The nudge lets an orbit leave a point or an invariant plane that now repels.
             start = last + 1e-6 * (start - last)
         outcome = iterate(job, grid.table(nodes), start)
         last = outcome["points"][:, -1].T

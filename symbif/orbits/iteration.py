@@ -6,7 +6,6 @@ are kept orthogonal. Their error is the standard error of the means over ten par
 
 import threading
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 

@@ -65,7 +65,7 @@ def _factors(kind: str, eigenvalues: np.ndarray, discrete: bool) -> tuple[np.nda
 
 
 def _contours(sheets: Sheets, field: np.ndarray, level: float) -> Iterator[tuple[np.ndarray, ...]]:
-    """Yield, for each contour, the nodes on either side of its vertices and the fraction between."""
+    """Yield, for each contour, the nodes either side of its vertices and the fraction between."""
     shape = sheets.grid.shape
     for line in contour_generator(z=field.reshape(shape).T, corner_mask=False).lines(level):
         place = np.round(np.asarray(line), 9)

@@ -18,6 +18,7 @@ _TOPICS = (
     "derivation",
     "classify",
     "locate",
+    "orbits",
 )  # fmt: skip
 
 

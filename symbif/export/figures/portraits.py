@@ -1,0 +1,226 @@
+"""Phase portraits and time series, of maps and of flows."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from symbif.errors import InputError
+from symbif.export.figures import style
+from symbif.model.system import Name
+from symbif.numeric.lambdify import lambdify
+from symbif.orbits.grid import Grid
+from symbif.orbits.results import Orbit
+from symbif.orbits.sheets import Sheets
+
+_DENSE = 400
+_ENDINGS = {"diverged": "diverges", "non-finite": "is undefined", "stalled": "was given up"}
+
+
+def plot_time_series(
+    orbits: Orbit | Sequence[Orbit],
+    controlled: Orbit | Sequence[Orbit] | None = None,
+    *,
+    coordinates: Name | Iterable[Name] | None = None,
+    ax: Any = None,
+) -> Figure:
+    """Draw each coordinate against time; `controlled` orbits go beside them, on the same scale.
+
+    `ax` may be a list, row by row. A single `ax` gets the first coordinate of all the orbits.
+    """
+    columns = [_listed(orbits), *([] if controlled is None else [_listed(controlled)])]
+    everything = _listed([orbit for column in columns for orbit in column])
+    model = everything[0].model
+    shown = style.chosen(model, coordinates)
+    size = (style.WIDE, 0.9 + (2 if len(shown) == 1 else 1.35 * len(shown)))
+    figure, axes = style.panels(ax, size, len(shown), len(columns), sharex="col", sharey="row")
+    titles = ["uncontrolled", _control_title(everything[0], everything[-1])][: len(columns)]
+    together = len(axes) < len(columns)
+    columns = [everything] if together else columns
+    cells = [(index, side) for index in shown for side in range(len(columns))][: len(axes)]
+    for position, (panel, (index, side)) in enumerate(zip(axes, cells, strict=False)):
+        colours = cycle(style.SERIES[side if len(columns[side]) == 1 else 0 :])
+        lines = [_series(panel, orbit, index, next(colours)) for orbit in columns[side]]
+        if side == 0:
+            states = [_bounded(orbit)[:, index] for orbit in everything]
+            panel.set_ylim(style.padded(np.concatenate(states)))
+            style.label(panel, y=style.symbol(model.state[index]))
+        if position >= len(cells) - len(columns):
+            style.label(panel, x="$n$" if columns[side][0].model.discrete else "$t$")
+        if position < len(columns):
+            _failures(panel, columns[side])
+            if together:
+                style.legend(panel, dict(zip(titles, (lines[0], lines[-1]), strict=True)))
+            elif controlled is not None:
+                panel.set_title(titles[side], fontproperties=style.font())
+            elif len(lines) > 1:
+                style.legend(panel, dict(zip(_names(everything), lines, strict=True)))
+    if ax is None:
+        figure.align_ylabels()
+    return figure
+
+
+def plot_phase_portrait(
+    orbits: Orbit | Sequence[Orbit],
+    *,
+    coordinates: Name | Iterable[Name] | None = None,
+    theory: bool = True,
+    ax: Any = None,
+) -> Figure:
+    """Draw orbits in two or three coordinates; with `theory`, the fixed points in view too.
+
+    One coordinate of a map is drawn against its next value, and of a flow against its rate.
+    """
+    listed = _listed(orbits)
+    model = listed[0].model
+    flat = ax is not None and getattr(ax, "name", "") != "3d"
+    shown = style.chosen(model, coordinates, 2 if flat else 3)
+    solid = len(shown) == 3
+    if len(shown) > 3 or (ax is not None and solid == flat):
+        raise InputError("a portrait takes up to three coordinates, and three need 3-D axes")
+    layout = {"subplot_kw": {"projection": "3d", "computed_zorder": False}} if solid else {}
+    figure, (ax, *_) = style.panels(ax, (5, 4.6) if solid else (4.4, 4.2), **layout)
+    paths = [_projected(orbit, _bounded(orbit), shown) for orbit in listed]
+    view = np.concatenate([_settled(path) if model.discrete else path for path in paths])
+    limits = np.array([style.padded(column) for column in view.T])
+    lines = [
+        _trace(ax, _within(path, limits), model.discrete, colour)
+        for path, colour in zip(paths, cycle(style.SERIES))
+    ]
+    entries = dict(zip(_names(listed), lines, strict=True)) if len(lines) > 1 else {}
+    if theory and all((o.model, o.at) == (model, listed[0].at) for o in listed):
+        entries |= _theory(ax, listed[0], shown, limits)
+    names = [style.symbol(model.state[index]) for index in shown]
+    if len(shown) == 1:
+        (x,) = names
+        names = [f"{x}$(n)$", f"{x}$(n+1)$"] if model.discrete else [x, f"$d${x}$/dt$"]
+    for axis, name, ends in zip("xyz", names, limits, strict=False):
+        style.label(ax, **{axis: name})
+        getattr(ax, f"set_{axis}lim")(*ends)
+    if solid:
+        ax.set_box_aspect(None, zoom=0.88)
+        for each in (ax.xaxis, ax.yaxis, ax.zaxis):
+            each.set_pane_color((1, 1, 1, 0))
+            each._axinfo["grid"].update(color="#E3E3E3", linewidth=0.5)
+    _failures(ax, listed)
+    style.legend(ax, entries, 2)
+    return figure
+
+
+def _listed(orbits: Any) -> list[Orbit]:
+    listed = list(orbits) if isinstance(orbits, (list, tuple)) and orbits else [orbits]
+    for orbit in listed:
+        style.expect(orbit, Orbit, "orbit()")
+        if list(map(str, orbit.model.state)) != list(map(str, listed[0].model.state)):
+            raise InputError("orbits that are drawn together need the same state variables")
+    return listed
+
+
+def _names(orbits: Sequence[Orbit]) -> list[str]:
+    """Name orbits by what tells them apart: their parameter values, or else their starts."""
+    differing = [p for p in orbits[0].at if len({o.at.get(p, orbits[0].at[p]) for o in orbits}) > 1]
+    for names in (
+        [", ".join(style.equation(p, o.at[p]) for p in differing if p in o.at) for o in orbits],
+        [f"from ({', '.join(f'{x:.4g}' for x in o.start)})".replace("-", "−") for o in orbits],
+        ["map" if o.model.discrete else "flow" for o in orbits],
+    ):
+        if len(set(names)) == len(orbits):
+            return names
+    return [f"orbit {i}" for i in range(1, len(orbits) + 1)]
+
+
+def _control_title(free: Orbit, controlled: Orbit) -> str:
+    gains = [style.equation(p, value, 4) for p, value in controlled.at.items() if p not in free.at]
+    return ", ".join(["controlled", *gains])
+
+
+def _failures(ax: Any, orbits: Sequence[Orbit]) -> None:
+    for orbit in orbits:
+        if orbit.status != "ok":
+            when = f"$n$ = {orbit.step}" if orbit.model.discrete else f"$t$ = {orbit.step:.4g}"
+            style.notice(
+                ax, f"{'an' if orbits[1:] else 'the'} orbit {_ENDINGS[orbit.status]} at {when}"
+            )
+            return
+
+
+def _bounded(orbit: Orbit) -> np.ndarray:
+    """Return the states, less the run to infinity of an orbit that diverges."""
+    if orbit.status != "diverged":
+        return orbit.states
+    return orbit.states[abs(orbit.states).max(axis=1) <= 100 * max(*map(abs, orbit.start), 1)]
+
+
+def _series(ax: Any, orbit: Orbit, index: int, colour: str) -> Any:
+    look: dict[str, Any] = {"linewidth": 1}
+    if orbit.model.discrete:
+        dense = len(orbit.times) > _DENSE
+        look = {"marker": ".", "markeredgewidth": 0, "markersize": 2.5 if dense else 4.5}
+        look |= {"linestyle": "none", "rasterized": True} if dense else {"linewidth": 0.4}
+    ax.margins(x=0.01)
+    return ax.plot(orbit.times, orbit.states[:, index], color=colour, **look)[0]
+
+
+def _projected(orbit: Orbit, states: np.ndarray, shown: Sequence[int]) -> np.ndarray:
+    """Return the points to draw for these states."""
+    if len(shown) > 1:
+        return states[:, shown]
+    model, (index,) = orbit.model, shown
+    rule = lambdify(model.rules[index], model.state, at={**orbit.at})
+    return np.c_[states[:, index], rule(*states.T)]
+
+
+def _settled(path: np.ndarray) -> np.ndarray:
+    """Leave out the approach to an attractor, unless that is a few points, with nothing to see."""
+    late = path[len(path) // 20 :]
+    if len(path) <= _DENSE:
+        return path
+    scale = np.ptp(path, axis=0) + 1e-300
+    distinct = len(np.unique(np.round(late / scale, 3), axis=0))
+    return late if distinct > 64 else path
+
+
+def _within(points: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    return points[((limits[:, 0] <= points) & (points <= limits[:, 1])).all(axis=1)]
+
+
+def _trace(ax: Any, path: np.ndarray, discrete: bool, colour: str) -> Any:
+    if not discrete:
+        ax.plot(*path[:1].T, "o", color=colour, markersize=3)
+        return ax.plot(*path.T, color=colour, linewidth=0.8)[0]
+    spread = np.ptp(path, axis=0) + 1e-300 if len(path) else 1
+    distinct = len(np.unique(np.round(path / spread, 3), axis=0))
+    size = float(np.clip(120 / np.sqrt(distinct + 1), 1.2, 6))
+    dots = {"color": colour, "linestyle": "none", "marker": ".", "markeredgewidth": 0}
+    ax.plot(*path.T, markersize=size, rasterized=len(path) > _DENSE, **dots)
+    return ax.plot(*path[:0].T, markersize=7, **dots)[0]
+
+
+def _theory(ax: Any, orbit: Orbit, shown: Sequence[int], limits: np.ndarray) -> dict[str, Any]:
+    """Draw the fixed points, and the graph of a rule in one variable or a planar flow's field."""
+    model, entries = orbit.model, {}
+    guide = {"color": style.GREY, "linewidth": 0.7, "zorder": 1}
+    if model.dimension == 1:
+        x = np.linspace(*limits[0], 400)
+        ax.plot(*_projected(orbit, x[:, None], shown).T, **guide)
+        ax.plot(x, x * model.discrete, dashes=(4, 2), **guide)
+    elif model.dimension == len(set(shown)) == len(shown) == 2 and not model.discrete:
+        mesh = np.meshgrid(*(np.linspace(*ends, 40) for ends in limits))
+        rules, state = ([row[i] for i in shown] for row in (model.rules, model.state))
+        field = map(np.ma.masked_invalid, lambdify(rules, state, at={**orbit.at})(*mesh))
+        ax.streamplot(*mesh, *field, color="#C8C8C8", linewidth=0.5, density=0.8, arrowsize=0.7)
+    sheets = Sheets(Grid(model, orbit.at, None))
+    sink = sheets.margin(sheets.eigenvalues).min(axis=-1)
+    noun = "fixed point" if model.discrete else "equilibrium"
+    for name, mask, fill in (
+        ("stable", sink > 1e-12, "black"),
+        ("non-hyperbolic", abs(sink) <= 1e-12, style.ORANGE),
+        ("unstable", sink < -1e-12, "white"),
+    ):
+        points = _within(_projected(orbit, sheets.states[mask & sheets.feasible], shown), limits)
+        if len(points):
+            look = {"markerfacecolor": fill, "markeredgecolor": "black", "markeredgewidth": 0.8}
+            entries[f"{name} {noun}"] = ax.plot(*points.T, "o", markersize=5, zorder=5, **look)[0]
+    return entries
