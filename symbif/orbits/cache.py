@@ -4,6 +4,7 @@ Numba ties a cached function to a source file, so each kernel gets one, named by
 text. Files appear atomically and never change. Any trouble with the folder costs one compilation.
 """
 
+import gc
 import hashlib
 import logging
 import os
@@ -36,7 +37,14 @@ def cache_folder() -> Path:
 def compiled(source: str) -> Kernel:
     """Return the function `advance` that this source defines, as machine code."""
     with _COMPILING:
-        return _compiled(source)
+        # Numba makes so many objects that collecting among them and SymPy's is a tenth of its time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return _compiled(source)
+        finally:
+            if collecting:
+                gc.enable()
 
 
 @lru_cache(maxsize=64)

@@ -17,9 +17,10 @@ from symbif.orbits.cache import compiled
 from symbif.orbits.grid import Grid
 from symbif.orbits.iteration import Job, Outcome, iterate
 from symbif.orbits.lanes import WIDTH
+from symbif.orbits.periods import LONGEST
 from symbif.orbits.starts import Starts
 
-_ORBITS_A_CHUNK, _STEPS_A_CHUNK = 2048, 1 << 25
+_NUMBERS_A_CHUNK, _STEPS_A_CHUNK = 1 << 18, 1 << 25
 # Enough chunks in flight to keep a cluster busy, without holding a whole plane twice.
 _CLUSTER_BACKLOG = 512
 _BAR = 30
@@ -32,7 +33,9 @@ def in_parallel(job: Job, grid: Grid, starts: Starts, executor: Executor | None)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = cores or 1
     orbits = min(
-        _ORBITS_A_CHUNK, _STEPS_A_CHUNK // (job.transient + job.steps), -(-grid.size // workers)
+        _NUMBERS_A_CHUNK // (max(job.keep, LONGEST) * grid.model.dimension),
+        _STEPS_A_CHUNK // (job.transient + job.steps),
+        -(-grid.size // (2 * workers)),
     )
     size = max(-(-orbits // WIDTH), 1) * WIDTH
     chunks = (np.arange(low, min(low + size, grid.size)) for low in range(0, grid.size, size))

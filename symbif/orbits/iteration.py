@@ -20,7 +20,7 @@ _PARTS = 10
 _STEPS_A_CALL, _KEPT_A_CALL = 1 << 23, 1 << 16
 # A state this large that turns NaN has overflowed (inf - inf), not left the rule's domain.
 _HUGE = 1e30
-# The logarithm of a cycle's multiplier that floats cannot tell from zero.
+# The logarithm of a factor that floats cannot tell from zero.
 _ROUNDING = -30
 
 # Arrays by name, each with one row an orbit.
@@ -64,7 +64,7 @@ class _Batch:
     def __init__(
         self, job: Job, values: np.ndarray, starts: np.ndarray, stop: threading.Event | None
     ) -> None:
-        self.job, self.stop, self.now = job, stop, 0
+        self.job, self.kernel, self.stop, self.now = job, compiled(job.source), stop, 0
         self.dimension, self.count = starts.shape
         self.columns = np.minimum(np.arange(-(-self.count // WIDTH) * WIDTH), self.count - 1)
         # Seeded and in general position, so that no invariant subspace holds the first vector.
@@ -90,7 +90,7 @@ class _Batch:
 
     def advance(self, until: int) -> np.ndarray:
         """Iterate up to a step; return the logarithm of each tangent vector's length there."""
-        kernel, width = compiled(self.job.source), len(self.columns)
+        width = len(self.columns)
         tables = self.state, self.values, self.tangent, self.growth, self.events
         while self.now < until and np.isinf(self.events[FAILED]).any():
             if self.stop is not None and self.stop.is_set():
@@ -98,7 +98,7 @@ class _Batch:
             keep_from = max(self.now, self.tail_from - 1)
             last = min(self.now + _STEPS_A_CALL // width, keep_from + _KEPT_A_CALL // width, until)
             kept = np.empty((max(last - keep_from, 0), self.dimension, width))
-            kernel(*tables, kept.reshape(-1, width), self.now, last, keep_from)
+            self.kernel(*tables, kept.reshape(-1, width), self.now, last, keep_from)
             self.tail[keep_from + 1 - self.tail_from :][: len(kept)] = kept[..., : self.count]
             self.now = last
         vectors = self.tangent.reshape(self.job.vectors, self.dimension, width)
@@ -118,12 +118,13 @@ def _outcome(
     huge = ~np.isnan(events[SIZE]) | (np.abs(last).max(axis=0) > _HUGE)
     largest, error = (exponents[0], errors[0]) if len(exponents) else np.zeros((2, batch.count))
     superstable = np.isneginf(largest) | (period * largest < _ROUNDING)
-    errors[:, superstable] = np.nan
+    unresolved = exponents - largest < _ROUNDING
+    errors[unresolved | superstable] = np.nan
     findings = {
         "diverged": failed & huge,
         "non-finite": failed | np.isnan(exponents).any(axis=0),
         "superstable": superstable,
-        "zero-derivative": singular,
+        "zero-derivative": singular | unresolved.any(axis=0),
         "repelling": repels(largest, error, period),
     }
     codes = np.select(list(findings.values()), [CODES[name] for name in findings], CODES["ok"])

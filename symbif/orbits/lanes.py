@@ -8,6 +8,7 @@ comes out the same, bit for bit, in whichever lane, chunk or thread it runs.
 import math
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -26,6 +27,12 @@ _BIAS, _MANTISSA = 1023, 52
 _ROUNDER = 1.5 * 2.0**_MANTISSA
 _SMALLEST_NORMAL = 2.0**-1022
 _LOG2_HIGH, _LOG2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+# Chebyshev's fit to (exp(r) - 1 - r)/r² for |r| ≤ log(2)/2, the highest power first.
+_EXP_SERIES = (
+    2.510038549551032e-08, 2.7620088445409746e-07, 2.7557268459997064e-06, 2.4801521295954376e-05,
+    0.00019841269863053618, 0.0013888888917213717, 0.008333333333330062, 0.04166666666662413,
+    0.16666666666666669, 0.5000000000000001,
+)  # fmt: skip
 
 Builder = ir.IRBuilder
 Value = ir.Value
@@ -79,16 +86,17 @@ def _lowering(emit: Callable[..., Value]) -> Callable[..., Value]:
     )
 
 
-def _operator(function: Any, result: _Vector, emit: Callable[..., Value]) -> None:
-    type_callable(function)(lambda context: lambda a, b: result if LANES in (a, b) else None)
+def _operator(function: Any, emit: Callable[..., Value]) -> None:
+    type_callable(function)(lambda context: lambda a, b: LANES if LANES in (a, b) else None)
     for pair in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
         lower_builtin(function, *pair)(_lowering(emit))
 
 
-_operator(operator.add, LANES, Builder.fadd)
-_operator(operator.sub, LANES, Builder.fsub)
-_operator(operator.mul, LANES, Builder.fmul)
-_operator(operator.truediv, LANES, Builder.fdiv)
+# `contract` lets a product and a sum become one fused instruction.
+_operator(operator.add, partial(Builder.fadd, flags=["contract"]))
+_operator(operator.sub, partial(Builder.fsub, flags=["contract"]))
+_operator(operator.mul, partial(Builder.fmul, flags=["contract"]))
+_operator(operator.truediv, Builder.fdiv)
 
 
 def _unary(emit: Callable[..., Value], result: Any = LANES) -> Any:
@@ -111,33 +119,33 @@ def _lane_by_lane(name: str) -> Callable[..., Value]:
     return emit
 
 
-def _power_of_two(builder: Builder, exponent: Value) -> Value:
-    biased = builder.add(exponent, _whole(_BIAS))
-    return builder.bitcast(builder.shl(biased, _whole(_MANTISSA)), _REALS)
-
-
 def _exp(builder: Builder, x: Value) -> Value:
-    """exp(x) = 2ᵏ exp(r) with |r| ≤ log(2)/2, by Cody and Waite's reduction and Taylor's series."""
-    for comparison, end in ((">", 710.0), ("<", -746.0)):
-        x = builder.select(builder.fcmp_ordered(comparison, x, _real(end)), _real(end), x)
+    """exp(x) = 2ᵏ exp(r) with |r| ≤ log(2)/2, by Cody and Waite's reduction and a polynomial."""
     # Adding the rounder leaves k in the low bits, with no conversion to an integer.
     rounded = _llvm(builder, "fmuladd", x, _real(1 / math.log(2)), _real(_ROUNDER))
     k, r = builder.fsub(rounded, _real(_ROUNDER)), x
     for part in (_LOG2_HIGH, _LOG2_LOW):
         r = _llvm(builder, "fmuladd", k, _real(-part), r)
-    series = _real(1 / math.factorial(13))
-    for order in range(12, -1, -1):
-        series = _llvm(builder, "fmuladd", series, r, _real(1 / math.factorial(order)))
-    whole = builder.sub(builder.bitcast(rounded, _BITS), builder.bitcast(_real(_ROUNDER), _BITS))
-    # 2ᵏ goes in as two halves, which stay finite and normal where the result does not.
-    half = builder.ashr(whole, _whole(1))
-    for part in (half, builder.sub(whole, half)):
-        series = builder.fmul(series, _power_of_two(builder, part))
-    return series
+    series = _real(_EXP_SERIES[0])
+    for coefficient in (*_EXP_SERIES[1:], 1, 1):
+        series = _llvm(builder, "fmuladd", series, r, _real(coefficient))
+    shift = builder.shl(builder.bitcast(rounded, _BITS), _whole(_MANTISSA))
+    usual = builder.bitcast(builder.add(builder.bitcast(series, _BITS), shift), _REALS)
+    result = cgutils.alloca_once_value(builder, usual)
+    ordinary = builder.fcmp_ordered("<", _llvm(builder, "fabs", x), _real(707))
+    # Near overflow and underflow, and for NaN, the C library answers.
+    with builder.if_then(_flags_differ(builder, ordinary, -1), likely=False):
+        builder.store(builder.select(ordinary, usual, _lane_by_lane("exp")(builder, x)), result)
+    return builder.load(result)
 
 
 def _binade(builder: Builder, x: Value) -> Value:
     return builder.sub(builder.lshr(builder.bitcast(x, _BITS), _whole(_MANTISSA)), _whole(_BIAS))
+
+
+def _unit_scale(builder: Builder, x: Value) -> Value:
+    biased = builder.sub(_whole(_BIAS), _binade(builder, x))
+    return builder.bitcast(builder.shl(biased, _whole(_MANTISSA)), _REALS)
 
 
 def _flush(builder: Builder, x: Value) -> Value:
@@ -164,9 +172,7 @@ log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh = (
 flush = _unary(_flush)
 # For a positive normal x: floor(log2(x)), and 2 to minus that power.
 binade = _unary(lambda builder, x: builder.sitofp(_binade(builder, x), _REALS))
-unit_scale = _unary(
-    lambda builder, x: _power_of_two(builder, builder.sub(_whole(0), _binade(builder, x)))
-)
+unit_scale = _unary(_unit_scale)
 
 less = _binary(lambda builder, a, b: builder.fcmp_ordered("<", a, b), MASK)
 both = _binary(Builder.and_, MASK)

@@ -18,9 +18,9 @@ ESCAPE = 1e100
 # which a tangent vector vanished or overflowed. They start at infinity, for "never".
 FAILED, SIZE, SINGULAR = range(3)
 
-# Tangent vectors are made orthogonal by Gram-Schmidt, twice for accuracy, and are rescaled by a
-# power of two, which is exact and needs no logarithm: `growth` sums those powers. A vector
-# that vanishes or overflows is replaced by an arbitrary one.
+# Tangent vectors are made orthogonal by Gram-Schmidt, twice for accuracy. Every 32 steps, or sooner
+# if need be, they are rescaled by a power of two, which is exact and needs no logarithm: `growth`
+# sums those powers. A vector that vanishes or overflows is replaced by an arbitrary one.
 _KERNEL = """\
 from math import inf, nan
 
@@ -33,7 +33,8 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
         x# = load(state, #, lane)
         for step in range(first, last):
             {rules}
-            size = {state_size}
+            due = int(step % 32 == 31)
+            size = {y_dot_y}
             fine = less(size, {escape})
             if any_false(fine):
                 failed = load(events, {failed}, lane)
@@ -50,20 +51,27 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
                     u# = load(tangent, i % j * {n} + #, lane)
                     shadow = ({w_dot_u}) / ({u_dot_u})
                     w# = w# - shadow * u#
-                size = {tangent_size}
-                regular = both(less(1e-307, size), less(size, 1e307))
-                grown = load(growth, j, lane)
-                if any_false(regular):
-                    singular = load(events, {singular}, lane)
-                    earliest = where(less(step, singular), step, singular)
-                    store(events, {singular}, lane, where(regular, singular, earliest))
-                    grown = grown + where(regular, 0.0, where(less(size, 1.0), -inf, nan))
-                    size = where(regular, size, 1.0)
-                    w# = where(regular, w#, ((j * {n} + # + 2) ** 5 % 103 - 51.3) / 50)
-                store(growth, j, lane, grown + binade(size))
-                scale = unit_scale(size)
-                store(tangent, j * {n} + #, lane, flush(w# * scale))
+                size = {w_dot_w}
+                moderate = both(less(1e-60, size), less(size, 1e60))
+                if due or any_false(moderate):
+                    left = both(moderate, less(due, 1))
+                    size = where(left, 1.0, {tangent_size})
+                    regular = both(less(1e-307, size), less(size, 1e307))
+                    grown = load(growth, j, lane)
+                    if any_false(regular):
+                        singular = load(events, {singular}, lane)
+                        earliest = where(less(step, singular), step, singular)
+                        store(events, {singular}, lane, where(regular, singular, earliest))
+                        grown = grown + where(regular, 0.0, where(less(size, 1.0), -inf, nan))
+                        size = where(regular, size, 1.0)
+                        w# = where(regular, w#, ((j * {n} + # + 2) ** 5 % 103 - 51.3) / 50)
+                    store(growth, j, lane, grown + binade(size))
+                    scale = unit_scale(size)
+                    w# = where(left, w#, flush(w# * scale))
+                store(tangent, j * {n} + #, lane, w#)
             x# = y#
+            if due:
+                x# = flush(x#)
             if step >= keep_from:
                 store(kept, (step - keep_from) * {n} + #, lane, x#)
         store(state, #, lane, x#)
@@ -75,7 +83,7 @@ def kernel_source(model: Model) -> str:
     """Return the Python source of `advance`; a line with # is repeated for each coordinate."""
     indices = range(model.dimension)
     program = _Program(model)
-    rules = [f"y{i} = flush({program.lanes(rule)})" for i, rule in enumerate(model.rules)]
+    rules = [f"y{i} = {program.lanes(rule)}" for i, rule in enumerate(model.rules)]
     products = []
     for i, row in enumerate(jacobian(model).tolist()):
         terms = [
@@ -95,11 +103,12 @@ def kernel_source(model: Model) -> str:
     }
     fields = {
         "n": model.dimension,
-        "escape": ESCAPE,
+        "escape": ESCAPE**2,
         "failed": FAILED,
         "size": SIZE,
         "singular": SINGULAR,
-        "state_size": total("fabs(y#)"),
+        "y_dot_y": total("y# * y#"),
+        "w_dot_w": total("w# * w#"),
         "tangent_size": total("fabs(w#)"),
         "w_dot_u": total("w# * u#"),
         "u_dot_u": total("u# * u#"),

@@ -25,8 +25,6 @@ from symbif.orbits.results import (
 
 _ROWS = 11
 _PLACES = 6
-# Exponents this far apart differ by a factor, each step, that is near the precision of floats.
-_RESOLVED = 30
 
 
 @describe.register
@@ -107,16 +105,14 @@ def _findings(result: Spectrum) -> list[str]:
         if result.step < result.transient and np.isfinite(result.exponents).all():
             notes.append("Counted from the start, an exponent is -inf; these leave that step out.")
     notes.append(_cycle(result.period))
-    finite = result.exponents[np.isfinite(result.exponents)]
     if repels(result.largest, result.errors[0], result.period):
         notes.append(
             "That repels, so the positive exponent is not chaos: the orbit got there exactly, or "
             "by rounding or underflow. Try another start."
         )
-    elif result.status == "superstable" and len(finite):
-        notes.append("Its multiplier is zero to rounding, so the exponent may be -inf.")
-    elif len(finite) and np.ptp(finite) > _RESOLVED:
-        notes.append("The smallest exponent is at the limit of floats, and may be -inf.")
+    elif result.status != "ok" and (np.isfinite(result.exponents) & np.isnan(result.errors)).any():
+        notes.append("An exponent with no error comes from a factor that is zero to rounding.")
+        notes.append("It may be -inf.")
     return notes
 
 

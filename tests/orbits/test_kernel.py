@@ -1,0 +1,106 @@
+"""The generated kernel against mpmath, and its hand-vectorised exp."""
+
+import mpmath
+import numba
+import numpy as np
+import pytest
+import sympy as sp
+
+import symbif as sb
+from symbif.orbits.lanes import WIDTH, exp, load, store
+from symbif.orbits.source import kernel_source
+
+x, y, a, b = sp.symbols("x y a b")
+EVERY_FUNCTION = sb.Map(
+    {
+        x: sp.sin(x) / 3 + sp.cos(y) ** 3 / 4 + sp.atan(x * y) / 5 + sp.tanh(a * y) / 7 + 2**-x / 3,
+        y: sp.log(2 + x) ** b / 9
+        + (1 + y) ** sp.Rational(-3, 2) / 5
+        + (1 + x) ** sp.Rational(1, 3) / 9
+        + (sp.asin(x / 3) + sp.acos(y / 3) + sp.tan(y / 2) + sp.sinh(x) - sp.cosh(y)) / sp.pi**2,
+    }
+)
+
+
+@numba.njit
+def _exp_in_place(table):
+    for lane in range(0, table.shape[1], WIDTH):
+        store(table, 0, lane, exp(load(table, 0, lane)))
+
+
+def vector_exp(values):
+    table = np.resize(np.array(values, float), (1, -(-len(values) // WIDTH) * WIDTH))
+    _exp_in_place(table)
+    return table[0, : len(values)]
+
+
+def test_exp_is_within_two_ulp_down_to_the_subnormals():
+    random = np.random.default_rng(1)
+    seams = (np.arange(-1070, 1023, 7) + 0.5) * np.log(2)
+    values = [*random.uniform(-745, 709.78, 3000), *random.normal(size=3000), *seams]
+    values += [707, -707, 706.999, -706.999, 709.782712893384, -708.4, -745.13, 1e-300]
+    with mpmath.workdps(30):
+        ulps = [
+            abs(mpmath.mpf(found) - mpmath.exp(v)) / np.spacing(min(found, 1e308))
+            for v, found in zip(map(float, values), vector_exp(values), strict=True)
+        ]
+    assert max(ulps) <= 2
+
+
+def test_exp_at_overflow_underflow_and_nan_spoils_no_other_lane():
+    values = [709.79, 1e300, np.inf, -745.2, -1e300, -np.inf, np.nan, 0, -0.0, 0.7]
+    expected = [np.inf] * 3 + [0] * 3 + [np.nan, 1, 1, vector_exp([0.7])[0]]
+    np.testing.assert_array_equal(vector_exp(values), expected)
+
+
+def precise(model, at, start, steps):
+    """Return the states, and the product of the Jacobians, at 60 digits."""
+    rules = sp.Matrix(model.rules).subs(at)
+    rule, slope = (
+        sp.lambdify(model.state, e, "mpmath") for e in (rules, rules.jacobian(model.state))
+    )
+    states, product = [[mpmath.mpf(v) for v in start]], mpmath.eye(len(start))
+    for _ in range(steps):
+        product = slope(*states[-1]) * product
+        states.append(list(rule(*states[-1])))
+    return np.array(states, float), product
+
+
+@pytest.mark.parametrize(
+    ("model", "at", "start"),
+    [
+        (sb.load("ricker3"), {"a": 0.4, "b": 1.5, "r": 2.7}, (0.3, 0.4, 0.5)),
+        (sb.load("henon"), {"a": 1.4, "b": 0.3}, (0.1, 0.1)),
+        (EVERY_FUNCTION, {"a": 1.5, "b": 2.37}, (0.2, 0.4)),
+    ],
+    ids=["ricker3", "henon", "every function"],
+)
+def test_states_and_exponents_agree_with_mpmath(model, at, start):
+    with mpmath.workdps(120):
+        states, before = precise(model, model.setting(at=at).at, start, 2)
+        states, product = precise(model, model.setting(at=at).at, start, 20)
+        frame = np.linalg.qr(np.random.default_rng(0).normal(size=(len(start),) * 2))[0]
+        lengths = [mpmath.qr(m * mpmath.matrix(frame.T))[1] for m in (before, product)]
+        rates = [mpmath.log(abs(lengths[1][i, i] / lengths[0][i, i])) for i in range(len(start))]
+    np.testing.assert_allclose(sb.orbit(model, start, steps=20, at=at).states, states, rtol=1e-9)
+    found = sb.lyapunov(model, start=start, at=at, transient=2, steps=18)
+    np.testing.assert_allclose(
+        found.exponents, sorted(map(float, rates), reverse=True) / np.array(18)
+    )
+
+
+def test_derivatives_survive_steep_sigmoids_and_powers_at_zero():
+    model = sb.parse(
+        "x' = x/2 + 1/(1 + exp(-40*x)) + exp(40*x)/(1 + exp(40*x)) + c\n"
+        "y' = y/4 + y^p\nz' = tanh(20*z)"
+    )
+    for c in (-20, 5):
+        found = sb.lyapunov(model, start=(2 * c, 0, 1), at={"c": c, "p": 2.5}, steps=100)
+        np.testing.assert_allclose(found.exponents, np.log([1 / 2, 1 / 4, 20 / np.cosh(20) ** 2]))
+
+
+def test_names_never_reach_the_source():
+    odd, worse = sp.symbols("lambda"), sp.Symbol("print('a')\n#{n}")
+    assert kernel_source(sb.Map({worse: odd * worse * (1 - worse)})) == kernel_source(
+        sb.load("logistic")
+    )
