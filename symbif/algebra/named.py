@@ -1,6 +1,6 @@
 """Named quantities: symbols that carry their own definition, so that results stay layered."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -54,6 +54,15 @@ def unfold(expression: sp.Basic) -> sp.Basic:
     return expression.xreplace(plain)
 
 
+def substituted(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Put in values, unfolding the named quantities that they change and keeping the others."""
+    known = dict(values)
+    for name in definitions([expression]):
+        if (changed := name.definition.xreplace(known)) != name.definition:
+            known[name] = changed
+    return expression.xreplace(known)
+
+
 def base_symbols(expression: sp.Basic) -> set[sp.Symbol]:
     """Return the ordinary symbols on which a layered expression depends."""
     layers = [expression, *(name.definition for name in definitions([expression]))]
@@ -66,3 +75,12 @@ def fresh_name(name: str, taken: Iterable[object]) -> str:
     while name in used:
         name += "_hat"
     return name
+
+
+def series(letters: str, indices: Iterable[object], taken: Iterable[object]) -> list[str]:
+    """Return names such as c1, c2, c3, with the first of the letters that clashes with nothing."""
+    used, suffixes = {str(other).replace("_", "") for other in taken}, list(indices)
+    for letter in letters:
+        if not any(f"{letter}{i}".replace("_", "") in used for i in suffixes):
+            return [f"{letter}{i}" for i in suffixes]
+    return [fresh_name(f"{letters[0]}{i}", used) for i in suffixes]

@@ -9,6 +9,8 @@ import sympy as sp
 
 from symbif import limits
 from symbif.errors import InputError, SymbifWarning, unknown_name
+from symbif.model.names import name_key
+from symbif.model.sizes import substitute
 from symbif.model.values import exact_floats, exact_number
 from symbif.result import Result
 
@@ -117,8 +119,9 @@ class Model(Result):
 
     def parameter(self, name: Name) -> sp.Symbol:
         """Return the parameter with this name."""
-        for parameter in self.parameters:
-            if parameter.name == str(name):
+        # The exact spelling comes first: a model may hold both a_1 and a1.
+        for parameter in sorted(self.parameters, key=lambda p: p.name != str(name)):
+            if name_key(parameter.name) == name_key(str(name)):
                 return parameter
         if str(name) in map(str, self.state):
             raise InputError(f"{name} is a state variable, not a parameter")
@@ -160,19 +163,19 @@ class Model(Result):
         signs = [sp.Gt(p, 0, evaluate=False) for p in at if p in self.positives]
         remaining = []
         for relation in (*signs, *self.assume):
-            reduced = relation.func(*(side.xreplace(at) for side in relation.args))
+            reduced = relation.func(*(substitute(side, at) for side in relation.args))
             if reduced is sp.false:
                 values = ", ".join(f"{p} = {v}" for p, v in at.items() if relation.has(p))
                 message = f"{values} breaks the assumption {relation}; the answer does not use it"
                 warnings.warn(message, SymbifWarning, stacklevel=3)
             elif reduced is not sp.true:
                 remaining.append(reduced)
-        rules = {x: rule.xreplace(at) for x, rule in self.equations.items()}
+        rules = {x: substitute(rule, at) for x, rule in self.equations.items()}
         left = set().union(*(rule.free_symbols for rule in rules.values()))
         return self.replace(
             rules,
             assume=[relation for relation in remaining if relation.free_symbols <= left],
-            abbreviations={name: e.xreplace(at) for name, e in self.abbreviations.items()},
+            abbreviations={name: substitute(e, at) for name, e in self.abbreviations.items()},
             examples={},
             claims=(),
         )

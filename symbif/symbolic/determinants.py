@@ -4,10 +4,13 @@ The criteria are those of G. Wen, Phys. Rev. E 72, 026201 (2005) and of G. Wen, 
 J. Sound Vib. 311, 212-223 (2008), and for flows those of Routh and Hurwitz.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import sympy as sp
+
 from symbif.algebra.matrices import Scalar, determinant
+from symbif.algebra.rational import Field
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,25 @@ class Monic:
         if name.startswith("c"):
             return self.c(int(name[1:]))
         return self(1) if name == "P(1)" else (-1 if name[0] == "-" else 1) * self(-1)
+
+
+class WrittenOut(Monic):
+    """A polynomial with SymPy coefficients, whose determinants come multiplied out."""
+
+    def _expanded(self, formula: Callable[[Monic], Scalar]) -> sp.Expr:
+        field = Field()
+        letters = [c if c.is_Rational else sp.Dummy() for c in self.coefficients]
+        value = field.fraction(sp.S.One) * formula(Monic([field.fraction(c) for c in letters]))
+        plain = field.expanded(value.top) / field.expanded(value.bottom)
+        return plain.xreplace(
+            {d: c for d, c in zip(letters, self.coefficients, strict=True) if d.is_Dummy}
+        )
+
+    def delta(self, order: int, sign: int) -> sp.Expr:
+        return self._expanded(lambda p: p.delta(order, sign))
+
+    def hurwitz(self, order: int) -> sp.Expr:
+        return self._expanded(lambda p: p.hurwitz(order))
 
 
 def resonance_cosine(p: Monic) -> Scalar:

@@ -14,7 +14,7 @@ import sympy as sp
 from symbif.errors import InputError, unknown_name
 from symbif.model.system import Model
 from symbif.result import Result
-from symbif.symbolic.determinants import Monic
+from symbif.symbolic.determinants import Monic, WrittenOut
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,9 @@ class FixedPoint(Result):
 
 @dataclass(frozen=True)
 class FixedPoints(Result):
-    """Every fixed point, for parameter values at which no expression in `generic` is zero.
+    """Every fixed point for generic parameter values: those off some set of lower dimension.
 
+    The formulas need each expression in `generic` to be nonzero.
     `infeasible` holds those proved to have a negative coordinate under the assumptions.
     """
 
@@ -112,7 +113,7 @@ class Characteristic(Result):
 
     def delta(self, order: int, sign: int) -> sp.Expr:
         """Return Wen's determinant Δ± of this order, in c1..cn; `sign` is +1 or -1."""
-        return sp.expand(Monic(self.names).delta(order, sign))
+        return WrittenOut(self.names).delta(order, sign)
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,7 @@ class Stability(Result):
     jury: tuple[sp.Rel, ...]
     sink: sp.logic.boolalg.Boolean
     source: sp.logic.boolalg.Boolean
-    saddle: sp.logic.boolalg.Boolean
+    saddle: sp.logic.boolalg.Boolean | None
     non_hyperbolic: sp.logic.boolalg.Boolean | None
     node: sp.logic.boolalg.Boolean | None
     focus: sp.logic.boolalg.Boolean | None
@@ -157,7 +158,9 @@ class Crossing:
     """A closed-form critical value: the eigenvalue is critical at `parameter = value`.
 
     `when` is the condition for that to happen at a point that exists, `others_inside` the further
-    condition for the other eigenvalues to be stable. The rest are evaluated at the critical value.
+    condition for the other eigenvalues to be stable. All are evaluated at the critical value:
+    where a field still depends on the parameter, it is to be read at `parameter = value`.
+    `transversality` is None where it is infinite, as at a turning point.
     """
 
     parameter: sp.Symbol
@@ -174,8 +177,9 @@ class Criterion(Result):
 
     `equation` and `conditions` assign the eigenvalues. `transversality` must not be zero; it is a
     total derivative along the branch, and None without `vary`. `psi` is cos θ of the critical pair
-    (ω² for a flow), and `resonances` exclude the strong ones. `possible` is False when it is proved
-    that the eigenvalue is never critical. `crossings` solve the equation, where that can be done.
+    (ω² for a flow), and `resonances` exclude the strong ones. `surface` says, through the factors of P,
+    that an eigenvalue of this kind is critical, wherever the others lie. `crossings` solve the equation, where that can be done;
+    `solved` says that there are no other critical values of `vary`.
     """
 
     kind: str
@@ -186,8 +190,14 @@ class Criterion(Result):
     transversality: sp.Expr | None
     psi: sp.Expr | None
     resonances: tuple[Condition, ...]
-    possible: bool
+    surface: sp.logic.boolalg.Boolean
     crossings: tuple[Crossing, ...]
+    solved: bool
+
+    @property
+    def possible(self) -> bool:
+        """False when it is proved that no eigenvalue is ever critical in this way."""
+        return bool(self.crossings) or self.surface is not sp.false
 
     @property
     def critical(self) -> tuple[sp.Expr, ...]:

@@ -1,0 +1,120 @@
+"""Integer polynomials in several variables, with the size checks that keep every call short.
+
+Work is refused by its size, never by the clock, so that every machine gives the same answer.
+"""
+
+from collections.abc import Iterable
+from math import comb, prod
+
+from flint import fmpz_mpoly
+
+Polynomial = fmpz_mpoly
+
+_MOST_FACTORED_TERMS = 6000
+_MOST_FACTORED_DEGREE = 400
+_MOST_PRODUCT_TERMS = 2_000_000
+_MOST_RESULTANT_TERMS = 60_000
+
+
+class TooLarge(Exception):
+    """An exact computation was not started because of its size. Callers have a fallback."""
+
+
+def variables(p: Polynomial) -> set[int]:
+    """Return the indices of the variables that occur."""
+    return {i for i, degree in enumerate(p.degrees()) if degree > 0}
+
+
+def degree(p: Polynomial, v: int) -> int:
+    """Return the degree in one variable; that of zero is -1."""
+    degrees = p.degrees()
+    return int(degrees[v]) if v < len(degrees) else 0
+
+
+def coefficients(p: Polynomial, v: int) -> list[Polynomial]:
+    """Return the coefficients of the powers of one variable, lowest first."""
+    generator, found = p.context().gen(v), []
+    while not p.is_zero():
+        found.append(p.subs({v: 0}))
+        p = (p - found[-1]) / generator
+    return found
+
+
+def times(p: Polynomial, q: Polynomial) -> Polynomial:
+    """Multiply, unless the product is too large."""
+    if len(p) * len(q) > _MOST_PRODUCT_TERMS:
+        raise TooLarge
+    return p * q
+
+
+def power(p: Polynomial, exponent: int) -> Polynomial:
+    """Raise to a power, unless the result is too large."""
+    if len(p) > 1:
+        dense = prod(int(d) * exponent + 1 for d in p.degrees())
+        terms = min(dense, comb(len(p) + exponent - 1, exponent))
+        if (
+            terms > _MOST_RESULTANT_TERMS
+            or p.total_degree() * exponent > 10 * _MOST_FACTORED_DEGREE
+        ):
+            raise TooLarge
+    return p**exponent
+
+
+def factorise(p: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """Return the content and the irreducible factors, smallest first, with their multiplicities."""
+    if len(p) > _MOST_FACTORED_TERMS or (len(p) > 1 and max(p.degrees()) > _MOST_FACTORED_DEGREE):
+        raise TooLarge
+    content, found = p.factor()
+    return int(content), sorted(((f, int(k)) for f, k in found), key=lambda pair: len(pair[0]))
+
+
+def factors(p: Polynomial) -> list[Polynomial]:
+    """Return the distinct irreducible factors."""
+    return [f for f, _ in factorise(p)[1]]
+
+
+def distinct(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
+    """Drop repeats, keeping the order."""
+    kept: list[Polynomial] = []
+    for p in polynomials:
+        if p not in kept:
+            kept.append(p)
+    return kept
+
+
+def substitute(p: Polynomial, v: int, top: Polynomial, bottom: Polynomial) -> Polynomial:
+    """Return p at v = top/bottom, times bottom to the degree of p in v."""
+    if degree(p, v) < 1:
+        return p
+    *lower, total = coefficients(p, v)
+    scale = bottom**0
+    for coefficient in reversed(lower):
+        scale = times(scale, bottom)
+        total = times(total, top) + times(coefficient, scale)
+    return total
+
+
+def pseudo_remainder(p: Polynomial, divisor: Polynomial, v: int) -> Polynomial:
+    """Reduce p below the divisor's degree in v, scaling by factors of its leading coefficient."""
+    leading, order = coefficients(divisor, v)[-1], degree(divisor, v)
+    while (excess := degree(p, v) - order) >= 0:
+        top = coefficients(p, v)[-1]
+        shared = top.gcd(leading)
+        p = times(p, leading / shared) - times(top / shared, divisor) * p.context().gen(v) ** excess
+    return p
+
+
+def resultant(p: Polynomial, q: Polynomial, v: int) -> Polynomial:
+    """Eliminate v: the result is zero wherever p and q have a common root in v."""
+    m, n = degree(p, v), degree(q, v)
+    if m < 1 or n < 1:
+        return p if m < 1 else q
+    bounds = [
+        int(a * n + b * m)
+        for i, (a, b) in enumerate(zip(p.degrees(), q.degrees(), strict=True))
+        if i != v
+    ]
+    terms = min(prod(d + 1 for d in bounds), comb(len(p) + n - 1, n) * comb(len(q) + m - 1, m))
+    if terms > _MOST_RESULTANT_TERMS or max(bounds, default=0) > 2 * _MOST_FACTORED_DEGREE:
+        raise TooLarge
+    return p.resultant(q, v)

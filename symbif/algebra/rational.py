@@ -1,0 +1,284 @@
+"""Rational functions over FLINT, in symbols and in opaque quantities such as exp(g) or sqrt(D)."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mat, fmpz_mpoly_ctx
+
+from symbif.algebra.named import Named
+from symbif.algebra.polynomials import (
+    Polynomial,
+    TooLarge,
+    coefficients,
+    degree,
+    power,
+    times,
+    variables,
+)
+
+_GROWTH = 8
+_MOST_TERMS = 3000
+_MOST_RELATION_POWER = 8
+
+
+class Fraction:
+    """A quotient of two coprime polynomials. Arithmetic raises `TooLarge` rather than swell."""
+
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, top: Polynomial, bottom: Polynomial) -> None:
+        if bottom.is_zero():
+            raise ZeroDivisionError("division by a rational function that is zero")
+        if len(top) + len(bottom) > _MOST_TERMS:
+            raise TooLarge
+        if not bottom.is_one():
+            shared = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
+            top, bottom = top / shared, bottom / shared
+        self.top, self.bottom = top, bottom
+
+    def _parts(self, other: Any) -> tuple[Polynomial, ...]:
+        """Return both numerators and denominators, in the larger of the two contexts."""
+        context = self.top.context()
+        if not isinstance(other, Fraction):
+            top, bottom = (context.constant(int(n)) for n in (other.numerator, other.denominator))
+            return self.top, self.bottom, top, bottom
+        parts = (self.top, self.bottom, other.top, other.bottom)
+        if other.top.context() is context:
+            return parts
+        context = max(context, other.top.context(), key=lambda c: c.nvars())
+        return tuple(part.project_to_context(context) for part in parts)
+
+    def __add__(self, other: Any) -> "Fraction":
+        if not isinstance(other, _OPERANDS):
+            return NotImplemented
+        a, b, c, d = self._parts(other)
+        shared = b.gcd(d)
+        return Fraction(times(a, d / shared) + times(c, b / shared), times(b, d / shared))
+
+    def __mul__(self, other: Any) -> "Fraction":
+        if not isinstance(other, _OPERANDS):
+            return NotImplemented
+        a, b, c, d = self._parts(other)
+        left, right = a.gcd(d), c.gcd(b)
+        return Fraction(times(a / left, c / right), times(b / right, d / left))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Fraction":
+        return Fraction(-self.top, self.bottom)
+
+    def __sub__(self, other: Any) -> "Fraction":
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "Fraction":
+        return -self + other
+
+    def __truediv__(self, other: Any) -> "Fraction":
+        if not isinstance(other, _OPERANDS):
+            return NotImplemented
+        _, _, top, bottom = self._parts(other)
+        return self * Fraction(bottom, top)
+
+    def __rtruediv__(self, other: Any) -> "Fraction":
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> "Fraction":
+        top, bottom = (self.top, self.bottom) if exponent >= 0 else (self.bottom, self.top)
+        return Fraction(power(top, abs(exponent)), power(bottom, abs(exponent)))
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __len__(self) -> int:
+        return len(self.top) + len(self.bottom)
+
+
+_OPERANDS = (Fraction, int, sp.Rational)
+
+
+def whole(p: Polynomial) -> Fraction:
+    """Return a polynomial as a fraction."""
+    return Fraction(p, p.context().constant(1))
+
+
+class Field:
+    """Converts between SymPy and fractions, taking on a generator for each new opaque quantity.
+
+    Generators count as independent, so a zero fraction proves an identity and a nonzero one may
+    not. Powers of one base share generators: exp(2g) is exp(g)², and b^(e - 1) is b^e / b.
+    Named quantities are generators too, unless `keep` lists the only ones that are.
+    """
+
+    def __init__(
+        self, expressions: Iterable[sp.Expr] = (), *, keep: frozenset[sp.Symbol] | None = None
+    ) -> None:
+        self.generators: list[sp.Expr] = []
+        self.context = fmpz_mpoly_ctx.get(("v", _GROWTH), "lex")
+        self._keep = keep
+        self._fractions: dict[sp.Expr, Fraction | None] = {}
+        self._exponents: dict[sp.Expr, list[tuple[Mapping[sp.Expr, sp.Rational], Fraction]]] = {}
+        for expression in expressions:
+            self.fraction(expression)
+
+    def bind(self, symbol: sp.Expr, value: Fraction) -> None:
+        """Read a symbol as this value from now on, outside the arguments of functions."""
+        self._fractions[symbol] = value
+
+    def fraction(self, expression: sp.Expr) -> Fraction:
+        """Convert an expression, in the field's present context."""
+        if expression not in self._fractions:
+            try:
+                self._fractions[expression] = self._convert(sp.S(expression))
+            except TooLarge:
+                self._fractions[expression] = None
+        known = self._fractions[expression]
+        if known is None:
+            raise TooLarge
+        return self.lifted(known)
+
+    def lifted(self, fraction: Fraction) -> Fraction:
+        """Bring a fraction from before the field last grew into its present context."""
+        if fraction.top.context() is self.context:
+            return fraction
+        return Fraction(self.lift(fraction.top), self.lift(fraction.bottom))
+
+    def lift(self, p: Polynomial) -> Polynomial:
+        """Bring a polynomial from before the field last grew into its present context."""
+        return p if p.context() is self.context else p.project_to_context(self.context)
+
+    def index(self, generator: sp.Expr) -> int:
+        """Return the variable that stands for a symbol."""
+        (index,) = variables(self.fraction(generator).top)
+        return index
+
+    def expanded(self, p: Polynomial) -> sp.Expr:
+        """Convert a polynomial back, term by term."""
+        return sp.Add(
+            *(
+                sp.Mul(sp.Integer(int(c)), *(g ** int(k) for g, k in self._powers(exponents)))
+                for exponents, c in p.terms()
+            )
+        )
+
+    def put(self, value: Fraction, known: Mapping[int, Fraction]) -> Fraction:
+        """Give some generators values."""
+        for v, level in known.items():
+            if value:
+                parts = (
+                    coefficients(p, v) if degree(p, v) > 0 else [p]
+                    for p in (value.top, value.bottom)
+                )
+                top, bottom = (sum(whole(c) * level**k for k, c in enumerate(p)) for p in parts)
+                value = top / bottom
+        return self.lifted(value)
+
+    def without_squares(self, value: Fraction) -> Fraction:
+        """Use sqrt(D)² = D, so that each square root is left to the first power at most."""
+        for v in sorted(variables(value.top) | variables(value.bottom)):
+            g = self.generators[v]
+            if (
+                g.is_Pow
+                and g.exp is sp.S.Half
+                and max(degree(value.top, v), degree(value.bottom, v)) > 1
+            ):
+                root, square = self.fraction(g), self.fraction(g.base)
+                top, bottom = (
+                    sum(
+                        whole(c) * square ** (k // 2) * root ** (k % 2)
+                        for k, c in enumerate(coefficients(p, v))
+                    )
+                    for p in (value.top, value.bottom)
+                )
+                value = top / bottom
+        return self.lifted(value)
+
+    def _powers(self, exponents: Iterable[int]) -> list[tuple[sp.Expr, int]]:
+        return [(g, k) for g, k in zip(self.generators, exponents, strict=False) if k]
+
+    def _convert(self, node: sp.Expr) -> Fraction:
+        if node.is_Rational:
+            return Fraction(self.context.constant(node.p), self.context.constant(node.q))
+        if isinstance(node, Named) and self._keep is not None and node not in self._keep:
+            return self.fraction(node.definition)
+        if node.is_Add or node.is_Mul:
+            total, *rest = (self.fraction(argument) for argument in node.args)
+            for part in rest:
+                total = total + part if node.is_Add else total * part
+            return total
+        if node.is_Pow and node.exp.is_Integer:
+            return self.fraction(node.base) ** int(node.exp)
+        if node.is_Pow or isinstance(node, sp.exp) or node is sp.E:
+            return self._power(node)
+        if node in (sp.zoo, sp.nan, sp.oo, -sp.oo):
+            raise ZeroDivisionError("the expression is undefined")
+        return self._generator(node)
+
+    def _generator(self, node: sp.Expr) -> Fraction:
+        if len(self.generators) == self.context.nvars():
+            self.context = fmpz_mpoly_ctx.get(("v", len(self.generators) + _GROWTH), "lex")
+        self.generators.append(node)
+        return whole(self.context.gen(len(self.generators) - 1))
+
+    def _power(self, node: sp.Expr) -> Fraction:
+        base, exponent = (
+            node.args if node.is_Pow else (sp.E, node.args[0] if node.args else sp.S.One)
+        )
+        if base is not sp.E and exponent.is_Rational and exponent.q == 2 and exponent != sp.S.Half:
+            root = self.fraction(sp.Pow(base, sp.S.Half))
+            return root * self.fraction(base) ** int(exponent - sp.S.Half)
+        terms = _terms(exponent)
+        whole_part = sp.S.Zero if base is sp.E else terms.pop(sp.S.One, sp.S.Zero)
+        known = self._exponents.setdefault(base, [])
+        weights = _combination(terms, [other for other, _ in known]) if terms else []
+        if weights is None or not terms:
+            return self._unrelated_power(node, base, terms, whole_part)
+        result = self.fraction(sp.S.One)
+        for weight, (_, generator) in zip(weights, known, strict=True):
+            result *= generator**weight
+        return result if whole_part == 0 else result * self.fraction(base**whole_part)
+
+    def _unrelated_power(
+        self, node: sp.Expr, base: sp.Expr, terms: Mapping[sp.Expr, sp.Rational], shift: sp.Rational
+    ) -> Fraction:
+        if not terms:
+            return self._constant_power(node, base, shift)
+        if shift != 0:
+            return self.fraction(base ** (node.exp - shift)) * self.fraction(base**shift)
+        generator = self._generator(node)
+        self._exponents[base].append((terms, generator))
+        return generator
+
+    def _constant_power(self, node: sp.Expr, base: sp.Expr, exponent: sp.Rational) -> Fraction:
+        if exponent.is_Integer:
+            return self.fraction(base) ** int(exponent)
+        for other in self.generators:
+            if other.is_Pow and other.base == base and other.exp.is_Rational:
+                for sign in (1, -1):
+                    if (shift := exponent - sign * other.exp).is_Integer:
+                        return self.fraction(other) ** sign * self.fraction(base) ** int(shift)
+        return self._generator(node)
+
+
+def _terms(exponent: sp.Expr) -> dict[sp.Expr, sp.Rational]:
+    """Write an exponent as a sum of rational multiples of terms, distributing its products."""
+    small = sum(1 for _ in sp.preorder_traversal(exponent)) < 200
+    spread = sp.expand_mul(exponent, deep=False) if small else exponent
+    return {term: weight for term, weight in spread.as_coefficients_dict().items() if weight != 0}
+
+
+def _combination(
+    target: Mapping[sp.Expr, sp.Rational], basis: list[Mapping[sp.Expr, sp.Rational]]
+) -> list[int] | None:
+    """Return small whole weights that make the target from the basis, if there are any."""
+    columns = [*basis, target]
+    terms = list({term: None for column in columns for term in column})
+    entries = [sp.S(column.get(term, 0)) for term in terms for column in columns]
+    reduced, rank = fmpq_mat(len(terms), len(columns), [fmpq(e.p, e.q) for e in entries]).rref()
+    weights = [0] * len(basis)
+    for *row, weight in reduced.tolist()[:rank]:
+        if not any(row) or weight.q != 1 or abs(weight) > _MOST_RELATION_POWER:
+            return None
+        weights[row.index(1)] = int(weight.p)
+    return weights

@@ -1,0 +1,348 @@
+"""`Facts`: what is assumed, and the signs and short forms that follow from it."""
+
+from collections.abc import Iterable
+from copy import copy
+from math import prod
+
+import numpy as np
+import sympy as sp
+
+from symbif.algebra.named import Named
+from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, factorise, variables
+from symbif.algebra.positivity import (
+    ANY,
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    Known,
+    Prover,
+    Signs,
+    evident_signs,
+    power_signs,
+    product_signs,
+)
+from symbif.algebra.rational import Field, Fraction
+from symbif.algebra.reals import evaluate, precision
+from symbif.algebra.samples import COUNT, Samples
+from symbif.algebra.shorten import size, written
+
+ALLOWED = {
+    ">": POSITIVE, ">=": NONNEGATIVE, "<": NEGATIVE, "<=": NONPOSITIVE, "==": ZERO, "!=": NONZERO,
+}  # fmt: skip
+_MOST_SAMPLED_TERMS = 600
+
+
+class Facts:
+    """Real symbols, some of them positive, with relations that hold between them.
+
+    `given` returns a copy that knows more; copies share their conversions. In `field`, named
+    quantities stay as they are.
+    """
+
+    def __init__(
+        self, positive: Iterable[sp.Symbol] = (), relations: Iterable[sp.Basic] = ()
+    ) -> None:
+        self.field = Field()
+        self._unfolding: dict[frozenset[sp.Symbol], Field] = {}
+        self._positive = frozenset(positive)
+        self._samples = Samples(self._positive)
+        self._inside = np.ones(COUNT, dtype=bool)
+        self._polynomials: tuple[tuple[Polynomial, Signs], ...] = ()
+        self._generators: dict[int, Signs] = {}
+        self._decided: dict[str, Signs] = {}
+        self.relations: tuple[sp.Rel, ...] = ()
+        for relation in relations:
+            self._learn(relation)
+
+    def given(self, *conditions: sp.Basic) -> "Facts":
+        """Return these facts with more. Only relations, alone or in a conjunction, are used."""
+        more = copy(self)
+        for condition in conditions:
+            more._learn(condition)
+        return more
+
+    def is_declared_positive(self, symbol: sp.Symbol) -> bool:
+        return symbol in self._positive
+
+    def _learn(self, condition: sp.Basic) -> None:
+        if isinstance(condition, sp.And):
+            for part in condition.args:
+                self._learn(part)
+        if not condition.is_Relational or condition in self.relations:
+            return
+        difference, allowed = condition.lhs - condition.rhs, ALLOWED[condition.rel_op]
+        try:
+            value = self.field.fraction(difference)
+            sign, open_factors = self.split(value, deep=False)
+        except (TooLarge, ZeroDivisionError):
+            return
+        self.relations += (condition,)
+        self._inside = self._inside & np.isin(np.sign(self._samples.of(difference)), list(allowed))
+        learnt = [(f, NONZERO) for f, k in open_factors if k < 0 or 0 not in allowed]
+        odd = [f for f, k in open_factors if k % 2]
+        if odd and (0 not in allowed or all(k % 2 or k < 0 for _, k in open_factors)):
+            signs = product_signs([allowed, frozenset({sign})])
+            turned = -1 if signs <= NONPOSITIVE else 1
+            learnt.insert(0, (turned * prod(odd), product_signs([signs, frozenset({turned})])))
+        self._polynomials = (*learnt[:1], *self._polynomials, *learnt[1:])
+        self._generators, self._decided = {}, {}
+
+    def split(self, value: Fraction, deep: bool = True) -> tuple[int, list[tuple[Polynomial, int]]]:
+        """Return the sign of the factors whose sign is known, and the others with their powers."""
+        if not value:
+            return 0, []
+        (content, upper), (_, lower) = factorise(value.top), factorise(value.bottom)
+        sign, left = 1 if content > 0 else -1, []
+        for factor, k in upper + [(f, -k) for f, k in lower]:
+            signs = power_signs(self.factor_signs(factor, deep), k)
+            if signs in (POSITIVE, NEGATIVE):
+                sign *= min(signs)
+            else:
+                left.append((factor, k))
+        return sign, [(self.field.lift(f), k) for f, k in left]
+
+    def signs(self, expression: sp.Expr) -> Signs:
+        """Return the signs that an expression may have where it is defined; the rest are ruled out."""
+        expression = sp.S(expression)
+        if expression.is_number:
+            return _constant_signs(expression)
+        try:
+            return self._fraction_signs(self.field.fraction(expression))
+        except (TooLarge, ZeroDivisionError):
+            return ANY
+
+    def sign(self, expression: sp.Expr) -> int | None:
+        """Return -1, 0 or 1 if that is proved, else None."""
+        signs = self.signs(expression)
+        return min(signs) if len(signs) == 1 else None
+
+    def _fraction_signs(self, value: Fraction) -> Signs:
+        sign, left = self.split(value)
+        powers = (power_signs(self.factor_signs(f), k) for f, k in left)
+        possible = product_signs([frozenset({sign}), *powers])
+        odd = [self.field.lift(f) for f, k in left if k % 2]
+        if len(odd) > 1:
+            listed = evident_signs(prod(odd), Known({}, self._listed()))
+            possible &= product_signs([frozenset({sign}), listed]) | (possible & ZERO)
+        return possible
+
+    def factor_signs(self, p: Polynomial, deep: bool = True) -> Signs:
+        """Return the signs that an irreducible polynomial of `field` may have."""
+        key = str(p)
+        if key in self._decided:
+            return self._decided[key]
+        known = self._known(p)
+        possible = evident_signs(p := self.field.lift(p), known)
+        if deep:
+            self._decided[key] = possible
+            if len(possible) > 1 and not self._changes_sign(p):
+                possible &= Prover().signs(p, known)
+                possible &= self._signs_by_meaning(p) if len(possible) > 1 else ANY
+            self._decided[key] = possible
+        return possible
+
+    def _changes_sign(self, p: Polynomial) -> bool:
+        if len(p) > _MOST_SAMPLED_TERMS:
+            return True
+        values = self._samples.of_terms(p.to_dict(), self.field.generators)[self._inside]
+        return bool((values > 0).any() and (values < 0).any())
+
+    def _listed(self) -> tuple[tuple[Polynomial, Signs], ...]:
+        return tuple((self.field.lift(p), signs) for p, signs in self._polynomials)
+
+    def _known(self, p: Polynomial) -> Known:
+        for v in variables(p).union(*(variables(q) for q, _ in self._polynomials)):
+            if v not in self._generators:
+                self._generators[v] = ANY
+                possible = self._generator_signs(self.field.generators[v])
+                for q, signs in self._polynomials:
+                    if len(q) == 1 and q.total_degree() == 1 and variables(q) == {v}:
+                        possible &= product_signs([signs, frozenset({int(q.coeffs()[0])})])
+                self._generators[v] = possible or ANY
+        return Known(self._generators, self._listed())
+
+    def _generator_signs(self, g: sp.Expr) -> Signs:
+        if isinstance(g, Named):
+            return ANY
+        if g.is_Symbol:
+            return POSITIVE if g in self._positive else ANY
+        if g.is_number:
+            return _constant_signs(g)
+        if isinstance(g, (sp.exp, sp.cosh)):
+            return POSITIVE
+        if g.is_Pow:
+            # A power that is not whole is real only where its base is not negative.
+            return POSITIVE if 0 not in self._shallow_signs(g.base) else NONNEGATIVE
+        if isinstance(g, sp.log):
+            return self._shallow_signs(g.args[0] - 1)
+        if isinstance(g, sp.LambertW) and len(g.args) > 1:
+            return NEGATIVE
+        if isinstance(g, (sp.LambertW, sp.sinh, sp.tanh, sp.atan, sp.asin)):
+            return self._shallow_signs(g.args[0])
+        return ANY
+
+    def _shallow_signs(self, expression: sp.Expr) -> Signs:
+        try:
+            sign, left = self.split(self.field.fraction(expression), deep=False)
+        except (TooLarge, ZeroDivisionError):
+            return ANY
+        powers = (power_signs(self.factor_signs(f, deep=False), k) for f, k in left)
+        return product_signs([frozenset({sign}), *powers])
+
+    def _signs_by_meaning(self, p: Polynomial) -> Signs:
+        """Use what the generators stand for: definitions, square roots and monotone functions."""
+        held = {v: self.field.generators[v] for v in sorted(variables(p))}
+        if all(g.is_number for g in held.values()):
+            return _constant_signs(self.field.expanded(p))
+        if names := {g: g.definition for g in held.values() if isinstance(g, Named)}:
+            return self.signs(self.field.expanded(p).xreplace(names))
+        for v, g in held.items():
+            parts = coefficients(p, v) if is_square_root(g) else []
+            if len(parts) == 2:
+                a, b = map(self.field.expanded, parts)
+                plain, radical = self.signs(a), product_signs([self.signs(b), self.signs(g)])
+                if plain | radical in (POSITIVE, NEGATIVE, NONNEGATIVE, NONPOSITIVE):
+                    return plain | radical if 0 in plain & radical else (plain | radical) - ZERO
+                larger = self.sign(a**2 - b**2 * g.base)
+                if larger:
+                    return (plain if larger > 0 else radical) - ZERO
+        equivalent = self.monotone_equivalent(p)
+        if equivalent is not None:
+            return self.signs(equivalent)
+        return self._signs_by_tangents(p) & self._signs_by_constants(p)
+
+    def _signs_by_tangents(self, p: Polynomial) -> Signs:
+        """Use 1 - 1/u <= log(u) <= u - 1, which are strict unless u = 1."""
+        for v in sorted(variables(p)):
+            g, parts = self.field.generators[v], coefficients(p, v)
+            if isinstance(g, sp.log) and not g.is_number and len(parts) == 2:
+                (a, b), u = map(self.field.expanded, parts), g.args[0]
+                slope, touching = self.sign(b), self.signs(u - 1) & ZERO
+                for side, bound in ((1, 1 - 1 / u), (-1, u - 1)) if slope else ():
+                    if self.signs(side * slope * (a + b * bound)) <= NONNEGATIVE:
+                        return frozenset({side * slope}) | touching
+        return ANY
+
+    def _signs_by_constants(self, p: Polynomial) -> Signs:
+        """Compare with a known inequality from which p differs by a constant, such as exp(2) - 1."""
+        if not any(g.is_number for g in self.field.generators):
+            return ANY
+        value = self.field.expanded(p)
+        for q, signs in self._listed():
+            fact = self.field.expanded(q)
+            if (
+                signs <= NONNEGATIVE
+                and len(fact.free_symbols) == 1
+                and fact.free_symbols == value.free_symbols
+            ):
+                (x,) = fact.free_symbols
+                rate, own = fact.diff(x), value.diff(x)
+                if rate.is_number and own.is_number and rate != 0:
+                    side = _constant_signs(own / rate)
+                    if (
+                        side == _constant_signs(sp.expand((value - own / rate * fact)))
+                        and len(side) == 1
+                    ):
+                        return side
+        return ANY
+
+    def monotone_equivalent(self, p: Polynomial) -> sp.Expr | None:
+        """For p = a + b·f(u) with f monotone, return an expression in u with the sign of p."""
+        for v in sorted(variables(p)):
+            g, parts = self.field.generators[v], coefficients(p, v)
+            if g.is_Atom or g.is_number or len(parts) != 2:
+                continue
+            a, b = map(self.field.expanded, parts)
+            slope = self.sign(b)
+            if slope and (above := self._exceeds(g, -a / b)) is not None:
+                return slope * above
+        return None
+
+    def _exceeds(self, g: sp.Expr, level: sp.Expr) -> sp.Expr | None:
+        """Return an expression with the sign of g - level."""
+        if isinstance(g, sp.log) and level.is_number:
+            return g.args[0] - sp.exp(level)
+        if isinstance(g, sp.LambertW) and level.is_Rational:
+            branch = -1 if len(g.args) > 1 else 1
+            if branch * (level + 1) < 0:
+                return sp.Integer(branch)
+            return branch * (g.args[0] - level * sp.exp(level))
+        if isinstance(g, sp.exp) and level.is_number and level.is_positive:
+            return g.args[0] - sp.log(level)
+        if g.is_Pow and level == 1 and (direction := self.sign(g.exp)):
+            return direction * (g.base - 1)
+        if is_square_root(g) and self.signs(level) <= NONNEGATIVE:
+            return g.base - level**2
+        return None
+
+    def factored(self, expression: sp.Expr, limit: int | None = None) -> sp.Expr | None:
+        """Return the factored form in the same named quantities; None if longer than `limit`."""
+        return self._rewritten(self.field, expression, limit)
+
+    def termwise(self, expression: sp.Expr) -> sp.Expr | None:
+        """Multiply a product into its one bracket, and factor each term: 1 - s·x/k."""
+        terms = []
+        for term in sp.Add.make_args(expression):
+            brackets = [factor for factor in sp.Mul.make_args(term) if factor.is_Add]
+            if len(brackets) == 1:
+                terms.append(
+                    self.termwise(sp.Add(*(term / brackets[0] * t for t in brackets[0].args)))
+                )
+            else:
+                terms.append(self.factored(term, 2 * size(term)))
+        return None if None in terms else sp.Add(*terms)
+
+    def unfolding(self, keep: frozenset[sp.Symbol] = frozenset()) -> Field:
+        """Return the field that replaces named quantities by their definitions, but for these."""
+        if keep not in self._unfolding:
+            self._unfolding[keep] = Field(keep=keep)
+        return self._unfolding[keep]
+
+    def collapsed(
+        self,
+        expression: sp.Expr,
+        limit: int | None = None,
+        keep: frozenset[sp.Symbol] = frozenset(),
+    ) -> sp.Expr | None:
+        """Return the factored form with no names but `keep`; None if longer than `limit`."""
+        return self._rewritten(self.unfolding(keep), expression, limit)
+
+    def _rewritten(self, field: Field, expression: sp.Expr, limit: int | None) -> sp.Expr | None:
+        try:
+            return self.written(field.without_squares(field.fraction(expression)), limit, field)
+        except TooLarge:
+            return None
+
+    def written(
+        self, value: Fraction, limit: int | None = None, field: Field | None = None
+    ) -> sp.Expr:
+        """Convert a fraction back, with its factors turned to be positive where that is evident."""
+        source = field or self.field
+
+        def orient(p: Polynomial) -> int | None:
+            if source is not self.field:
+                if len(p) > 12:
+                    return None
+                p = self.field.fraction(source.expanded(p)).top
+            signs = self.factor_signs(p, deep=len(p) <= 4)
+            return min(signs) if signs in (POSITIVE, NEGATIVE) else None
+
+        return written(source, value, limit, orient)
+
+
+def is_square_root(expression: sp.Expr) -> bool:
+    return bool(expression.is_Pow and expression.exp is sp.S.Half)
+
+
+def _constant_signs(number: sp.Expr) -> Signs:
+    if number.has(sp.zoo, sp.nan, sp.I):
+        return ANY
+    with precision(300):
+        try:
+            sign = evaluate(number, {}).sign()
+        except ZeroDivisionError:
+            return ANY
+    return ANY if sign is None else frozenset({sign})

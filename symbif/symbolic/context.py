@@ -1,0 +1,35 @@
+"""What may be taken as known about a model's symbols, and at one of its fixed points."""
+
+import sympy as sp
+
+from symbif.algebra.inequalities import relation, weakened
+from symbif.algebra.signs import Facts
+from symbif.model.system import Model, Name
+from symbif.symbolic.results import FixedPoint
+
+
+def model_facts(model: Model) -> Facts:
+    """Return the assumptions on the parameters."""
+    facts = Facts(model.positives & set(model.parameters), model.assume)
+    for symbol in (*model.state, *model.parameters):
+        facts.field.fraction(symbol)
+    return facts
+
+
+def point_facts(point: FixedPoint | None, closed: bool = False) -> Facts:
+    """Return the assumptions, and that the point exists; if `closed`, or is about to."""
+    if point is None:
+        return Facts()
+    facts = model_facts(point.model)
+    if point.exists is sp.false:
+        return facts
+    stars = [star for x, star in point.stars.items() if x in point.model.positives and star != 0]
+    known = [*(relation(star, ">") for star in stars if not star.is_number), point.exists]
+    return facts.given(*(map(weakened, known) if closed or point.dimension else known))
+
+
+def varied(point: FixedPoint | None, vary: Name | None) -> sp.Symbol | None:
+    """Return the parameter that `vary` names. A generic polynomial depends on any name."""
+    if vary is None:
+        return None
+    return point.model.parameter(vary) if point else sp.Symbol(str(vary))

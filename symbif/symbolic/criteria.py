@@ -1,0 +1,90 @@
+"""Wen's criteria for Neimark-Sacker, flip and fold bifurcations, and Liu's for Hopf."""
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symbif.algebra.inequalities import reduced, stated
+from symbif.algebra.signs import Facts
+from symbif.errors import MethodError
+from symbif.model.system import Name
+from symbif.symbolic.branch import Branch
+from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.context import point_facts, varied
+from symbif.symbolic.crossings import crossings, pair_angle, pair_exists, transversality
+from symbif.symbolic.determinants import Monic, crossing_kinds, crossing_tests
+from symbif.symbolic.results import Criterion, FixedPoint
+from symbif.symbolic.stability import signed
+
+
+def neimark_sacker(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
+    """Return the criterion for a complex pair to cross the unit circle as `vary` changes.
+
+    For a number n in place of a point, it is that of the generic polynomial of degree n.
+    """
+    return criterion("neimark-sacker", point, vary)
+
+
+def flip(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
+    """Return the criterion for an eigenvalue to cross -1 as `vary` changes."""
+    return criterion("flip", point, vary)
+
+
+def fold(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
+    """Return the criterion for an eigenvalue 1 (0 for a flow): fold, transcritical or pitchfork."""
+    return criterion("fold", point, vary)
+
+
+def hopf(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
+    """Return the criterion for a complex pair of a flow to cross the imaginary axis."""
+    return criterion("hopf", point, vary)
+
+
+def criterion(kind: str, point: FixedPoint | int, vary: Name | None) -> Criterion:
+    linear = Linearisation(point, discrete=kind != "hopf")
+    return criterion_of(kind, Branch(linear, varied(linear.point, vary)))
+
+
+def criterion_of(kind: str, branch: Branch) -> Criterion:
+    linear, vary = branch.linear, branch.vary
+    kinds = crossing_kinds(linear.degree, linear.discrete)
+    if kind not in kinds:
+        model = f"{'map' if linear.discrete else 'flow'} of dimension {linear.degree}"
+        raise MethodError(f"a {model} has no {kind} bifurcation, only {', '.join(kinds)}")
+    p = Monic(linear.characteristic.names)
+    zero, positive = crossing_tests(kind, p.degree, linear.discrete)
+    # An eigenvalue is 1 where a point meets another, which is on the edge of its existence.
+    facts = point_facts(linear.point, closed=True) if kind == "fold" else linear.facts
+    equation = linear.condition(zero, "==", vary, facts=facts)
+    surfaces = {
+        f: s
+        for f in linear.characteristic.factors
+        if (s := _surface(kind, f, linear, facts)) is not sp.false
+    }
+    # Where one factor alone can hold the critical eigenvalue, its own formulas are shorter.
+    own = next(iter(surfaces)) if len(surfaces) == 1 else p
+    psi = pair_angle(kind, own, linear)
+    general = transversality(kind, own, branch)
+    found, solved = crossings(kind, branch) if linear.point and vary else ((), False)
+    surface = sp.Or(*surfaces.values())
+    resonances = (("1:3", 2 * psi + 1), ("1:4", psi)) if kind == "neimark-sacker" else ()
+    return Criterion(
+        kind,
+        linear.characteristic,
+        vary,
+        equation,
+        tuple(linear.condition(name, ">", vary, facts=facts) for name in positive),
+        None if general is None else linear.brief(general),
+        None if psi is None else linear.brief(psi),
+        tuple(linear.condition(name, "!=", vary, side) for name, side in resonances),
+        stated(surface, facts, vary) if linear.point else surface,
+        found,
+        solved,
+    )
+
+
+def _surface(kind: str, factor: Monic, linear: Linearisation, facts: Facts) -> Boolean:
+    if kind not in crossing_kinds(factor.degree, linear.discrete):
+        return sp.false
+    test = linear.quantity(crossing_tests(kind, factor.degree, linear.discrete)[0], factor)
+    critical = sp.And(signed(linear, test, "=="), pair_exists(kind, factor, linear))
+    return reduced(critical, facts) if linear.point else critical

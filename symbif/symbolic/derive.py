@@ -1,0 +1,43 @@
+"""The whole derivation: every fixed point with its stability, criteria and normal forms."""
+
+import logging
+import warnings
+
+import sympy as sp
+
+from symbif.errors import MethodError, SymbifWarning
+from symbif.model.system import Model, Name, Values
+from symbif.symbolic.branch import Branch
+from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.criteria import criterion_of
+from symbif.symbolic.determinants import crossing_kinds
+from symbif.symbolic.fixed_points import fixed_points
+from symbif.symbolic.results import Derivation, FixedPoint, PointDerivation
+from symbif.symbolic.stability import stability_of
+
+
+def derive(
+    model: Model, vary: Name | None = None, *, at: Values | None = None, example: str | None = None
+) -> Derivation:
+    """Derive the closed forms of a model, with `vary` and all parameters not in `at` symbolic."""
+    setting = model.setting(example, at=at, vary=vary)
+    values = {p: value for p, value in setting.at.items() if p != setting.vary}
+    points = fixed_points(model.fix(values))
+    varied = setting.vary if setting.vary in points.model.parameters else None
+    derived = []
+    for point in points:
+        logging.getLogger("symbif").info("deriving the criteria at %s", point.label)
+        try:
+            derived.append(_at_point(point, varied))
+        except MethodError as error:
+            warnings.warn(f"{error}; no criteria are given for it", SymbifWarning, stacklevel=2)
+    return Derivation(model, values, varied, points, tuple(derived))
+
+
+def _at_point(point: FixedPoint, vary: sp.Symbol | None) -> PointDerivation:
+    linear = Linearisation(point)
+    branch = Branch(linear, vary)
+    criteria = tuple(
+        criterion_of(kind, branch) for kind in crossing_kinds(linear.degree, linear.discrete)
+    )
+    return PointDerivation(point, linear.characteristic, stability_of(linear, vary), criteria, ())

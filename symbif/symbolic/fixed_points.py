@@ -1,0 +1,147 @@
+"""All fixed points in closed form, with the conditions under which each exists."""
+
+from dataclasses import replace
+from itertools import cycle
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symbif.algebra.functions import domain, is_undefined, tidy
+from symbif.algebra.inequalities import each_relation, reduced, relation, stated
+from symbif.algebra.named import Named, fresh_name, series
+from symbif.algebra.polynomials import TooLarge
+from symbif.algebra.quadratics import explicit, powers_of, radical_form
+from symbif.algebra.shorten import shortest, size
+from symbif.algebra.signs import Facts
+from symbif.algebra.systems import Solution, Solver, system
+from symbif.errors import InputError, LimitError
+from symbif.model.system import Model, Values
+from symbif.symbolic.context import model_facts
+from symbif.symbolic.labels import numbered, support_label
+from symbif.symbolic.results import FixedPoint, FixedPoints
+from symbif.symbolic.stars import star_name, stars_of
+
+_LONGEST_COORDINATE = 1500
+_LONGEST_CONDITION = 16
+_LONGEST_CONSTRAINT = 40
+
+
+def fixed_points(
+    model: Model, at: Values | None = None, *, example: str | None = None
+) -> FixedPoints:
+    """Return every fixed point for generic values of the parameters not given in `at`.
+
+    Coordinates are explicit up to degree 2, and where a logarithm, a power or Lambert's W solves
+    the equations. Otherwise the point is given by its constraints.
+    """
+    if not isinstance(model, Model):
+        raise InputError(f"expected a Map or a Flow, not {type(model).__name__}; see load()")
+    model = model.fix(model.setting(example, at=at).at)
+    facts = model_facts(model)
+    try:
+        solutions = list(Solver(facts).solutions(system(model.residuals, model.state)))
+    except TooLarge:
+        raise LimitError("the fixed-point equations split into too many cases to list") from None
+    found = [point_of(model, s, facts) for whole in solutions for s in explicit(whole, facts)]
+    points = labelled([point for point in found if point is not None])
+    feasible = [point for point in points if point.exists is not sp.false]
+    return FixedPoints(
+        model,
+        tuple(point for point in feasible if point.dimension == 0),
+        tuple(point for point in feasible if point.dimension > 0),
+        tuple(point for point in points if point.exists is sp.false),
+        _special_values(feasible, facts),
+    )
+
+
+def labelled(points: list[FixedPoint]) -> list[FixedPoint]:
+    """Sort points from the origin inwards, and make their labels distinct."""
+
+    def order(point: FixedPoint) -> tuple[object, ...]:
+        zero = [value == 0 for value in point.coordinates.values()]
+        return -sum(zero), zero
+
+    points = sorted(points, key=order)
+    labels = numbered([p.label for p in points], [p.exists is not sp.false for p in points])
+    return [replace(point, label=label) for point, label in zip(points, labels, strict=True)]
+
+
+def point_of(model: Model, solution: Solution, facts: Facts) -> FixedPoint | None:
+    """Write a solution as a fixed point; None if it is proved not to be real."""
+    taken: list[sp.Symbol] = [*model.state, *model.parameters]
+    for u in solution.unknowns:
+        name = star_name(model, u) if u in model.state else fresh_name(f"{u.name}_star", taken)
+        taken.append(sp.Symbol(name))
+        solution = solution.put(u, taken[-1])
+    unknowns = tuple(taken[model.dimension + len(model.parameters) :])
+    real = reduced(each_relation(sp.And(*solution.conditions), lambda c: _tidied(c, facts)), facts)
+    if real is sp.false:
+        return None
+    facts = facts.given(real)
+    coordinates = {x: _coordinate(solution.value(x), facts) for x in model.state}
+    if any(map(is_undefined, coordinates.values())):
+        return None
+    stars = stars_of(model, coordinates, facts)
+    constraints = _constraints(solution, unknowns, model, facts)
+    family = len(unknowns) > len(constraints)
+    label = "family" if family else support_label(model.state, [v != 0 for v in stars.values()])
+    signs = [
+        _feasible(coordinates[x], stars[x], ">=" if family else ">", facts)
+        for x in model.state
+        if x in model.positives and stars[x] != 0
+    ]
+    off_boundary = [
+        relation(u, "!=") for u in unknowns if u in solution.nonzero and solution.leaders is None
+    ]
+    exists = stated(sp.And(real, *signs, *off_boundary), model_facts(model))
+    return FixedPoint(model, label, coordinates, stars, unknowns, constraints, exists)
+
+
+def _tidied(condition: sp.Rel, facts: Facts) -> Boolean:
+    difference = tidy(condition.lhs - condition.rhs, facts)
+    return sp.false if is_undefined(difference) else relation(difference, condition.rel_op)
+
+
+def _coordinate(value: sp.Expr, facts: Facts) -> sp.Expr:
+    value = tidy(value, facts)
+    if is_undefined(value):
+        return value
+    form = radical_form(value, facts, _LONGEST_COORDINATE)
+    return value if form is None or 3 * size(value) < 2 * size(form) else form
+
+
+def _feasible(value: sp.Expr, star: sp.Expr, operator: str, facts: Facts) -> Boolean:
+    """Say that a coordinate is positive: in the parameters if that is short, else by its name."""
+    condition = reduced(relation(value, operator), facts)
+    return condition if size(condition) <= _LONGEST_CONDITION else relation(star, operator)
+
+
+def _constraints(
+    solution: Solution, unknowns: tuple[sp.Symbol, ...], model: Model, facts: Facts
+) -> tuple[sp.Expr, ...]:
+    """Write each constraint by powers of its unknown, naming the coefficients of a long one."""
+    if solution.leaders is None:
+        return tuple(shortest([e, facts.factored(e, size(e))]) for e in solution.equations)
+    constraints = []
+    for equation, leader, letter in zip(solution.equations, solution.leaders, cycle("ABC")):
+        u = solution.value(leader)
+        parts = powers_of(equation, u, facts)
+        if parts[-1].could_extract_minus_sign():
+            parts = powers_of(-equation, u, facts)
+        if sum(map(size, parts)) > _LONGEST_CONSTRAINT:
+            taken = [*model.state, *model.parameters]
+            names = series(letter + "KG", range(len(parts)), taken)
+            parts = [p if size(p) < 3 else Named(n, p) for n, p in zip(names, parts, strict=True)]
+        constraints.append(sp.Add(*(part * u**k for k, part in enumerate(parts))))
+    return tuple(constraints)
+
+
+def _special_values(points: list[FixedPoint], facts: Facts) -> tuple[sp.Expr, ...]:
+    """Return the denominators in the parameters that existence does not keep from zero."""
+    found: dict[sp.Expr, None] = {}
+    for point in points:
+        known = facts.given(point.exists)
+        for denominator in domain(point.coordinates.values())[0]:
+            if not denominator.has(*point.unknowns) and 0 in known.signs(denominator):
+                found.setdefault(-denominator if -denominator in found else denominator)
+    return tuple(found)

@@ -1,0 +1,147 @@
+"""The Jacobian at a fixed point, shortened through the fixed-point equations."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import sympy as sp
+
+from symbif.algebra.functions import is_opaque, is_undefined, tidy
+from symbif.algebra.named import Named, series, unfold
+from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, factors, variables
+from symbif.algebra.rational import Fraction
+from symbif.algebra.shorten import shortest, size
+from symbif.algebra.signs import Facts
+from symbif.errors import MethodError
+from symbif.model.derivatives import gradients, jacobian
+from symbif.symbolic.results import FixedPoint
+
+_LONGEST_ARGUMENT = 25
+_SHORTEST_SHARED = 5
+
+
+class AtPoint:
+    """Evaluates expressions in the state at a fixed point, in its starred coordinates.
+
+    A function of the state that a fixed-point equation determines, such as exp(g) = 1, is replaced
+    by its value, and a long denominator of the model by a name.
+    """
+
+    def __init__(self, point: FixedPoint, facts: Facts) -> None:
+        self.point, self._facts = point, facts
+        self._moving = [
+            s for star in point.stars.values() for s in star.free_symbols if _is_star(s, point)
+        ]
+        self._levels: dict[int, Fraction] = {}
+        for residual in point.model.residuals:
+            try:
+                self._learn(residual.xreplace(point.stars))
+            except (TooLarge, ZeroDivisionError):
+                continue
+        self.shared = self._shared_denominators()
+
+    def _learn(self, residual: sp.Expr) -> None:
+        field = self._facts.field
+        if not any(map(self._is_moving_function, sp.preorder_traversal(residual))):
+            return
+        top = field.put(field.fraction(residual), self._levels).top
+        vanishing = [f for f in factors(top) if self._may_vanish(f)] if not top.is_zero() else []
+        for v in sorted(variables(vanishing[0])) if len(vanishing) == 1 else ():
+            parts = coefficients(vanishing[0], v)
+            others = (field.generators[w] for w in variables(vanishing[0]) - {v})
+            if self._is_moving_function(field.generators[v]) and len(parts) == 2:
+                if not any(map(self._is_moving_function, others)) and not any(
+                    map(self._may_vanish, factors(parts[1]))
+                ):
+                    if not parts[0].is_zero():
+                        self._levels[v] = Fraction(-parts[0], parts[1])
+
+    def _is_moving_function(self, node: sp.Expr) -> bool:
+        return is_opaque(node) and bool(node.has(*self._moving))
+
+    def _may_vanish(self, p: Polynomial) -> bool:
+        held = [self._facts.field.generators[v] for v in variables(p)]
+        if not any(g.has(*self._moving) for g in held) or (len(p) == 1 and held[0].is_Symbol):
+            return False
+        return 0 in self._facts.factor_signs(p, deep=False)
+
+    def _shared_denominators(self) -> dict[sp.Expr, Named]:
+        model = self.point.model
+        counts = Counter(
+            node.base.xreplace(self.point.stars)
+            for rule in model.rules
+            for node in set(sp.preorder_traversal(rule))
+            if node.is_Pow and node.exp.is_negative and node.base.is_Add
+        )
+        long = sorted(
+            (d for d in counts if size(d) >= _SHORTEST_SHARED and d.has(*self._moving)), key=str
+        )
+        own = {e.xreplace(self.point.stars): str(name) for name, e in model.abbreviations.items()}
+        taken = [*model.state, *model.parameters, *model.abbreviations]
+        names = series("MNW", [""] if len(long) == 1 else range(1, len(long) + 1), taken)
+        return {d: Named(own.get(d, name), d) for d, name in zip(long, names, strict=True)}
+
+    def __call__(self, expression: sp.Expr) -> sp.Expr:
+        """Return the value at the point; it is undefined where the model is not smooth there."""
+        value = expression.xreplace(self.point.stars)
+        if is_undefined(value):
+            return sp.nan
+        functions = {node for node in sp.preorder_traversal(value) if is_opaque(node)}
+        value = value.xreplace({f: self._function(f) for f in sorted(functions, key=str)})
+        return value.xreplace(self.shared)
+
+    def _function(self, node: sp.Expr) -> sp.Expr:
+        field = self._facts.field
+        try:
+            value = field.fraction(node)
+            if (variables(value.top) | variables(value.bottom)) & set(self._levels):
+                node = self._facts.written(field.put(value, self._levels))
+                if not any(map(is_opaque, sp.preorder_traversal(node))):
+                    return node
+        except TooLarge:
+            return node
+        if size(unfold(node)) > 4 * _LONGEST_ARGUMENT:
+            return node
+        plain = tidy(unfold(node), self._facts)
+        return plain if size(plain) <= max(size(node), _LONGEST_ARGUMENT) else node
+
+
+def _is_star(symbol: sp.Symbol, point: FixedPoint) -> bool:
+    return isinstance(symbol, Named) or symbol in point.unknowns
+
+
+def jacobian_at(at_point: AtPoint, facts: Facts) -> list[list[sp.Expr]]:
+    """Return each entry in its shortest form in the starred coordinates."""
+    point = at_point.point
+    model, plain = point.model, jacobian(point.model)
+    rows = []
+    for i, (x, residual) in enumerate(zip(model.state, model.residuals, strict=True)):
+        forms = [[entry] for entry in plain.row(i)]
+        if point.stars[x] != 0:
+            # Where x is not zero, the growth rate residual/x is, so its term can be left out.
+            for j, slope in enumerate(gradients([_divided(residual, x)], model.state)):
+                forms[j].insert(i != j, int(model.discrete and i == j) + x * slope)
+        rows.append([_entry(map(at_point, entry), point, facts) for entry in forms])
+    return rows
+
+
+def _divided(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Divide by x, inside whichever bracket holds it as a factor."""
+    if expression.is_Add:
+        return sp.Add(*(_divided(term, x) for term in expression.args))
+    for factor in sp.Mul.make_args(expression) if x not in expression.args else ():
+        if factor.is_Add and factor.xreplace({x: sp.S.Zero}) == 0:
+            return expression / factor * _divided(factor, x)
+    return expression / x
+
+
+def _entry(candidates: Iterable[sp.Expr], point: FixedPoint, facts: Facts) -> sp.Expr:
+    forms = []
+    for form in candidates:
+        try:
+            if not is_undefined(form):
+                forms += [facts.termwise(form), form, facts.factored(form, size(form))]
+        except ZeroDivisionError:
+            continue
+    if not forms:
+        raise MethodError(f"the model has no derivative at the fixed point {point.label}")
+    return shortest(forms)
