@@ -24,7 +24,7 @@ class Math:
 
     A part is a SymPy expression, condition or matrix, an integer, a `Glyph`, a `Polynomial`, a
     `Math`, a tuple of these (a point), a list of these (separated by commas), or a string: one of
-    = != < <= > >= ~ (about) -> in + - or else a word.
+    = != < <= > >= ~ (about) -> in + - ± or else a word.
     """
 
     parts: tuple[Any, ...]
@@ -71,12 +71,16 @@ class Paragraph:
 
 @dataclass(frozen=True, init=False)
 class Equations:
-    """Displayed formulas, one a row. A row `Math(name, "=", name.definition)` defines `name`."""
+    """Displayed formulas, one a row. A row `Math(name, "=", name.definition)` defines `name`.
+
+    `defines` lists `Named` symbols that the text has explained in some other way.
+    """
 
     rows: tuple[Any, ...]
+    defines: tuple[Any, ...]
 
-    def __init__(self, *rows: Any) -> None:
-        object.__setattr__(self, "rows", rows)
+    def __init__(self, *rows: Any, defines: Iterable[Any] = ()) -> None:
+        vars(self).update(rows=rows, defines=tuple(defines))
 
 
 @dataclass(frozen=True)
@@ -104,7 +108,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Theorem:
-    """A statement that begins with its `hypotheses`. The terminal leaves those out."""
+    """A statement that begins with its `hypotheses`."""
 
     title: Inline
     hypotheses: Inline
@@ -119,7 +123,15 @@ class Section:
     blocks: Sequence["Block"]
 
 
-Block: TypeAlias = Paragraph | Equations | Items | Table | Figure | Theorem | Section
+@dataclass(frozen=True)
+class Scope:
+    """Blocks about one fixed point. Scopes with the same `key` share their names, such as c1."""
+
+    key: str
+    blocks: Sequence["Block"]
+
+
+Block: TypeAlias = Paragraph | Equations | Items | Table | Figure | Theorem | Section | Scope
 
 
 def joined(inlines: Iterable[Inline], last: str = ", ", separator: str = ", ") -> list[Inline]:

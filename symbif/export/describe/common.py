@@ -11,6 +11,7 @@ from symbif.export.document import Block, Glyph, Inline, Math, Paragraph, joined
 from symbif.export.numbers import SHORT, complex_number, decimal, number, terminating, typed
 from symbif.export.typeset.spelling import braced, latex_name, literal_name
 
+FREQUENCY = Glyph("ω²", r"\omega^2")
 PSI = Glyph("ψ", r"\psi")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LONGEST_EXACT = 60

@@ -5,9 +5,11 @@ from typing import Any
 
 import sympy as sp
 
+from symbif.algebra.named import Named, definitions
 from symbif.export.describe import data, describe
-from symbif.export.describe.common import PSI, kind_name, layered, point_phrase, quantity
-from symbif.export.describe.points import is_decoupled, is_flow, polynomial_name, variable
+from symbif.export.describe.common import FREQUENCY, PSI, kind_name, layered, point_phrase, quantity
+from symbif.export.describe.model import assumptions
+from symbif.export.describe.points import is_decoupled, is_flow, linearisation, variable
 from symbif.export.document import (
     Block,
     Equations,
@@ -16,53 +18,57 @@ from symbif.export.document import (
     Items,
     Math,
     Paragraph,
-    Polynomial,
     Theorem,
     joined,
 )
 from symbif.export.typeset.spelling import latex_name, text_name
-from symbif.symbolic.results import Characteristic, Condition, Criterion, Stability
+from symbif.symbolic.results import (
+    Characteristic,
+    Condition,
+    Criterion,
+    Crossing,
+    FixedPoint,
+    Stability,
+)
 
-FREQUENCY = Glyph("ω²", r"\omega^2")
 _TYPES = {"sink": "a sink", "source": "a source", "saddle": "a saddle"}
 _TYPES |= {"non_hyperbolic": "non-hyperbolic"}
-_SHAPES = {"node": "a node (real eigenvalues)", "focus": "a focus (a complex pair)"}
+_REAL_KINDS = ("fold", "transcritical", "pitchfork")
+ALWAYS = Glyph("(always)", r"\quad\text{(always)}")
+_STRONG_RESONANCES = {"1:3": sp.Rational(-1, 2), "1:4": 0}
+# In operations: a formula short enough for a sentence.
+SHORT_FORMULA = 30
 
 
-def hypotheses(characteristic: Characteristic) -> list[Inline]:
-    """Say of which point, or of which polynomial, a theorem speaks."""
-    point = characteristic.point
+def hypotheses(point: FixedPoint | None, closed: bool = False) -> list[Inline]:
+    """State the model's assumptions, and that the point exists (`closed`: or is about to)."""
     if point is None:
-        return ["Let the coefficients be real."]
-    model = point.model
-    parts: list[Inline] = []
-    if model.assume or set(model.parameters) & model.positives:
-        parts.append("the parameters satisfy the model's assumptions")
+        return []
+    assumed = assumptions(point.model, of_state=False)
+    parts: list[Inline] = [assumed] if assumed else []
     if point.exists is not sp.true:
-        parts.append([point_phrase(point.label), " exists"])
-    return ["Suppose that ", joined(parts, " and that "), "."] if parts else []
+        short = not closed and not point.exists.atoms(Named) and sp.count_ops(point.exists) < 8
+        edge = " or is on the edge of existence" * closed
+        parts.append(
+            [point_phrase(point.label), " exists", edge, [" (", point.exists, ")"] * short]
+        )
+    return ["Suppose that ", joined(parts, ", and that "), "."] if parts else []
 
 
 def subject(characteristic: Characteristic) -> Inline:
     """Name the point in a sentence."""
-    return point_phrase(characteristic.point.label) if characteristic.point else "the fixed point"
+    return point_phrase(characteristic.point.label) if characteristic.point else "a fixed point"
 
 
 def _generic(characteristic: Characteristic) -> list[Block]:
-    if characteristic.point:
-        return []
-    root = variable(characteristic)
-    polynomial = Math(polynomial_name(root), "=", Polynomial(root, [1, *characteristic.names]))
-    return [Paragraph("For the characteristic polynomial ", polynomial, ":")]
+    return [] if characteristic.point else linearisation(characteristic)
 
 
 def condition_row(condition: Condition) -> Math:
     """Show a test function, its shortest form and its sign."""
-    name = quantity(condition.name)
-    known = ["(always)"] if condition.reduced is sp.true else []
-    if str(condition.expression) == condition.name:
-        return Math(condition.expression, condition.relation, 0, *known)
-    return Math(name, "=", condition.expression, condition.relation, 0, *known)
+    always = [ALWAYS] if condition.reduced is sp.true else []
+    name = [] if str(condition.expression) == condition.name else [quantity(condition.name), "="]
+    return Math(*name, condition.expression, condition.relation, 0, *always)
 
 
 @describe.register
@@ -70,96 +76,170 @@ def _stability(result: Stability) -> list[Block]:
     return [*_generic(result.characteristic), stability_theorem(result)]
 
 
-def stability_theorem(result: Stability) -> Theorem:
-    """State when the point has each type, and the inequalities behind that."""
+def stability_theorem(result: Stability, tests: bool = True) -> Theorem:
+    """State when the point has each type and, with `tests`, the inequalities behind that."""
     characteristic = result.characteristic
-    blocks: list[Block] = []
-    tested = sink_is_the_tests(result)
-    if not tested or not characteristic.point:
-        blocks += [Paragraph(_capital(subject(characteristic)), " is"), Items(_regions(result))]
-    if tested or not is_decoupled(characteristic):
+    regions = _regions(result)
+    only_tests = is_in_coefficients(result)
+    blocks: list[Block] = [] if only_tests else [Paragraph("The point is"), Items(regions)]
+    if only_tests or tests:
         test = "Routh–Hurwitz" if is_flow(characteristic) else "Schur–Cohn"
-        lead = [_capital(subject(characteristic)), " is"] if not blocks else ["It is"]
+        lead = "The point is a sink if and only if" if only_tests else "It is a sink exactly when"
         blocks += [
-            Paragraph(lead, f" a sink if and only if the {test} conditions hold:"),
+            Paragraph(f"{lead} the {test} conditions hold:"),
             Equations(*map(condition_row, result.conditions)),
         ]
         if result.jury:
             blocks += [Paragraph("Equivalently, in Jury's form,"), Equations(*result.jury)]
-    if tested and characteristic.point:
-        blocks += [Paragraph("It is"), Items(_regions(result)[1:])]
-    return Theorem(["Stability of ", subject(characteristic)], hypotheses(characteristic), blocks)
+    if only_tests and regions[1:]:
+        blocks += [Paragraph("It is"), Items(regions[1:])]
+    title = ["Stability of ", subject(characteristic)]
+    return Theorem(title, hypotheses(characteristic.point), blocks)
 
 
-def _capital(phrase: Inline) -> Inline:
-    return "T" + phrase[1:] if isinstance(phrase, str) and phrase.startswith("the ") else phrase
-
-
-def sink_is_the_tests(result: Stability) -> bool:
+def is_in_coefficients(result: Stability) -> bool:
     """Whether the sink region says no more than the conditions do in c1..cn."""
     return bool(result.sink.has(*result.characteristic.names))
 
 
 def _regions(result: Stability) -> list[Inline]:
+    point = result.characteristic.point
     items: list[Inline] = []
-    for key, name in (_TYPES | _SHAPES).items():
+    for key, name in _TYPES.items():
         region = getattr(result, key)
         if region is sp.true:
-            items.append(f"always {name}")
-        elif region is sp.false:
-            items += [f"never {name}"] if key == "sink" else []
-        elif region is not None:
-            items.append([f"{name} if and only if ", region])
-        elif key == "saddle":
+            return [f"always {name}", *_shapes(result)]
+        if region is sp.false:
+            items.append(f"never {name}")
+        elif key == "saddle" and (region is None or sp.count_ops(region) > SHORT_FORMULA):
             items.append("a saddle if it is hyperbolic, and neither a sink nor a source")
-    return items
+        elif region is not None:
+            items.append([f"{name} if and only if ", given_existence(region, point)])
+    return items + _shapes(result)
+
+
+def _shapes(result: Stability) -> list[Inline]:
+    if result.focus is None or is_decoupled(result.characteristic):
+        return []
+    if result.focus in (sp.true, sp.false):
+        return ["always a focus" if result.focus else "always a node"]
+    focus = given_existence(result.focus, result.characteristic.point)
+    return [["a focus (some eigenvalues are complex), not a node, if and only if ", focus]]
+
+
+def given_existence(region: Any, point: FixedPoint | None) -> Any:
+    """Leave out what the point's existence has said, except from a range such as 1 < r < 2."""
+    if point is None or not isinstance(region, sp.And) or len(region.free_symbols) == 1:
+        return region
+    rest = [part for part in region.args if part not in sp.And.make_args(point.exists)]
+    return sp.And(*rest) if rest else region
 
 
 @describe.register
 def _criterion(result: Criterion) -> list[Block]:
     if not result.possible:
-        name = kind_name(result.kind)
-        return [
-            Paragraph(f"There is no {name} bifurcation at ", subject(result.characteristic), ".")
-        ]
+        return [Paragraph("At ", subject(result.characteristic), " ", never([result]))]
     return [*_generic(result.characteristic), criterion_theorem(result)]
 
 
-def criterion_theorem(result: Criterion) -> Theorem:
-    """State the critical values, and then the criterion that gives them."""
-    characteristic = result.characteristic
-    blocks = [block for index in range(len(result.crossings)) for block in _crossing(result, index)]
-    others = ", and the others are stable," if characteristic.degree > 1 else ""
-    blocks += [
-        Paragraph(_event(result), others, " if and only if"),
-        Equations(*map(condition_row, (result.equation, *result.conditions))),
+def event(result: Criterion) -> str:
+    """Name a kind. An eigenvalue 1 is a fold, a transcritical or a pitchfork bifurcation."""
+    if result.kind == "fold":
+        return f"Eigenvalue {int(not is_flow(result.characteristic))}"
+    return f"{kind_name(result.kind, capital=True)} bifurcation"
+
+
+def never(results: Sequence[Criterion]) -> list[Inline]:
+    """Say which bifurcations cannot happen."""
+    names = [
+        name
+        for result in results
+        for name in (_REAL_KINDS if result.kind == "fold" else [kind_name(result.kind)])
     ]
+    return ["there is no ", joined(names, " or "), " bifurcation."]
+
+
+def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = None) -> Theorem:
+    """State the critical values, and then the criterion that gives them.
+
+    Within a derivation, `stated` holds the test functions that it has already written out.
+    """
+    characteristic = result.characteristic
+    blocks: list[Block] = []
+    for index, crossing in enumerate(result.crossings):
+        lead = "Another" if index else "One" if result.crossings[1:] or not result.solved else "The"
+        phrase = crossing_phrase(result, crossing)
+        blocks.append(
+            Paragraph(f"{lead} critical value is ", phrase, ".", _there(result, crossing))
+        )
+    if result.solved and not result.crossings:
+        blocks.append(Paragraph("No isolated value of ", result.vary, " is critical."))
+    blocks += _assignment(result, stated or ())
     if result.transversality is not None:
-        row = Math(_transversality(result), "=", result.transversality, "!=", 0)
-        blocks += [Paragraph("The crossing is transversal if"), Equations(row)]
+        blocks += _transversality(result, result.transversality, brief=stated is not None)
     if result.psi is not None:
         blocks += _angle(result)
-    title = [kind_name(result.kind, capital=True), " bifurcation at ", subject(characteristic)]
-    return Theorem(title, hypotheses(characteristic), blocks)
+    title = [event(result), " at ", subject(characteristic)]
+    return Theorem(title, hypotheses(characteristic.point, result.kind == "fold"), blocks)
 
 
-def _event(result: Criterion) -> list[Inline]:
-    if result.kind == "neimark-sacker":
-        return ["A complex pair of eigenvalues lies on the unit circle"]
-    if result.kind == "hopf":
-        return ["A pair of eigenvalues lies on the imaginary axis"]
-    value = -1 if result.kind == "flip" else int(not is_flow(result.characteristic))
-    return ["One" if result.characteristic.degree > 1 else "The", " eigenvalue is ", value]
+def _assignment(result: Criterion, stated: Sequence[Condition]) -> list[Block]:
+    characteristic = result.characteristic
+    sentence = {
+        "neimark-sacker": ["A complex pair of eigenvalues lies on the unit circle"],
+        "hopf": ["A pair of eigenvalues lies on the imaginary axis"],
+        "flip": ["An eigenvalue is ", -1],
+        "fold": ["An eigenvalue is ", int(not is_flow(characteristic))],
+    }[result.kind]
+    if result.kind == "fold":
+        sentence += [", as at a ", joined(_REAL_KINDS, " or "), " bifurcation"]
+    others = characteristic.degree > (1 if result.psi is None else 2)
+    sentence += [", and the others are stable," if others else "," * (result.kind == "fold")]
+    known = {condition.name.lstrip("-") for condition in stated}
+    lines = (result.equation, *result.conditions)
+    old = [Math(quantity(c.name), c.relation, 0) for c in lines if c.name.lstrip("-") in known]
+    new = [condition_row(c) for c in lines if c.name.lstrip("-") not in known]
+    if not new:
+        return [Paragraph(sentence, " if and only if ", joined(old, " and "), ".")]
+    listed = [" ", joined(old), " and"] if old else []
+    return [Paragraph(sentence, " if and only if", listed), Equations(*new)]
 
 
-def _transversality(result: Criterion) -> Glyph:
-    """Name what must not vanish: the derivative of the test function, or Wen's quotient."""
-    if result.kind == "flip" or result.vary is None:
-        return Glyph("T", "T")
-    test, vary = quantity(result.equation.name), result.vary.name
+def _rate(result: Criterion) -> Glyph:
+    """Name what must not vanish: the derivative of the test function, or minus the root's."""
+    root = variable(result.characteristic).name
+    real = result.kind in ("flip", "fold")
+    top = Glyph(root, latex_name(root)) if real else quantity(result.equation.name)
+    if result.vary is None:
+        return Glyph(f"{'-' * real}{top.text}'", f"{'-' * real}({top.latex})'")
+    vary = result.vary.name
     return Glyph(
-        f"d{test.text}/d{text_name(vary)}", rf"\frac{{d{test.latex}}}{{d{latex_name(vary)}}}"
+        f"{'-' * real}d{top.text}/d{text_name(vary)}",
+        f"{'-' * real}d{top.latex}/d{latex_name(vary)}",
     )
+
+
+def _transversality(result: Criterion, value: sp.Expr, brief: bool) -> list[Block]:
+    if value.is_number and value != 0:
+        return [Paragraph("The crossing is transversal: ", Math(_rate(result), "=", value), ".")]
+    primes = [name for name in definitions([value]) if name.name.endswith("_prime")]
+    legend: list[Inline] = []
+    if primes or result.vary is None:
+        legend = [" (a prime is the total derivative in ", result.vary or "the parameter", ")"]
+    long = brief and sum(sp.count_ops(name.definition) for name in primes) > SHORT_FORMULA
+    row = Math(_rate(result), "=", value, "!=", 0)
+    return [
+        Paragraph("The crossing is transversal", legend, " if"),
+        Equations(row, defines=[name for name in primes if long and _is_explained(name, result)]),
+    ]
+
+
+def _is_explained(prime: Named, result: Criterion) -> bool:
+    """Whether the name under the prime is one that the linearisation has defined."""
+    characteristic = result.characteristic
+    factors = [c for factor in characteristic.factors for c in factor.coefficients]
+    shown = definitions(map(sp.S, (*characteristic.names, *factors)))
+    return prime.name.removesuffix("_prime") in {name.name for name in shown}
 
 
 def _angle(result: Criterion) -> list[Block]:
@@ -168,40 +248,45 @@ def _angle(result: Criterion) -> list[Block]:
         return [Paragraph("The pair is ", pair, ", with ", Math(FREQUENCY, "=", result.psi), ".")]
     pair = Glyph("exp(±iθ)", r"\mathrm{e}^{\pm\mathrm{i}\theta}")
     cosine = Math(PSI, "=", Glyph("cos θ", r"\cos\theta"), "=", result.psi)
-    blocks: list[Block] = [Paragraph("The pair is ", pair, ", with"), Equations(cosine)]
-    strong = {"1:3": sp.Rational(-1, 2), "1:4": 0}
     possible = [
-        [Math(PSI, "!=", strong[resonance.name]), f" ({resonance.name})"]
+        [Math(PSI, "!=", _STRONG_RESONANCES[resonance.name]), f" ({resonance.name})"]
         for resonance in result.resonances
         if resonance.reduced is not sp.true
     ]
     proviso = [" if ", joined(possible, " and ")] if possible else []
-    return [*blocks, Paragraph("There is no strong resonance", proviso, ".")]
+    resonance = [" There is no strong resonance", proviso, "."]
+    return [Paragraph("The pair is ", pair, ", with ", cosine, ".", resonance)]
 
 
-def _crossing(result: Criterion, index: int) -> list[Block]:
-    crossing = result.crossings[index]
-    there = []
-    if crossing.transversality is not None:
-        there.append(Math(_transversality(result), "=", crossing.transversality))
-    if crossing.psi is not None:
-        there.append(Math(FREQUENCY if result.kind == "hopf" else PSI, "=", crossing.psi))
-    lead = "Another critical value is " if index else "The critical value is "
-    lead = "One critical value is " if len(result.crossings) > 1 and not index else lead
-    sentence = [lead, crossing_phrase(result, index), "."]
-    return [Paragraph(sentence, [" There ", joined(there, " and "), "."] if there else [])]
+def _there(result: Criterion, crossing: Crossing) -> list[Inline]:
+    """Give what has a closed form at the critical value, unless it is the same everywhere."""
+    candidates = [
+        (_rate(result), crossing.transversality, result.transversality),
+        (FREQUENCY if result.kind == "hopf" else PSI, crossing.psi, result.psi),
+    ]
+    there = [
+        Math(name, "=", value)
+        for name, value, general in candidates
+        if value is not None and value != general and is_closed(value, 2 * SHORT_FORMULA)
+    ]
+    return [" There ", joined(there, " and "), "."] if there else []
 
 
-def crossing_phrase(result: Criterion, index: int) -> list[Inline]:
+def is_closed(formula: Any, most: int = SHORT_FORMULA) -> bool:
+    """Whether a formula is short, and in the parameters alone."""
+    return not formula.atoms(Named) and sp.count_ops(formula) <= most
+
+
+def crossing_phrase(result: Criterion, crossing: Crossing) -> list[Inline]:
     """Give a critical value, when it is one, and whether stability changes there."""
-    crossing = result.crossings[index]
     phrase: list[Inline] = [Math(crossing.parameter, "=", crossing.value)]
     if crossing.when is not sp.true:
         phrase += [", provided that ", crossing.when]
-    if crossing.others_inside is sp.false:
-        phrase.append("; the other eigenvalues are then not all stable")
-    elif crossing.others_inside is not sp.true:
-        phrase += ["; the other eigenvalues are then stable if ", crossing.others_inside]
+    inside = crossing.others_inside
+    if inside is sp.false:
+        phrase.append("; another eigenvalue is then not stable")
+    elif inside is not sp.true and not inside.has(*result.characteristic.names):
+        phrase += ["; the other eigenvalues are then stable if ", inside]
     return phrase
 
 
@@ -212,7 +297,7 @@ def _stability_data(result: Stability) -> dict[str, Any]:
 
 def stability_fields(result: Stability) -> dict[str, Any]:
     """Return the JSON keys, with SymPy objects as their values."""
-    regions = {key: getattr(result, key) for key in _TYPES | _SHAPES}
+    regions = {key: getattr(result, key) for key in (*_TYPES, "node", "focus")}
     return {"conditions": _conditions(result.conditions), "jury": result.jury, **regions}
 
 
@@ -223,7 +308,7 @@ def _criterion_data(result: Criterion) -> dict[str, Any]:
 
 def criterion_fields(result: Criterion) -> dict[str, Any]:
     """Return the JSON keys, with SymPy objects as their values."""
-    keys = ("kind", "vary", "possible", "critical", "transversality", "psi")
+    keys = ("kind", "vary", "possible", "surface", "solved", "critical", "transversality", "psi")
     return {
         **{key: getattr(result, key) for key in keys},
         "equation": vars(result.equation),

@@ -1,96 +1,172 @@
 """All the closed forms of a model, topic by topic, as a paper orders them."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
 from symbif.export.describe import data, describe
-from symbif.export.describe.common import (
-    kind_name,
-    layered,
-    point_phrase,
-    setting,
-    source,
-)
+from symbif.export.describe.common import layered, point_name, point_phrase, setting, source
 from symbif.export.describe.criteria import (
     criterion_fields,
     criterion_theorem,
     crossing_phrase,
+    event,
+    given_existence,
+    hypotheses,
+    is_closed,
+    is_in_coefficients,
+    never,
     stability_fields,
     stability_theorem,
 )
 from symbif.export.describe.points import (
     characteristic_fields,
+    eigenvalues,
     is_decoupled,
     linearisation,
     point_fields,
 )
-from symbif.export.document import Block, Inline, Items, Math, Paragraph, Section, joined
+from symbif.export.document import (
+    Block,
+    Inline,
+    Items,
+    Math,
+    Paragraph,
+    Scope,
+    Section,
+    Theorem,
+    joined,
+)
 from symbif.symbolic.results import Criterion, Derivation, PointDerivation
+
+Topic = Callable[[PointDerivation, bool], list[Block]]
 
 
 @describe.register
 def _derivation(result: Derivation) -> list[Block]:
-    return [*setting(result.at), *sections(result).values()]
+    return [*setting(result.at), *summary(result), *sections(result).values()]
+
+
+def summary(result: Derivation) -> list[Block]:
+    """Give the short closed forms for the points at which stability can change."""
+    items: list[Inline] = []
+    for derived in sorted(result.points, key=_support, reverse=True):
+        sink = derived.stability.sink
+        if sink is sp.false:
+            continue
+        if not is_closed(sink):
+            break  # Boundary points alone would make a misleading summary.
+        facts: list[Inline] = ["always a sink" if sink is sp.true else ["a sink if ", sink]]
+        if derived.point.exists not in (sp.true, *sp.And.make_args(sink)):
+            facts = [["where it exists, ", facts[0]]]
+        for criterion in derived.criteria:
+            name = event(criterion).removesuffix(" bifurcation")
+            name = name if criterion.kind in ("neimark-sacker", "hopf") else name.lower()
+            facts += [
+                [f"{name} at ", Math(crossing.parameter, "=", crossing.value), proviso]
+                for crossing in criterion.crossings
+                if is_closed(crossing.value) and crossing.others_inside is not sp.false
+                for proviso in [_proviso(sp.And(crossing.when, crossing.others_inside))]
+            ]
+        items.append([point_name(derived.point.label), ": ", joined(facts, "; ", "; ")])
+    return [Paragraph("In short:"), Items(items)] if items else []
+
+
+def _proviso(condition: Any) -> Inline:
+    if condition is sp.true:
+        return ""
+    return [" if ", condition] if is_closed(condition, 15) else " under the conditions below"
 
 
 def sections(result: Derivation) -> dict[str, Section]:
     """Return the sections that have something to say, by the keys that `--section` takes."""
-    points = result.points
     found = {
         "fixed-points": Section("Fixed points", describe(result.fixed_points)),
-        "stability": Section("Stability", _by_point(points, _stability)),
-        "bifurcations": Section("Bifurcations", _by_point(points, _bifurcations)),
-        "normal-forms": Section("Normal forms", _by_point(points, _normal_forms)),
+        "stability": Section("Stability", _by_point(result, _stability)),
+        "bifurcations": Section("Bifurcations", _by_point(result, _bifurcations)),
+        "normal-forms": Section("Normal forms", _by_point(result, _normal_forms)),
     }
     return {key: section for key, section in found.items() if section.blocks}
 
 
-def _by_point(points: tuple[PointDerivation, ...], topic: Any) -> list[Block]:
-    """Give a point a heading only if there is more than a sentence to say of it."""
-    said = [(derived.point.label, blocks) for derived in points if (blocks := topic(derived))]
-    brief = [blocks[0] for _, blocks in said if len(blocks) == 1 and type(blocks[0]) is Paragraph]
-    rest = [(label, blocks) for label, blocks in said if blocks[0] not in brief]
-    return [*brief, *(Section(["At ", point_phrase(label)], blocks) for label, blocks in rest)]
+def _by_point(result: Derivation, topic: Topic) -> list[Block]:
+    """Give a point a heading only if it has more than a sentence, and no theorem's title."""
+    brief: list[Block] = []
+    headed: list[Block] = []
+    for derived in result.points:
+        label, blocks = derived.point.label, topic(derived, _is_main(derived, result))
+        if len(blocks) == 1 and isinstance(blocks[0], Paragraph):
+            brief.append(Scope(label, blocks))
+        elif blocks and isinstance(blocks[0], Theorem):
+            headed.append(Scope(label, blocks))
+        elif blocks:
+            headed.append(Section(["At ", point_phrase(label)], [Scope(label, blocks)]))
+    return brief + headed
 
 
-def _stability(derived: PointDerivation) -> list[Block]:
+def _is_main(derived: PointDerivation, result: Derivation) -> bool:
+    """Whether to state the criteria in full: elsewhere the factors of P say it more briefly."""
+    if is_decoupled(derived.characteristic):
+        return False
+    largest = _support(derived) == max(map(_support, result.points))
+    return largest or is_in_coefficients(derived.stability)
+
+
+def _support(derived: PointDerivation) -> int:
+    return sum(value != 0 for value in derived.point.coordinates.values())
+
+
+def _stability(derived: PointDerivation, main: bool) -> list[Block]:
     characteristic, stability = derived.characteristic, derived.stability
-    decoupled = is_decoupled(characteristic)
-    if decoupled and stability.sink is sp.false:
+    if is_decoupled(characteristic) and stability.sink is sp.false:
         fixed = [key for key in ("source", "saddle") if getattr(stability, key) is sp.true]
         verdict = f"always a {fixed[0]}" if fixed else "never a sink"
         verdict = "never hyperbolic" if stability.non_hyperbolic is sp.true else verdict
-        plural = "s are " if characteristic.degree > 1 else " is "
-        eigenvalues = Math(list(characteristic.eigenvalues))
-        name = point_phrase(derived.point.label)
-        return [
-            Paragraph("At ", name, " the eigenvalue", plural, eigenvalues, f": it is {verdict}.")
-        ]
-    return [*linearisation(characteristic, not decoupled), stability_theorem(stability)]
+        lead = " the eigenvalues are " if characteristic.degree > 1 else " the eigenvalue is "
+        name, roots = point_phrase(derived.point.label), Math(eigenvalues(characteristic))
+        return [Paragraph("At ", name, lead, roots, f", so it is {verdict}.")]
+    return [*linearisation(characteristic, main), stability_theorem(stability, main)]
 
 
-def _bifurcations(derived: PointDerivation) -> list[Block]:
+def _bifurcations(derived: PointDerivation, main: bool) -> list[Block]:
+    point = derived.point
     possible = [criterion for criterion in derived.criteria if criterion.possible]
+    impossible = [criterion for criterion in derived.criteria if not criterion.possible]
     if not possible:
-        return []
-    if is_decoupled(derived.characteristic) or derived.stability.sink is sp.false:
-        return [Items([line for criterion in possible for line in _in_brief(criterion)])]
-    blocks: list[Block] = [criterion_theorem(criterion) for criterion in possible]
-    if never := [kind_name(c.kind) for c in derived.criteria if not c.possible]:
-        blocks.append(Paragraph("There is no ", joined(never, " or "), " bifurcation."))
-    return blocks
+        return [Paragraph("At ", point_phrase(point.label), " ", never(impossible))] * main
+    if main:
+        theorems, stated = [], list(derived.stability.conditions)
+        for criterion in possible:
+            theorems.append(criterion_theorem(criterion, stated))
+            stated += criterion.conditions
+        return [*theorems, *[Paragraph("At this point ", never(impossible))] * bool(impossible)]
+    unstable = derived.stability.sink is sp.false
+    lines = [line for criterion in possible for line in _in_brief(criterion, unstable)]
+    if unstable:
+        name = point_phrase(point.label)
+        return [Paragraph("At ", name, ", which is never a sink: ", joined(lines, "; ", "; "), ".")]
+    supposed = hypotheses(point, closed=any(c.kind == "fold" for c in possible))
+    statement: list[Block] = [Paragraph("An eigenvalue is critical in these ways:"), Items(lines)]
+    return [Theorem(["Bifurcations of ", point_phrase(point.label)], supposed, statement)]
 
 
-def _in_brief(criterion: Criterion) -> list[Inline]:
-    name = kind_name(criterion.kind, capital=True)
-    if criterion.crossings:
-        count = len(criterion.crossings)
-        return [[f"{name} at ", crossing_phrase(criterion, i)] for i in range(count)]
-    return [[f"{name} where ", criterion.equation.reduced]]
+def _in_brief(criterion: Criterion, unstable: bool) -> list[Inline]:
+    name = event(criterion)
+    name = name if criterion.kind in ("neimark-sacker", "hopf") else name.lower()
+    if not (criterion.crossings and criterion.solved):
+        return [
+            [f"{name} where ", given_existence(criterion.surface, criterion.characteristic.point)]
+        ]
+    crossings = [
+        replace(crossing, others_inside=sp.true) if unstable else crossing
+        for crossing in criterion.crossings
+    ]
+    return [[f"{name} at ", crossing_phrase(criterion, crossing)] for crossing in crossings]
 
 
-def _normal_forms(derived: PointDerivation) -> list[Block]:
+def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:
     return [block for form in derived.normal_forms for block in describe(form)]
 
 

@@ -7,6 +7,7 @@ import sympy as sp
 from symbif.export.describe import data, describe
 from symbif.export.describe.classify import completeness
 from symbif.export.describe.common import (
+    FREQUENCY,
     PSI,
     decimals,
     kind_name,
@@ -20,7 +21,7 @@ from symbif.export.describe.common import (
     spectrum_data,
     state,
 )
-from symbif.export.document import Block, Glyph, Inline, Math, Paragraph, Section, Table, joined
+from symbif.export.document import Block, Inline, Math, Paragraph, Section, Table, joined
 from symbif.export.numbers import number, typed
 from symbif.numeric.results import Bifurcation, Bifurcations
 
@@ -105,7 +106,7 @@ def _details(point: Bifurcation) -> list[Block]:
     if point.transversality is not None:
         rows.append(["transversality", number(point.transversality)])
     if point.psi is not None:
-        name = Glyph("ω²", r"\omega^2") if point.kind == "hopf" else PSI
+        name = FREQUENCY if point.kind == "hopf" else PSI
         angle = "frequency" if point.kind == "hopf" else "angle"
         rows.append([angle, Math(name, "=", number(point.psi))])
     if point.coefficient is not None:
@@ -143,7 +144,7 @@ def _outcome(point: Bifurcation) -> list[Inline]:
     sentence += [f" {verb} just {point.side} the critical value"]
     if point.amplitude is not None:
         distance = point.vary - critical if point.side == "above" else critical - point.vary
-        size = Math(number(point.amplitude, 4), Glyph(" ", r"\,"), sp.sqrt(distance))
+        size = Math(number(point.amplitude, 4), sp.sqrt(distance))
         sentence += [" ", critical, ", with amplitude about ", size]
     return [*sentence, ".", outside]
 

@@ -91,17 +91,17 @@ def equations(model: Model) -> list[Block]:
     return [Equations(*rules), *([Paragraph("Assumed: ", assumed, ".")] if assumed else [])]
 
 
-def assumptions(model: Model) -> list[Inline]:
+def assumptions(model: Model, of_state: bool = True) -> list[Inline]:
     """List what is assumed of the parameters and of the state."""
     positive = [p for p in model.parameters if p in model.positives]
     states = [x for x in model.state if x in model.positives]
     parts: list[Inline] = []
     if positive:
-        many = len(positive) == len(model.parameters) > 6
+        many = len(positive) == len(model.parameters) > 5
         parts.append("all parameters are positive" if many else Math(positive, ">", 0))
     parts += model.assume
-    parts += [Math(states, ">=", 0)] if states else []
-    return joined(parts, "; ", "; ")
+    parts += [Math(states, ">=", 0)] if states and of_state else []
+    return joined(parts, "; " if of_state else " and ", "; ")
 
 
 def _left_side(model: Model, x: sp.Symbol) -> Glyph:

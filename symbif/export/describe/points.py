@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from symbif.algebra.named import Named, definitions
 from symbif.export.describe import data, describe
 from symbif.export.describe.common import layered, point_name, point_symbol, quantity, source
 from symbif.export.document import (
@@ -14,6 +15,7 @@ from symbif.export.document import (
     Math,
     Paragraph,
     Polynomial,
+    Scope,
     joined,
 )
 from symbif.export.typeset.spelling import latex_name
@@ -21,22 +23,37 @@ from symbif.symbolic.determinants import Monic
 from symbif.symbolic.results import Characteristic, FixedPoint, FixedPoints
 
 JACOBIAN = Glyph("J", "J")
-_VARIABLES = {"λ": r"\lambda", "μ": r"\mu", "ζ": r"\zeta", "ξ": r"\xi", "χ": r"\chi"}
+_LONGEST_ENTRY = 6
+_LONGEST_ROOT = 25
+_VARIABLES = "λμζξχΛ"
 
 
 @describe.register
 def _fixed_points(result: FixedPoints) -> list[Block]:
-    blocks = [block for point in (*result.points, *result.families) for block in describe(point)]
-    blocks = blocks or [
-        Paragraph(f"There is no{' feasible' * bool(result.infeasible)} fixed point.")
-    ]
+    plain = [p for p in result.points if p.exists is sp.true and not _has_names(p)]
+    blocks: list[Block] = []
+    if plain:
+        always = " always exists." if len(plain) == 1 else " always exist."
+        blocks.append(Paragraph(joined(map(place, plain), " and "), always))
+    for point in (*result.points, *result.families):
+        blocks += [] if point in plain else [Scope(point.label, describe(point))]
+    if not blocks:
+        blocks = [Paragraph(f"There is no{' feasible' * bool(result.infeasible)} fixed point.")]
     if result.infeasible:
         names = joined((point_name(point.label) for point in result.infeasible), " and ")
         blocks.append(Paragraph("Left out for a negative coordinate: ", names, "."))
     if result.generic:
         unequal = joined(Math(expression, "!=", 0) for expression in result.generic)
-        blocks.append(Paragraph("The list is complete provided that ", unequal, "."))
+        blocks.append(
+            Paragraph(
+                "The list holds for generic parameter values; the formulas need ", unequal, "."
+            )
+        )
     return blocks
+
+
+def _has_names(point: FixedPoint) -> bool:
+    return not point.explicit or any(star.atoms(Named) for star in point.stars.values())
 
 
 @describe.register
@@ -87,21 +104,70 @@ def _characteristic(result: Characteristic) -> list[Block]:
     return [*linearisation(result), Paragraph("The test functions are"), _test_functions(result)]
 
 
-def linearisation(result: Characteristic, polynomial: bool = True) -> list[Block]:
-    """Give the Jacobian, its characteristic polynomial, and the eigenvalues that are known."""
+def linearisation(result: Characteristic, general: bool = True) -> list[Block]:
+    """Give the Jacobian, its characteristic polynomial, and the eigenvalues that are known.
+
+    Without `general`, a polynomial that factors is given by its factors alone.
+    """
     root = variable(result)
-    blocks: list[Block] = []
-    if result.jacobian is not None and result.degree > 1:
-        blocks += [Paragraph("The Jacobian is"), Equations(Math(JACOBIAN, "=", result.jacobian))]
-    general = Math(polynomial_name(root), "=", Polynomial(root, [1, *result.names]))
-    if polynomial:
-        blocks += [Paragraph("The characteristic polynomial is"), Equations(general)]
-    if result.eigenvalues:
-        every = len(result.eigenvalues) == result.degree
-        lead = "The eigenvalues are " if every else "The eigenvalues include "
-        lead = "The eigenvalue is " if result.degree == 1 else lead
-        blocks.append(Paragraph(lead, Math(list(result.eigenvalues)), "."))
+    forms: list[Any] = []
+    if general or len(result.factors) < 2 <= result.degree:
+        forms += ["=", Polynomial(root, [1, *result.names])]
+    if 1 < len(result.factors) < result.degree:
+        brackets = ((Polynomial(root, [1, *f.coefficients]),) for f in result.factors)
+        forms += ["=", Math(*brackets)]
+    shown = [c for factor in result.factors for c in factor.coefficients] if forms else []
+    blocks = _jacobian(result, [*shown, *result.names * general])
+    if forms:
+        polynomial = Equations(Math(polynomial_name(root), *forms))
+        blocks += [Paragraph("The characteristic polynomial is"), polynomial]
+    known = eigenvalues(result)
+    if sum(1 + isinstance(value, Math) for value in known) == result.degree:
+        lead = "The eigenvalue is " if result.degree == 1 else "The eigenvalues are "
+        blocks.append(Paragraph(lead, Math(known), "."))
     return blocks
+
+
+def _jacobian(result: Characteristic, expressions: list[Any]) -> list[Block]:
+    """Show the entries that the formulas name by those names, unless all of them are short."""
+    if result.jacobian is None or result.degree == 1:
+        return []
+    used = definitions(map(sp.S, expressions))
+    matrix, short = sp.Matrix(result.jacobian), []
+    named = [
+        (i, j, name)
+        for name in used
+        for (i, j), entry in result.jacobian.todok().items()
+        if name.definition == entry and name.name[1:].replace("_", "") == f"{i + 1}{j + 1}"
+    ]
+    spelt_out = all(sp.count_ops(name.definition) <= _LONGEST_ENTRY for _, _, name in named)
+    for i, j, name in named:
+        if spelt_out:
+            short.append(name)
+        else:
+            matrix[i, j] = name
+    letter = short[0].name[0] if short else ""
+    entries = ["=", Glyph(f"({letter}_mn)", f"({latex_name(letter)}_{{mn}})")] if short else []
+    return [
+        Paragraph("The Jacobian is"),
+        Equations(Math(JACOBIAN, *entries, "=", matrix), defines=short),
+    ]
+
+
+def eigenvalues(result: Characteristic) -> list[Any]:
+    """List the eigenvalues, a pair as a ± b, but none that is merely the quadratic formula."""
+    single = [-factor.coefficients[0] for factor in result.factors if factor.degree == 1]
+    if len(single) == result.degree:
+        return list(result.eigenvalues)
+    rest = [value for value in result.eigenvalues if value not in single]
+    pairs = []
+    for first, second in zip(rest[::2], rest[1::2], strict=False):
+        middle, half = (first + second) / 2, (first - second) / 2
+        named = any("_star" not in name.name for name in half.atoms(Named))
+        if not named and not half.is_Add and sp.count_ops(half) < _LONGEST_ROOT:
+            half = -half if half.could_extract_minus_sign() else half
+            pairs.append(Math(*[middle][: middle != 0], "±", half))
+    return [*(value for value in result.eigenvalues if value in single), *pairs]
 
 
 def is_flow(result: Characteristic) -> bool:
@@ -114,17 +180,16 @@ def is_decoupled(result: Characteristic) -> bool:
     return bool(result.point) and len(result.factors) == result.degree
 
 
-def variable(result: Characteristic) -> Glyph:
+def variable(result: Characteristic) -> sp.Symbol:
     """Choose λ for the eigenvalue, or another letter if the model uses that one."""
     model = result.point and result.point.model
     taken = {latex_name(s.name) for s in (*model.state, *model.parameters)} if model else set()
-    free = (Glyph(text, latex) for text, latex in _VARIABLES.items() if latex not in taken)
-    return next(free, Glyph("Λ", r"\Lambda"))
+    return sp.Symbol(next((c for c in _VARIABLES if latex_name(c) not in taken), _VARIABLES[-1]))
 
 
-def polynomial_name(root: Glyph) -> Glyph:
+def polynomial_name(root: sp.Symbol) -> Glyph:
     """Show P(λ)."""
-    return Glyph(f"P({root.text})", f"P({root.latex})")
+    return Glyph(f"P({root})", f"P({latex_name(root.name)})")
 
 
 def _test_functions(result: Characteristic) -> Equations:

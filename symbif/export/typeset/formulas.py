@@ -25,7 +25,7 @@ class TextPrinter:
 
     OPERATORS: ClassVar[dict[str, str]] = {
         "=": "=", "==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥", "~": "≈",
-        "->": "→", "in": "in", "+": "+", "-": "-",
+        "->": "→", "in": "in", "+": "+", "-": "-", "±": "±",
     }  # fmt: skip
     CONSTANTS: ClassVar[dict[sp.Expr, str]] = {
         sp.pi: "π", sp.E: "exp(1)", sp.I: "i", sp.oo: "∞", -sp.oo: "-∞",
@@ -64,7 +64,8 @@ class TextPrinter:
         pieces = []
         for part in parts:
             if not isinstance(part, str):
-                pieces.append(group(self(part)))
+                beside = bool(pieces) and not isinstance(parts[len(pieces) - 1], str)
+                pieces.append(f"{BREAK} " * beside + group(self(part)))
             elif part in self.OPERATORS:
                 pieces.append(f"{BREAK} {self.spelt(self.OPERATORS[part])} ")
             else:
@@ -80,6 +81,10 @@ class TextPrinter:
             return self.word("not", spaced=False) + self.bracket(self(condition.args[0]))
         if not isinstance(condition, (sp.And, sp.Or)):
             return self.other(condition)
+        return BREAK.join(self.clauses(condition))
+
+    def clauses(self, condition: sp.And | sp.Or) -> list[str]:
+        """Print the parts of a condition, each but the first with its "and" or "or"."""
         simple = [part for part in condition.args if isinstance(part, sp.Rel)]
         both = isinstance(condition, sp.And)
         rows = order.chains(simple) if both else map(order.comparison, simple)
@@ -88,7 +93,8 @@ class TextPrinter:
             if part not in simple:
                 chain = isinstance(part, sp.And) and self.is_one_chain(part)
                 pieces.append(self(part) if chain else self.bracket(self(part)))
-        return (BREAK + self.word("and" if both else "or", spaced=True)).join(map(group, pieces))
+        link = self.word("and" if both else "or", spaced=True)
+        return [link * bool(i) + group(piece) for i, piece in enumerate(pieces)]
 
     @staticmethod
     def is_one_chain(condition: sp.And) -> bool:

@@ -91,7 +91,7 @@ _WIDTHS = {
         2.9: r"\sinh \cosh \tanh \arcsin \arccos \arctan",
     }.items()
     for token in tokens.split()
-} | {" ": 0.0, "\\ ": 0.34}
+} | {" ": 0.0, "\x04": 0.3, "\\ ": 0.34}
 _OTHER_WIDTH = 0.92
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.")
 

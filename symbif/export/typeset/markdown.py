@@ -25,7 +25,7 @@ class MarkdownWriter(LatexWriter):
         return f"**{written}**" if isinstance(part, Strong) else written
 
     def display(self, rows: list[str]) -> str:
-        return f"$$\n{self.formula(rows)}\n$$"
+        return f"$$\n{self.formula(self.punctuated(rows))}\n$$"
 
     def formula(self, rows: list[str]) -> str:
         """Return rows as the contents of one display."""

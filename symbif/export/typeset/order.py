@@ -121,7 +121,9 @@ def chains(relations: Sequence[sp.Rel]) -> list[list[Any]]:
 
 def _meet(low: sp.Rel, high: sp.Rel) -> bool:
     ordered = all(relation.rel_op[0] in "<>" for relation in (low, high))
-    return ordered and low.gts == high.lts and not low.gts.is_number
+    if not ordered or low.gts != high.lts or low.gts.is_number:
+        return False
+    return bool(low.gts.is_Symbol or low.lts.is_number or high.gts.is_number)
 
 
 def _less(relation: sp.Rel) -> str:

@@ -85,8 +85,9 @@ def _escaped(character: str) -> str:
 
 
 def text_name(name: str) -> str:
-    """Write a symbol as the user typed it, with x_star as x*."""
-    return re.sub(r"(?<=.)_star(?=$|_hat)", "*", printable(name))
+    """Write a symbol as the user typed it, with x_star as x* and c1_prime as c1'."""
+    marks = {"star": "*", "prime": "'"}
+    return re.sub(r"(?<=.)_(star|prime)(?=$|_)", lambda mark: marks[mark[1]], printable(name))
 
 
 def latex_name(name: str) -> str:

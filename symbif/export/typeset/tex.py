@@ -6,13 +6,23 @@ from typing import Any
 
 import sympy as sp
 
-from symbif.export.document import Code, Figure, Glyph, Inline, Paragraph, Strong, Table, Theorem
+from symbif.export.document import (
+    Block,
+    Code,
+    Figure,
+    Glyph,
+    Inline,
+    Strong,
+    Table,
+    Theorem,
+)
 from symbif.export.typeset.lines import BREAK, ems, fill, unmarked
 from symbif.export.typeset.spelling import escape
 from symbif.export.typeset.tex_formulas import PAGE, LatexPrinter
 from symbif.export.typeset.writer import Prose, Writer, flattened
 
 _LONGEST_INLINE = 19.0
+_STOP = "\x04"
 _ROWS_A_TABLE = 30
 _NARROWEST_COLUMN = 12.0
 
@@ -23,9 +33,14 @@ class LatexWriter(Writer):
     printer: LatexPrinter
 
     def __init__(self, document: bool = False) -> None:
-        super().__init__(LatexPrinter())
+        super().__init__(LatexPrinter(), PAGE)
         self.document = document
-        self.room = PAGE
+
+    def write(self, blocks: Sequence[Block]) -> str:
+        """End each display with the punctuation that the words after it call for."""
+        written = super().write(blocks)
+        written = re.sub(rf"{_STOP}(?=(?:\s|\\\]|\\end\{{align\w*\*?\}}|\$\$)+[a-z])", ",", written)
+        return written.replace(_STOP, ".")
 
     def prose(self, part: str | Strong | Code) -> str:
         text = part if isinstance(part, str) else part.text
@@ -73,8 +88,13 @@ class LatexWriter(Writer):
             lines += [f"{unmarked(head)} &{first}".strip(), *(rf"&\qquad {o}" for o in others)]
         return [re.sub(r"(?<!\\)\\$", "", line) for line in lines]
 
+    @staticmethod
+    def punctuated(rows: list[str]) -> list[str]:
+        clauses = re.match(r"\\text\{(and|or) ", rows[-1])
+        return [*(row if clauses else row + "," for row in rows[:-1]), rows[-1] + _STOP]
+
     def display(self, rows: list[str]) -> str:
-        lines = self.aligned(rows)
+        lines = self.aligned(self.punctuated(rows))
         if len(lines) == 1:
             return "\\[\n" + lines[0].replace("&", "", 1) + "\n\\]"
         return environment("align*", " \\\\\n".join(lines))
@@ -108,12 +128,6 @@ class LatexWriter(Writer):
         if self.document:
             return environment("theorem", body, f"[{{{title}}}]")
         return rf"\paragraph{{{title}.}}" + "\n" + body
-
-    def statement(self, theorem: Theorem) -> str:
-        first, *rest = theorem.blocks
-        if isinstance(first, Paragraph):
-            return self.write([Paragraph(theorem.hypotheses, " ", *first.inlines), *rest])
-        return self.write([Paragraph(theorem.hypotheses), first, *rest])
 
     def items(self, items: Sequence[Inline]) -> str:
         self.room -= 2.5

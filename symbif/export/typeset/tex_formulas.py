@@ -24,6 +24,7 @@ class LatexPrinter(TextPrinter):
 
     OPERATORS: ClassVar[dict[str, str]] = TextPrinter.OPERATORS | {
         "!=": r"\ne", "<=": r"\le", ">=": r"\ge", "~": r"\approx", "->": r"\to", "in": r"\in",
+        "±": r"\pm",
     }  # fmt: skip
     CONSTANTS: ClassVar[dict[sp.Expr, str]] = {
         sp.pi: r"\pi", sp.E: r"\mathrm{e}", sp.I: r"\mathrm{i}", sp.oo: r"\infty",

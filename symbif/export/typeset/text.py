@@ -20,9 +20,10 @@ _NARROWEST_COLUMN = 28
 class TextWriter(Writer):
     """Spells in ASCII whatever `encoding` lacks, before lines are measured."""
 
+    room: int
+
     def __init__(self, encoding: str = "utf-8") -> None:
-        super().__init__(TextPrinter(encoding))
-        self.room = COLUMNS
+        super().__init__(TextPrinter(encoding), COLUMNS)
 
     @contextmanager
     def narrowed(self, by: int) -> Iterator[None]:
@@ -86,7 +87,7 @@ class TextWriter(Writer):
     def theorem(self, theorem: Theorem) -> str:
         title = self.running([theorem.title, ":"])
         with self.narrowed(2):
-            return title + "\n" + indent(self.write(theorem.blocks), "  ")
+            return title + "\n" + indent(self.statement(theorem), "  ")
 
     def items(self, items: Sequence[Inline]) -> str:
         with self.narrowed(4):

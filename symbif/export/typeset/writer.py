@@ -1,12 +1,13 @@
 """What the three writers share: the walk through a document, and the "where" after a block."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy as sp
 
-from symbif.algebra.named import Named, definitions
+from symbif.algebra.named import Named
 from symbif.export.document import (
     Block,
     Code,
@@ -16,6 +17,7 @@ from symbif.export.document import (
     Items,
     Math,
     Paragraph,
+    Scope,
     Section,
     Strong,
     Table,
@@ -39,10 +41,14 @@ def flattened(inline: Inline) -> Iterator[Inline]:
 class Writer(ABC):
     """Writes one document. A name is defined again only if it has meant something else since."""
 
-    def __init__(self, printer: TextPrinter) -> None:
+    BEFORE_DISPLAY = "\n"
+
+    def __init__(self, printer: TextPrinter, room: float) -> None:
         self.printer = printer
+        self.room = room
         self.level = 0
         self._meanings: dict[str, Named] = {}
+        self._scopes: dict[str, dict[str, Named]] = {}
         self._parts: set[str] = set()
 
     def write(self, blocks: Sequence[Block]) -> str:
@@ -52,8 +58,8 @@ class Writer(ABC):
             written = self.block(block)
             if rows := self.pending_definitions():
                 written = self.defined(written, rows)
-            # A display continues the sentence before it.
-            gap = self.BEFORE_DISPLAY if isinstance(block, Equations) else "\n\n"
+            # A display or a list continues the sentence before it.
+            gap = self.BEFORE_DISPLAY if isinstance(block, (Equations, Items)) else "\n\n"
             result += (gap if result and written else "") + written
         return result
 
@@ -65,18 +71,33 @@ class Writer(ABC):
                 body = self.write(blocks)
                 self.level -= 1
                 return heading + "\n\n" + body if body else heading
+            case Scope(key, blocks):
+                outer, self._meanings = self._meanings, self._scopes.setdefault(key, {})
+                body = self.write(blocks)
+                self._meanings = outer
+                return body
             case Theorem():
                 return self.theorem(block)
             case Paragraph(inlines):
                 return self.paragraph(list(inlines))
-            case Equations(rows):
-                return self.display([self.row(row) for row in rows]) if rows else ""
+            case Equations():
+                self._meanings.update((name.name, name) for name in block.defines)
+                rows = [printed for row in block.rows for printed in self.rows(row)]
+                return self.display(rows) if rows else ""
             case Items(items):
                 return self.items(items) if items else ""
-            case Table(header, rows):
-                return self.table(block) or self.items([_record(header, row) for row in rows])
+            case Table(header, cells):
+                return self.table(block) or self.items([_record(header, row) for row in cells])
             case Figure():
                 return self.figure(block)
+
+    def rows(self, formula: Any) -> list[str]:
+        """Print a displayed formula; a condition that is longer than a line gets a row a clause."""
+        if isinstance(formula, (sp.And, sp.Or)):
+            clauses = self.printer.clauses(formula)
+            if sum(map(self.printer.width, clauses)) > 0.85 * self.room:
+                return [clause.lstrip().removeprefix("\\ ") for clause in clauses]
+        return [self.row(formula)]
 
     def row(self, row: Any) -> str:
         """Print a displayed formula, noting the name that it defines."""
@@ -89,12 +110,15 @@ class Writer(ABC):
         return self.printer(row)
 
     def pending_definitions(self) -> list[str]:
-        """Print the definitions of the names used since the last call, and not yet defined."""
+        """Define the names used since the last call, and then those that they use in turn."""
         rows = self._new_parts()
-        fresh = [name for name in self.printer.used if self._meanings.get(name.name) != name]
-        for name in definitions(fresh):
-            if self._meanings.get(name.name) != name:
-                rows += [self.row(Math(name, "=", name.definition)), *self._new_parts()]
+        done: set[Named] = set()
+        while names := set(self.printer.used) - done:
+            done |= names
+            self.printer.used.clear()
+            for name in sorted(names, key=lambda name: _natural(name.name)):
+                if self._meanings.get(name.name) != name:
+                    rows += [self.row(Math(name, "=", name.definition)), *self._new_parts()]
         self.printer.used.clear()
         return rows
 
@@ -104,7 +128,7 @@ class Writer(ABC):
         self.printer.parts.clear()
         return parts
 
-    def runs(self, inline: Inline) -> Iterator[tuple[list[Inline], str | None]]:
+    def runs(self, inline: Inline) -> Iterator[tuple[list[Inline], list[str]]]:
         """Cut running text at formulas too long for it; yield each run and the display after it."""
         run: list[Inline] = []
         after_display = False
@@ -113,24 +137,30 @@ class Writer(ABC):
                 part = part.lstrip(".,;: ")
             after_display = not isinstance(part, Prose) and self.is_long(part)
             if after_display:
-                yield run, self.row(part)
+                yield run, self.rows(part)
                 run = []
             elif part != "":
                 run.append(part)
-        yield run, None
+        yield run, []
 
     def paragraph(self, inline: Inline) -> str:
         pieces = []
-        for run, formula in self.runs(inline):
+        for run, rows in self.runs(inline):
             pieces += [self.running(run)] if run else []
-            pieces += [self.display([formula])] if formula else []
+            pieces += [self.display(rows)] if rows else []
         return self.BEFORE_DISPLAY.join(pieces)
+
+    def statement(self, theorem: Theorem) -> str:
+        first, *rest = theorem.blocks
+        if not theorem.hypotheses:
+            return self.write(theorem.blocks)
+        if isinstance(first, Paragraph):
+            return self.write([Paragraph(theorem.hypotheses, " ", *first.inlines), *rest])
+        return self.write([Paragraph(theorem.hypotheses), first, *rest])
 
     def defined(self, written: str, rows: list[str]) -> str:
         written = written[:-1] + "," if written.endswith(".") else written
         return self.BEFORE_DISPLAY.join([written, self.running(["where"]), self.display(rows)])
-
-    BEFORE_DISPLAY = "\n"
 
     @abstractmethod
     def is_long(self, formula: Any) -> bool: ...
@@ -159,6 +189,10 @@ class Writer(ABC):
 
     @abstractmethod
     def figure(self, figure: Figure) -> str: ...
+
+
+def _natural(name: str) -> list[Any]:
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", name))]
 
 
 def _record(header: Sequence[Inline], row: Sequence[Inline]) -> Inline:
