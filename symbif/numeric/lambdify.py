@@ -56,7 +56,7 @@ def lambdify(
     scalars: list[sp.Expr] = []
     assemble = _plan(result, scalars)
     known = {str(name): exact_number(value, str(name)) for name, value in (at or {}).items()}
-    program = _Program(scalars, names, known, real)
+    program = Program(scalars, names, known, real)
 
     def function(*values: Any) -> Any:
         if len(values) != len(names):
@@ -130,19 +130,19 @@ def _plan(item: Any, scalars: list[sp.Expr]) -> _Assemble:
     return _plan(_contents(item), scalars)
 
 
-class _Program:
+class Program:
     """Scalar expressions as a list of assignments, in neutral symbols: no user's name is code."""
 
     def __init__(
         self,
         scalars: Sequence[sp.Expr],
         names: Sequence[str],
-        known: Mapping[str, sp.Expr],
-        real: bool,
+        known: Mapping[str, sp.Expr] | None = None,
+        real: bool = True,
     ) -> None:
         self.inputs = [sp.Symbol(f"a{i}") for i in range(len(names))]
         self.steps: list[tuple[sp.Symbol, sp.Expr]] = []
-        self._given = {**known, **dict(zip(names, self.inputs, strict=True))}
+        self._given = {**(known or {}), **dict(zip(names, self.inputs, strict=True))}
         self._seen: dict[sp.Basic, sp.Basic] = {}
         self._missing: set[str] = set()
         self.outputs = [self._neutral(scalar) for scalar in scalars]
@@ -199,7 +199,6 @@ class _Program:
 
     def fast(self, values: Sequence[Any]) -> np.ndarray:
         """Evaluate in floats; the first axis of the answer runs over the scalars."""
-        lamberts, outputs, exponents = self._compiled
         kind = float if self.real else complex
         try:
             arrays = np.broadcast_arrays(*(np.asarray(value, dtype=kind) for value in values))
@@ -208,22 +207,27 @@ class _Program:
                 f"the values must be numbers or arrays that broadcast: {error}"
             ) from None
         shape = arrays[0].shape if arrays else ()
-        table = np.zeros((*shape, len(values) + len(lamberts) + 1), dtype=kind)
-        for column, array in enumerate(arrays):
-            table[..., column] = array
-        table = table.reshape(-1, table.shape[-1])
-        if not len(table):
-            return np.empty((len(self.outputs), *shape), dtype=kind)
-        for column, (argument, branch) in enumerate(lamberts, len(values)):
+        table = np.stack([*arrays, np.zeros(shape)], axis=-1).reshape(-1, len(arrays) + 1)
+        return self.rows(table[:, :-1]).T.reshape(len(self.outputs), *shape)
+
+    def rows(self, points: np.ndarray, rescue: bool = True) -> np.ndarray:
+        """Evaluate in floats, one point a row. `rescue` redoes those that overflowed."""
+        lamberts, outputs, exponents = self._compiled
+        count, size = points.shape
+        if not count or not self.outputs:
+            return np.empty((count, len(self.outputs)), dtype=points.dtype)
+        table = np.zeros((count, size + len(lamberts) + 1), dtype=points.dtype)
+        table[:, :size] = points
+        for column, (argument, branch) in enumerate(lamberts, size):
             table[:, column] = _lambert(argument(table[:, : column + 1]).ravel(), branch)
-        answer = outputs(table).reshape(len(table), -1)
-        if exponents is not None and not np.isfinite(answer).all():
+        answer = outputs(table).reshape(count, -1)
+        if rescue and exponents is not None and not np.isfinite(answer).all():
             # inf/inf is a fault of floats, not of the formula; mpmath's exponents are unbounded.
-            rows = np.flatnonzero(~np.isfinite(answer).all(axis=1))
-            large = abs(exponents(table[rows]).reshape(len(rows), -1)) > _LARGE_EXPONENT
-            for row in rows[large.any(axis=1)]:
-                answer[row] = self._one(table[row, : len(values)].tolist(), 17)
-        return answer.T.reshape(answer.shape[1], *shape)
+            failed = np.flatnonzero(~np.isfinite(answer).all(axis=1))
+            largest = np.fmax.reduce(abs(exponents(table[failed]).reshape(len(failed), -1)), axis=1)
+            for row in failed[(largest > _LARGE_EXPONENT) & (largest < np.inf)]:
+                answer[row] = self._one(points[row].tolist(), 17)
+        return answer
 
     @cached_property
     def _in_mpmath(self) -> Callable[..., list[Any]]:

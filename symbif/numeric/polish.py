@@ -1,0 +1,131 @@
+"""Newton's method, from rough guesses to floats and on to any precision. Nothing here is proof.
+
+A residual may have more equations than unknowns. `scale` is the natural size of each unknown, and
+the residual's entries should be of order one when the unknowns are off by that much.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from flint import arb, arb_mat, ctx
+
+Residual = Callable[[Sequence[arb]], Sequence[arb]]
+
+# Iterations times entries of the Jacobian.
+_SINGULAR_WORK = 150_000
+
+
+def settle(
+    linearised: Callable[[np.ndarray], Sequence[np.ndarray]],
+    scale: Callable[[np.ndarray], np.ndarray],
+    points: np.ndarray,
+    movable: np.ndarray,
+    tolerance: float,
+) -> np.ndarray:
+    """Take damped least-norm Newton steps from each row, and return those that settle.
+
+    `linearised` gives the residuals and Jacobians of many rows. Only `movable` entries change.
+    """
+    found, error = [], np.zeros(0)
+    for _ in range(40):
+        values, slopes = linearised(points)[:2]
+        scales = scale(points) * movable
+        matrix = slopes * scales[:, None, :]
+        sizes = abs(matrix).max(axis=2, initial=1e-200)
+        matrix, values = matrix / sizes[..., None], values / sizes
+        usable = np.isfinite(matrix).all(axis=(1, 2)) & np.isfinite(values).all(axis=1)
+        points, movable, scales, matrix, values = (
+            part[usable] for part in (points, movable, scales, matrix, values)
+        )
+        gram = matrix @ matrix.mT + 1e-13 * np.eye(values.shape[1])
+        step = (matrix.mT @ np.linalg.solve(gram, values[..., None]))[..., 0]
+        length = abs(step).max(axis=1)
+        points = points - scales * step / np.maximum(length, 1)[:, None]
+        error = abs(values).max(axis=1, initial=0) + length
+        going = error > 1e-10
+        found.append(points[error <= 1e-10])
+        points, movable, error = points[going], movable[going], error[going]
+    return np.vstack([*found, points[error < tolerance]])
+
+
+def polish(residual: Residual, guess: Sequence[float | arb], scale: np.ndarray) -> list[arb] | None:
+    """Refine a regular root to the current precision, or return None.
+
+    This is the chord form of the Gauss-Newton method: the Jacobian is inverted in floats and only
+    the residual is precise, which gains a dozen digits for each evaluation.
+    """
+    target = arb(2) ** -ctx.prec
+    point, sizes = [arb(x).mid() for x in guess], scale.tolist()
+    with ctx.workprec(ctx.prec + 96):
+        for _ in range(min(max(200 // len(point), 5), 30)):
+            with ctx.workprec(160):
+                slopes = np.array(_differences(residual, point, sizes), dtype=float).T
+            if not np.isfinite(slopes).all():
+                return None
+            inverse, last = np.linalg.pinv(slopes, rcond=1e-14), arb.pos_inf()
+            while True:
+                values = residual(point)
+                if not all(value.is_finite() for value in values):
+                    return None
+                norm = max(value.abs_upper() for value in values)
+                direction = inverse @ np.array(
+                    [float(v.mid() / norm) if norm > 0 else 0 for v in values]
+                )
+                error = norm * max(1.0, float(abs(direction).max()))
+                if error < target:
+                    return _balls(point, sizes, 1024 * target)
+                if error > last / 16:
+                    break
+                moves = zip(point, (direction * scale).tolist(), strict=True)
+                point, last = [(x - norm * move).mid() for x, move in moves], error
+    return None
+
+
+def polish_singular(
+    residual: Residual, guess: Sequence[float | arb], scale: np.ndarray
+) -> list[arb] | None:
+    """Refine a multiple root to about half the current precision, or return None.
+
+    Gauss-Newton steps shrink by (m - 1)/m at a root of multiplicity m. Once that ratio shows,
+    a step m times as long restores fast convergence (Schröder 1870).
+    """
+    target = arb(2) ** -(ctx.prec // 2)
+    point, sizes = [arb(x).mid() for x in guess], scale.tolist()
+    last, ratio = arb.pos_inf(), 0.0
+    with ctx.workprec(6 * ctx.prec):
+        for _ in range(min(150, _SINGULAR_WORK // len(point) ** 2)):
+            values = arb_mat([[value] for value in residual(point)])
+            transposed = arb_mat(_differences(residual, point, sizes)).mid()
+            normal = transposed * transposed.transpose()
+            norm = max(value.abs_upper() for value in values.entries())
+            for i in range(len(point)):
+                normal[i, i] += norm**2 / 2**40 + arb(2) ** (-ctx.prec * 5 // 6)
+            step = normal.solve(transposed * values.mid(), True, "approx").mid().entries()
+            if not all(entry.is_finite() for entry in (*step, norm)):
+                return None
+            length = max(abs(entry) for entry in step)
+            if length < target:
+                return _balls(point, sizes, 1024 * target) if norm < 1024 * target else None
+            before, ratio, last = ratio, float(length / last), length
+            steady = 0.4 < ratio < 0.95 and abs(ratio - before) < 1e-3
+            stretch = round(1 / (1 - ratio)) if steady else 1
+            point = [
+                (x - stretch * d * s).mid() for x, d, s in zip(point, step, sizes, strict=True)
+            ]
+            if length > 1000:
+                return None
+    return None
+
+
+def _differences(residual: Residual, point: list[arb], sizes: list[float]) -> list[list[arb]]:
+    """Return the derivative of the residual along each scaled unknown."""
+    base, small = residual(point), arb(2) ** -(ctx.prec // 2)
+    moved = (
+        residual([*point[:j], point[j] + small * size, *point[j + 1 :]])
+        for j, size in enumerate(sizes)
+    )
+    return [[(a - b) / small for a, b in zip(values, base, strict=True)] for values in moved]
+
+
+def _balls(point: list[arb], sizes: list[float], error: arb) -> list[arb]:
+    return [x + arb(0, error * size) for x, size in zip(point, sizes, strict=True)]
