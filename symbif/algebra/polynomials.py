@@ -4,11 +4,13 @@ Work is refused by its size, never by the clock, so that every machine gives the
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from math import comb, prod
 
 from flint import fmpz_mpoly
 
 Polynomial = fmpz_mpoly
+Factored = tuple[int, tuple[tuple[Polynomial, int], ...]]
 
 _MOST_FACTORED_TERMS = 6000
 _MOST_FACTORED_DEGREE = 400
@@ -60,12 +62,32 @@ def power(p: Polynomial, exponent: int) -> Polynomial:
     return p**exponent
 
 
-def factorise(p: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+def factorise(p: Polynomial) -> Factored:
     """Return the content and the irreducible factors, smallest first, with their multiplicities."""
     if len(p) > _MOST_FACTORED_TERMS or (len(p) > 1 and max(p.degrees()) > _MOST_FACTORED_DEGREE):
         raise TooLarge
-    content, found = p.factor()
-    return int(content), sorted(((f, int(k)) for f, k in found), key=lambda pair: len(pair[0]))
+    return _factorise(Keyed(p))
+
+
+class Keyed:
+    """A polynomial that can be a dictionary key, which FLINT's own cannot."""
+
+    __slots__ = ("_hash", "p")
+
+    def __init__(self, p: Polynomial) -> None:
+        self.p, self._hash = p, hash((len(p), int(p.leading_coefficient()), *map(int, p.degrees())))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Keyed) and self.p == other.p
+
+
+@lru_cache(maxsize=4096)
+def _factorise(key: Keyed) -> Factored:
+    content, found = key.p.factor()
+    return int(content), tuple(sorted(((f, int(k)) for f, k in found), key=lambda pair: len(pair[0])))
 
 
 def factors(p: Polynomial) -> list[Polynomial]:

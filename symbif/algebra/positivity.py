@@ -23,8 +23,8 @@ ANY = frozenset({-1, 0, 1})
 POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})
 NONNEGATIVE, NONPOSITIVE, NONZERO = ANY - NEGATIVE, ANY - POSITIVE, ANY - ZERO
 
-_MOST_STEPS = 40
-_MOST_TERMS = 500
+_MOST_STEPS = 24
+_MOST_TERMS = 80
 _DEPTH = 3
 
 
@@ -94,13 +94,15 @@ class Prover:
     def _of_product(self, p: Polynomial, known: Known, depth: int) -> Signs:
         if len(possible := evident_signs(p, known)) < 2:
             return possible
+        if len(p) > _MOST_TERMS:
+            return possible
         content, parts = factorise(p)
         powers = (power_signs(self._of_factor(f, known, depth * (k % 2)), k) for f, k in parts)
         return possible & product_signs([POSITIVE if content > 0 else NEGATIVE, *powers])
 
     def _of_factor(self, p: Polynomial, known: Known, depth: int) -> Signs:
         possible = evident_signs(p, known)
-        if depth == 0 or len(p) > _MOST_TERMS:
+        if depth == 0:
             return possible
         attempts = self._attempts(p, known, depth - 1)
         while len(possible) > 1 and self._steps < _MOST_STEPS and (found := next(attempts, None)):
@@ -140,7 +142,7 @@ def _with_slack(
         top, bottom = constant - slack, -slope
     else:
         return None
-    moved = [(substitute(q, v, top, bottom), s) for q, s in others if len(q) < _MOST_TERMS]
+    moved = [(substitute(q, v, top, bottom), s) for q, s in others if len(q) < _MOST_TERMS // 4]
     changed = Known({**known.variables, v: signs}, tuple(moved))
     if own != ANY and not evident_signs(top, changed) <= own:
         positive = (top, own) if own <= NONNEGATIVE else (-top, product_signs([own, NEGATIVE]))

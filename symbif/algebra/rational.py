@@ -8,6 +8,7 @@ from flint import fmpq, fmpq_mat, fmpz_mpoly_ctx
 
 from symbif.algebra.named import Named
 from symbif.algebra.polynomials import (
+    Keyed,
     Polynomial,
     TooLarge,
     coefficients,
@@ -17,7 +18,7 @@ from symbif.algebra.polynomials import (
     variables,
 )
 
-_GROWTH = 8
+_GROWTH = 16
 _MOST_TERMS = 3000
 _MOST_RELATION_POWER = 8
 
@@ -116,6 +117,7 @@ class Field:
     ) -> None:
         self.generators: list[sp.Expr] = []
         self.context = fmpz_mpoly_ctx.get(("v", _GROWTH), "lex")
+        self.forms: dict[Keyed, sp.Expr] = {}
         self._keep = keep
         self._fractions: dict[sp.Expr, Fraction | None] = {}
         self._exponents: dict[sp.Expr, list[tuple[Mapping[sp.Expr, sp.Rational], Fraction]]] = {}

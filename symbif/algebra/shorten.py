@@ -1,11 +1,12 @@
 """Write a fraction as an author would: factored, with long factors collected. Sizes decide."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 import sympy as sp
 
 from symbif.algebra.polynomials import (
+    Keyed,
     Polynomial,
     TooLarge,
     coefficients,
@@ -17,9 +18,12 @@ from symbif.algebra.rational import Field, Fraction
 Orientation = Callable[[Polynomial], int | None]
 
 _MOST_COLLECTED_TERMS = 160
+_MOST_TRIED_VARIABLES = 4
 _WORTH_COLLECTING = 0.85
 # Collecting seldom shortens a polynomial by more than this factor.
-_BEST_GAIN = 4
+_BEST_GAIN = 3
+# Nor does a short product often multiply out to more terms than this.
+_TERMS_A_SYMBOL = 6
 
 
 @lru_cache(maxsize=4096)
@@ -48,8 +52,10 @@ def written(
     """
     if not value:
         return sp.S.Zero
+    if limit is not None and len(value) > _TERMS_A_SYMBOL * limit:
+        raise TooLarge
     (top, upper), (bottom, lower) = factorise(value.top), factorise(value.bottom)
-    parts = upper + [(f, -k) for f, k in lower]
+    parts = [*upper, *((f, -k) for f, k in lower)]
     if limit is not None and sum(_flat_size(f) for f, _ in parts) > _BEST_GAIN * limit:
         raise TooLarge
     result = _product(field, sp.Rational(top, bottom), parts, orient)
@@ -59,7 +65,7 @@ def written(
 
 
 def _product(
-    field: Field, content: sp.Rational, parts: list[tuple[Polynomial, int]], orient: Orientation
+    field: Field, content: sp.Rational, parts: Sequence[tuple[Polynomial, int]], orient: Orientation
 ) -> sp.Expr:
     known = [orient(f) if len(f) > 1 else 1 for f, _ in parts]
     turns = [sign or _natural_sign(f) for sign, (f, _) in zip(known, parts, strict=True)]
@@ -89,12 +95,20 @@ def _flat_size(p: Polynomial) -> int:
 
 
 def _collected(field: Field, p: Polynomial, orient: Orientation) -> sp.Expr:
+    if (key := Keyed(p)) not in field.forms:
+        field.forms[key] = _grouped(field, p, orient)
+    return field.forms[key]
+
+
+def _grouped(field: Field, p: Polynomial, orient: Orientation) -> sp.Expr:
     """Group an irreducible polynomial by the powers of one variable, if that is much shorter."""
     if not 3 <= len(p) <= _MOST_COLLECTED_TERMS or len(variables(p)) < 2:
         return field.expanded(p)
+    counts = [sum(map(bool, powers)) for powers in zip(*p.monoms(), strict=True)]
+    tried = sorted(variables(p), key=lambda v: (-counts[v], v))[:_MOST_TRIED_VARIABLES]
     groupings = [
         [(k, factorise(part)) for k, part in enumerate(coefficients(p, v)) if not part.is_zero()]
-        for v in sorted(variables(p))
+        for v in tried
     ]
     sizes = [
         sum(min(k, 2) + (abs(c) != 1) + sum(_flat_size(f) + (m > 1) for f, m in found) or 1
@@ -102,7 +116,7 @@ def _collected(field: Field, p: Polynomial, orient: Orientation) -> sp.Expr:
         for grouping in groupings
     ]  # fmt: skip
     best = sizes.index(min(sizes))
-    generator = field.generators[sorted(variables(p))[best]]
+    generator = field.generators[tried[best]]
     grouped = sp.Add(
         *(generator**k * _product(field, sp.Integer(c), found, orient)
           for k, (c, found) in groupings[best])

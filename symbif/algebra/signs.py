@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from symbif.algebra.named import Named
-from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, factorise, variables
+from symbif.algebra.polynomials import Keyed, Polynomial, TooLarge, coefficients, factorise, variables
 from symbif.algebra.positivity import (
     ANY,
     NEGATIVE,
@@ -32,7 +32,10 @@ from symbif.algebra.shorten import size, written
 ALLOWED = {
     ">": POSITIVE, ">=": NONNEGATIVE, "<": NEGATIVE, "<=": NONPOSITIVE, "==": ZERO, "!=": NONZERO,
 }  # fmt: skip
-_MOST_SAMPLED_TERMS = 600
+_MOST_PROVED_TERMS = 40
+_MOST_UNSAMPLED_TERMS = 6
+_FEWEST_SAMPLES = 8
+_LONGEST_UNFOLDED = 60
 
 
 class Facts:
@@ -52,7 +55,7 @@ class Facts:
         self._inside = np.ones(COUNT, dtype=bool)
         self._polynomials: tuple[tuple[Polynomial, Signs], ...] = ()
         self._generators: dict[int, Signs] = {}
-        self._decided: dict[str, Signs] = {}
+        self._decided: dict[Keyed, Signs] = {}
         self.relations: tuple[sp.Rel, ...] = ()
         for relation in relations:
             self._learn(relation)
@@ -96,7 +99,7 @@ class Facts:
             return 0, []
         (content, upper), (_, lower) = factorise(value.top), factorise(value.bottom)
         sign, left = 1 if content > 0 else -1, []
-        for factor, k in upper + [(f, -k) for f, k in lower]:
+        for factor, k in (*upper, *((f, -k) for f, k in lower)):
             signs = power_signs(self.factor_signs(factor, deep), k)
             if signs in (POSITIVE, NEGATIVE):
                 sign *= min(signs)
@@ -131,24 +134,27 @@ class Facts:
 
     def factor_signs(self, p: Polynomial, deep: bool = True) -> Signs:
         """Return the signs that an irreducible polynomial of `field` may have."""
-        key = str(p)
+        key = Keyed(p)
         if key in self._decided:
             return self._decided[key]
         known = self._known(p)
         possible = evident_signs(p := self.field.lift(p), known)
         if deep:
             self._decided[key] = possible
-            if len(possible) > 1 and not self._changes_sign(p):
+            if len(possible) > 1 and self._is_worth_proving(p):
                 possible &= Prover().signs(p, known)
                 possible &= self._signs_by_meaning(p) if len(possible) > 1 else ANY
             self._decided[key] = possible
         return possible
 
-    def _changes_sign(self, p: Polynomial) -> bool:
-        if len(p) > _MOST_SAMPLED_TERMS:
-            return True
+    def _is_worth_proving(self, p: Polynomial) -> bool:
+        """Whether p is short and keeps one sign on the samples; very short, if those are few."""
+        if len(p) > _MOST_PROVED_TERMS:
+            return False
         values = self._samples.of_terms(p.to_dict(), self.field.generators)[self._inside]
-        return bool((values > 0).any() and (values < 0).any())
+        if (values > 0).any() and (values < 0).any():
+            return False
+        return len(values) >= _FEWEST_SAMPLES or len(p) <= _MOST_UNSAMPLED_TERMS
 
     def _listed(self) -> tuple[tuple[Polynomial, Signs], ...]:
         return tuple((self.field.lift(p), signs) for p, signs in self._polynomials)
@@ -198,7 +204,8 @@ class Facts:
         if all(g.is_number for g in held.values()):
             return _constant_signs(self.field.expanded(p))
         if names := {g: g.definition for g in held.values() if isinstance(g, Named)}:
-            return self.signs(self.field.expanded(p).xreplace(names))
+            opened = self.field.expanded(p).xreplace(names)
+            return self.signs(opened) if size(opened) <= _LONGEST_UNFOLDED else ANY
         for v, g in held.items():
             parts = coefficients(p, v) if is_square_root(g) else []
             if len(parts) == 2:
@@ -324,10 +331,10 @@ class Facts:
 
         def orient(p: Polynomial) -> int | None:
             if source is not self.field:
-                if len(p) > 12:
+                if len(p) > 3:
                     return None
                 p = self.field.fraction(source.expanded(p)).top
-            signs = self.factor_signs(p, deep=len(p) <= 4)
+            signs = self.factor_signs(p, deep=len(p) == 2)
             return min(signs) if signs in (POSITIVE, NEGATIVE) else None
 
         return written(source, value, limit, orient)

@@ -21,7 +21,7 @@ from symbif.symbolic.jacobian import AtPoint, jacobian_at
 from symbif.symbolic.results import Characteristic, Condition, FixedPoint
 
 SHORT = 24
-READABLE = 48
+READABLE = 36
 _LEAST_LEEWAY = 1.3
 
 
@@ -63,7 +63,7 @@ class Linearisation:
         collapsed = self.facts.collapsed(expression, limit)
         if collapsed is not None and size(collapsed) <= 3 * leeway:
             return collapsed
-        starred = self.facts.collapsed(expression, limit, self.kept)
+        starred = self.facts.collapsed(expression, min(limit, SHORT), self.kept)
         if collapsed is None or starred is None:
             return starred if collapsed is None else collapsed
         return starred if leeway * size(starred) < size(collapsed) else collapsed
@@ -206,6 +206,14 @@ class Linearisation:
             polynomial.coefficients if polynomial else self.characteristic.names
         ).quantity(name)
 
+    def _one_line(self, general: sp.Expr) -> sp.Expr | None:
+        """Return the short form, or a longer product of readable factors in the parameters."""
+        if (short := self.short(general)) is not None:
+            return short
+        product = self.facts.collapsed(general, 2 * READABLE)
+        readable = product is not None and max(map(size, sp.Mul.make_args(product))) <= READABLE
+        return product if readable else None
+
     def condition(
         self, name: str, operator: str, vary: sp.Symbol | None = None,
         general: sp.Expr | None = None, facts: Facts | None = None,
@@ -214,7 +222,7 @@ class Linearisation:
         key = name, operator, vary, facts
         if key not in self._conditions:
             general = self.quantity(name) if general is None else general
-            short = self.short(general) if self.point else None
+            short = self._one_line(general) if self.point else None
             plain = relation(general if short is None else short, operator)
             reduced = plain if short is None else stated(plain, facts or self.facts, vary)
             self._conditions[key] = Condition(
