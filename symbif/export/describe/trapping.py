@@ -1,0 +1,140 @@
+"""Ultimate bounds, and the box that traps every positive orbit."""
+
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Any
+
+import sympy as sp
+
+from symbif.export.describe import data, describe
+from symbif.export.describe.common import decimals, layered, point_phrase, setting, source, state
+from symbif.export.document import (
+    Block,
+    Equations,
+    Glyph,
+    Inline,
+    Math,
+    Paragraph,
+    Strong,
+    Table,
+    Theorem,
+    joined,
+)
+from symbif.export.numbers import SHORT, glyph, number, terminating
+from symbif.numeric.trapping import GlobalStability
+from symbif.symbolic.bounds import Bounds
+
+_LIMSUP, _LIMINF = Glyph("limsup", r"\limsup"), Glyph("liminf", r"\liminf")
+
+
+@describe.register
+def _bounds(result: Bounds) -> list[Block]:
+    def limits(names: Mapping[sp.Symbol, sp.Expr]) -> list[Inline]:
+        return joined((Math(_LIMSUP, x, "<=", bound) for x, bound in names.items()), " and ")
+
+    return [
+        *setting(result.at),
+        Theorem(
+            "Positivity and boundedness",
+            "An orbit that starts with every state positive stays positive.",
+            [Paragraph("It is bounded, with ", limits(result.ultimate), ".")],
+        ),
+        Paragraph("The hypotheses of the upper/lower iteration are"),
+        Equations(*(Math(rate, "<=", 1) for rate in result.rates.values())),
+        Paragraph("Under them ", limits(result.sharper), "."),
+        Paragraph(
+            "They lead to an attracting box, not to global stability: that has to be checked for "
+            "each set of values."
+        ),
+    ]
+
+
+@data.register
+def _bounds_data(result: Bounds) -> dict[str, Any]:
+    iteration = {
+        x: {"rate": c.rate, "crowding": c.crowding, "power": c.power}
+        for x, c in result.comparisons.items()
+    }
+    return layered(
+        {
+            "at": result.at,
+            "ultimate": result.ultimate,
+            "hypotheses": result.hypotheses,
+            "sharper": result.sharper,
+            "iteration": iteration,
+        }
+    )
+
+
+@describe.register
+def _global_stability(result: GlobalStability) -> list[Block]:
+    rounds = f"{result.rounds} round" + "s" * (result.rounds > 1)
+    if result.point and result.label:
+        verdict = Paragraph(
+            Strong("Globally stable, proved."),
+            " Every orbit with all states positive converges to ",
+            point_phrase(result.label),
+            ", ",
+            Math(_state_names(result), "=", state(result.point.values(), result.digits)),
+            f". The upper/lower iteration shrinks in {rounds} to a box round it, on which the map "
+            "is a contraction with constant at most ",
+            _outward(sp.Rational(result.contraction), ROUND_CEILING),
+            ".",
+        )
+        return [*setting(result.at), verdict]
+    rows = [
+        [x, _outward(low, ROUND_FLOOR), _outward(high, ROUND_CEILING)]
+        for x, (low, high) in zip(result.model.state, result.box, strict=True)
+    ]
+    return [
+        *setting(result.at),
+        Paragraph(
+            Strong("Global stability is not proved."),
+            f" The upper/lower iteration stops after {rounds}. Every orbit with all states "
+            "positive approaches this box",
+            ", so the model is permanent" * result.permanent,
+            "; nothing more follows, for or against.",
+        ),
+        Table(["state", Math(_LIMINF, ">="), Math(_LIMSUP, "<=")], rows),
+        Paragraph(_hypotheses(result)),
+    ]
+
+
+def _state_names(result: GlobalStability) -> Any:
+    return result.model.state if result.model.dimension > 1 else result.model.state[0]
+
+
+def _hypotheses(result: GlobalStability) -> Inline:
+    if not result.failing:
+        return "The hypotheses of the iteration hold; they give only the box."
+    failing = joined(([number(result.rates[x]), " for ", x] for x in result.failing), " and ")
+    return [
+        "The hypothesis that no growth rate exceeds 1 fails, with ",
+        failing,
+        ". The box does not rest on it.",
+    ]
+
+
+def _outward(end: sp.Expr, rounding: str) -> Glyph:
+    """Shorten a bound so that it is still a bound."""
+    if not end.is_finite:
+        return Glyph("above 1e100", r"\text{above } 10^{100}")
+    short = Context(prec=SHORT, rounding=rounding).divide(end.p, end.q).normalize()
+    return glyph(f"{short:f}" if -5 < short.adjusted() < SHORT else f"{short:e}".replace("e+", "e"))
+
+
+@data.register
+def _global_stability_data(result: GlobalStability) -> dict[str, Any]:
+    box = [[terminating(end) for end in ends] for ends in result.box]
+    return {
+        "at": source(result.at),
+        "proved": result.proved,
+        "label": result.label,
+        "state": decimals(result.point, result.digits),
+        "contraction": result.contraction,
+        "box": source(dict(zip(result.model.state, box, strict=True))),
+        "permanent": result.permanent,
+        "rounds": result.rounds,
+        "rates": decimals(result.rates, result.digits),
+        "failing": source(result.failing),
+    }
