@@ -19,6 +19,7 @@ _TOPICS = (
     "classify",
     "locate",
     "orbits",
+    "trapping",
 )  # fmt: skip
 
 
