@@ -5,12 +5,14 @@ components hold every solution (D. Wang, Elimination Methods, Springer 2001). Va
 not unknowns are parameters: a factor in them alone is taken to be nonzero.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from itertools import combinations
 from math import prod
 
 from symbif.algebra.polynomials import (
+    Keyed,
     Polynomial,
     TooLarge,
     coefficients,
@@ -51,6 +53,8 @@ class Eliminator:
     `spares` are variables that occur nowhere; they become primitive elements where needed. With
     `single`, each component is brought to at most one equation. `last` is solved for only when
     nothing else can be. `never_zero` may recognise factors with no real zero of interest.
+    `constants` are parameters that stand for numbers; `require_nonzero` must raise `TooLarge` for a
+    polynomial in them that it cannot prove nonzero.
     """
 
     def __init__(
@@ -61,14 +65,17 @@ class Eliminator:
         single: bool = False,
         last: int | None = None,
         never_zero: Callable[[Polynomial], bool] = lambda _: False,
+        constants: Collection[int] = (),
+        require_nonzero: Callable[[Polynomial], None] = lambda _: None,
     ) -> None:
         self._delay = dict.fromkeys(unknowns, 0) | {v: i + 1 for i, v in enumerate(spares)}
         if last is not None:
             self._delay[last] = len(spares) + 1
         self._unknowns = set(self._delay)
         self._spares, self._single, self._never_zero = spares, single, never_zero
+        self._constants, self._require_nonzero = set(constants), require_nonzero
         self._cases = self._words = 0
-        self._factors: dict[str, list[Polynomial]] = {}
+        self._factors: dict[Keyed, list[Polynomial]] = {}
 
     def components(
         self, equations: Sequence[Polynomial], nonzero: Sequence[Polynomial] = ()
@@ -78,11 +85,14 @@ class Eliminator:
 
     def _proper_factors(self, p: Polynomial) -> list[Polynomial]:
         """Return the factors that hold an unknown."""
-        key = str(p)
+        key = Keyed(p)
         if key not in self._factors:
-            self._words += len(key) // 20 + len(p)
+            self._words += len(p) * (1 + p.leading_coefficient().bit_length() // 64)
             if self._words > _MOST_WORDS:
                 raise TooLarge
+            for factor in factors(p):
+                if variables(factor) <= self._constants:
+                    self._require_nonzero(factor)
             self._factors[key] = [f for f in factors(p) if variables(f) & self._unknowns]
         return self._factors[key]
 
@@ -112,8 +122,12 @@ class Eliminator:
     def _eliminate(self, case: Component) -> Iterator[Component]:
         """Take one step on a case whose equations are irreducible and distinct."""
         held = [variables(p) & self._unknowns for p in case.equations]
-        if any(len(unknowns) == 1 and held.count(unknowns) > 1 for unknowns in held):
-            return  # two irreducible polynomials in one unknown have no common root
+        for (p, own), (q, other) in combinations(zip(case.equations, held, strict=True), 2):
+            if len(own) == 1 and own == other:
+                # Two irreducible polynomials in one unknown have no common root.
+                if set() < (variables(p) | variables(q)) - own <= self._constants:
+                    self._proper_factors(resultant(p, q, min(own)))
+                return
         pivots = [
             (p, v)
             for p, unknowns in zip(case.equations, held, strict=True)

@@ -9,10 +9,11 @@ Matrix = Sequence[Sequence[Scalar]]
 
 def dot(left: Iterable[Scalar], right: Iterable[Scalar]) -> Scalar:
     """Return Σ aᵢbᵢ over the shorter length, skipping entries that are the integer 0."""
-    return sum(a * b for a, b in zip(left, right, strict=False) if not (_is_0(a) or _is_0(b)))
+    return sum(a * b for a, b in zip(left, right, strict=False) if not (is_plain_zero(a) or is_plain_zero(b)))
 
 
-def _is_0(value: Scalar) -> bool:
+def is_plain_zero(value: Scalar) -> bool:
+    """Whether a value is Python's own 0, which marks an entry that needs no work."""
     return type(value) is int and value == 0
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from math import comb, prod
 
-from flint import fmpz_mpoly
+from flint import fmpq_mpoly_ctx, fmpz_mpoly
 
 Polynomial = fmpz_mpoly
 Factored = tuple[int, tuple[tuple[Polynomial, int], ...]]
@@ -86,8 +86,21 @@ class Keyed:
 
 @lru_cache(maxsize=4096)
 def _factorise(key: Keyed) -> Factored:
-    content, found = key.p.factor()
+    try:
+        content, found = key.p.factor()
+    except OverflowError:
+        content, found = _factorise_over_rationals(key.p)
     return int(content), tuple(sorted(((f, int(k)) for f, k in found), key=lambda pair: len(pair[0])))
+
+
+def _factorise_over_rationals(p: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """python-flint 0.9 overflows as it sorts integer factors with large coefficients."""
+    context = p.context()
+    rational = fmpq_mpoly_ctx.get(context.names(), context.ordering()).from_dict(p.to_dict())
+    content, found = rational.factor()
+    whole = [(context.from_dict({e: c.p for e, c in f.terms()}), k) for f, k in found]
+    assert all(c.q == 1 for f, _ in found for c in f.coeffs())
+    return content.p, whole
 
 
 def factors(p: Polynomial) -> list[Polynomial]:

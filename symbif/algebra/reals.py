@@ -100,6 +100,12 @@ class Real:
             self.root.ball(element) if self.root and element.degree() > 0 else arb(element[0])
         )
 
+    def sharp(self) -> "Real":
+        """Return this number, sharpened if it is algebraic and its ball has lost precision."""
+        if self.is_algebraic and self.ball.rel_accuracy_bits() < ctx.prec * 3 // 4:
+            self.sharpen()
+        return self
+
     def element(self) -> fmpq_poly:
         """Return the exact value, as a polynomial in θ."""
         pending = [self]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
@@ -17,15 +18,25 @@ def univariate(p: Polynomial) -> fmpz_poly:
     return fmpz_poly([0 if part.is_zero() else part.leading_coefficient() for part in parts])
 
 
-def real_roots(p: fmpz_poly) -> list[Real]:
-    """Return the distinct real roots, ascending, each as the generator of its own field."""
-    roots = []
-    for factor, _ in p.factor()[1]:
-        with ctx.workprec(53):
-            isolated = [z.real for z, _ in factor.complex_roots() if z.imag == 0]
-        for ball in isolated:
-            roots.append(Real.generator(Root(fmpq_poly(factor), _Refiner(factor, ball))))
+def real_roots(p: fmpz_poly, near: tuple[arb, arb] | None = None) -> list[Real]:
+    """Return the distinct real roots, ascending, each as the generator of its own field.
+
+    Roots that are plainly outside the interval `near` are left out.
+    """
+    roots = [
+        Real.generator(Root(fmpq_poly(factor), _Refiner(factor, ball)))
+        for factor, ball in _isolated(tuple(map(int, p.coeffs())))
+        if near is None or not (ball < near[0] or ball > near[1])
+    ]
     return sorted(roots, key=lambda root: root.ball.mid())
+
+
+@lru_cache(maxsize=512)
+def _isolated(coefficients: tuple[int, ...]) -> list[tuple[fmpz_poly, arb]]:
+    """Return each real root as an irreducible factor and a ball that holds no other root of it."""
+    with ctx.workprec(53):
+        found = ((f, z) for f, _ in fmpz_poly(list(coefficients)).factor()[1] for z, _ in f.complex_roots())
+        return [(factor, z.real) for factor, z in found if z.imag == 0]
 
 
 class _Refiner:

@@ -143,6 +143,8 @@ class Solver:
     def _factors(self, p: Polynomial, case: Solution) -> list[Polynomial]:
         """Return the factors that depend on the unknowns and may be zero."""
         generators = self._field.generators
+        for factor in factors(p):
+            self._require_nonzero(factor)
         found = [
             f for f in factors(p) if any(generators[v].has(*case.unknowns) for v in variables(f))
         ]
@@ -150,6 +152,11 @@ class Solver:
             f for f in found if not self._opaque(f, case) or 0 in self._facts.factor_signs(f, False)
         ]
         return sorted(found, key=lambda f: len(self._opaque(f, case)))
+
+    def _require_nonzero(self, p: Polynomial) -> None:
+        """Numbers such as log(4) and log(2) count as independent, which could hide a zero."""
+        if all(self._field.generators[v].is_number for v in variables(p)) and 0 in self._facts.factor_signs(p):
+            raise TooLarge
 
     def _tops(self, expressions: Sequence[sp.Expr]) -> list[Polynomial]:
         fractions = [self._field.fraction(tidy(e, self._facts)) for e in expressions]
@@ -323,6 +330,8 @@ class Solver:
             single=self._single,
             last=self._field.index(self._last) if self._last in case.unknowns else None,
             never_zero=never_zero,
+            constants=[v for v, g in enumerate(self._field.generators) if g.is_number],
+            require_nonzero=self._require_nonzero,
         )
         plain = [self._field.lift(p) for p in nonzero if not self._opaque(p, case)]
         components = eliminator.components([self._field.lift(p) for p in equations], plain)

@@ -152,9 +152,20 @@ class Model(Result):
         return Example(
             {**base.at, **given},
             varied,
-            inherited if range is None else _checked_range(range),
+            inherited if range is None else checked_range(range),
             base.start if start is None else self._checked_start(start),
         )
+
+    def swept(self, setting: Example) -> tuple[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
+        """Return the varied parameter and its range; a model's only parameter needs no naming."""
+        free = [p for p in self.parameters if p not in setting.at] or list(self.parameters)
+        if setting.vary is None and len(free) != 1:
+            names = ", ".join(map(str, self.parameters)) or "the model has none"
+            raise InputError(f"say which parameter to vary with `vary` ({names})")
+        vary = free[0] if setting.vary is None else setting.vary
+        if setting.range is None:
+            raise InputError(f"give the `range` of {vary}: two numbers, low and high")
+        return vary, setting.range
 
     def fix(self, at: Mapping[sp.Symbol, sp.Expr]) -> Self:
         """Substitute exact values. An assumption that they break is dropped, with a warning."""
@@ -272,7 +283,8 @@ def _conjuncts(assumption: Any) -> list[sp.Rel]:
     raise InputError(f"an assumption must be an inequality that can hold, not {assumption!r}")
 
 
-def _checked_range(ends: Sequence[Any]) -> tuple[sp.Expr, sp.Expr]:
+def checked_range(ends: Sequence[Any]) -> tuple[sp.Expr, sp.Expr]:
+    """Return two exact numbers, the first below the second."""
     if isinstance(ends, str) or not hasattr(ends, "__len__") or len(ends) != 2:
         raise InputError(f"a range is two numbers, low and high, not {ends!r}")
     low, high = (exact_number(end, "an end of the range") for end in ends)

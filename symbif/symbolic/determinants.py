@@ -35,8 +35,17 @@ class Monic:
 
     def slope(self, value: Scalar) -> Scalar:
         """Return P'(value)."""
-        n = self.degree
-        return sum((n - i) * self.c(i) * value ** (n - i - 1) for i in range(n))
+        total: Scalar = 0
+        for i in range(self.degree):
+            total = total * value + (self.degree - i) * self.c(i)
+        return total
+
+    def without_pair(self, trace: Scalar, norm: Scalar) -> "Monic":
+        """Return the quotient by λ² - trace·λ + norm."""
+        quotient: list[Scalar] = [0, 1]
+        for coefficient in self.coefficients[:-2]:
+            quotient.append(coefficient + trace * quotient[-1] - norm * quotient[-2])
+        return Monic(quotient[2:])
 
     def delta(self, order: int, sign: int) -> Scalar:
         """Return Δ± of this order. Δ⁻ of order n - 1 is the product of all 1 - λᵢλⱼ, i < j."""

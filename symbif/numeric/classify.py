@@ -1,0 +1,109 @@
+"""Every fixed point at given parameter values, with its type."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from symbif import limits
+from symbif.algebra.reals import precision, working_bits
+from symbif.algebra.roots import closed_form
+from symbif.errors import InputError, unknown_name
+from symbif.model.system import Model, Name, Values, checked_range
+from symbif.numeric.algebraic import solve_exactly
+from symbif.numeric.local import Local, NotSmooth, State, is_feasible
+from symbif.numeric.results import Box, Classification, ClassifiedPoint
+from symbif.numeric.search import default_box, search_fixed_points
+from symbif.symbolic.labels import numbered, support_label
+
+Sides = Mapping[Name, Sequence[Any]] | Sequence[Sequence[Any]]
+BOX_UNUSED = "The exact route covers the whole state space, so `box` was not needed."
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A classification, with the expansion at each of its points for further work."""
+
+    classification: Classification
+    expansions: tuple[Local, ...]
+
+
+def classify(
+    model: Model,
+    at: Values | None = None,
+    *,
+    example: str | None = None,
+    digits: int = limits.DEFAULT_DIGITS,
+    box: Sides | None = None,
+) -> Classification:
+    """Return every real fixed point at these values, with its eigenvalues and its type.
+
+    Where the equations cannot be solved exactly, they are searched in `box`: a (low, high) for each
+    state variable, or for some of them by name.
+    """
+    digits = limits.checked("digits", digits, limits.DIGITS)
+    with precision(working_bits(digits)):
+        return survey(model, model.setting(example, at=at).at, digits, box).classification
+
+
+def survey(model: Model, at: Mapping[sp.Symbol, sp.Expr], digits: int, box: Sides | None = None) -> Survey:
+    """Classify at exact values, at the current precision."""
+    region, fixed = checked_box(model, box), model.fix_all(at)
+    states, families, reason = solve_exactly(fixed)
+    complete, notes = True, [BOX_UNUSED] if region else []
+    if states is None:
+        search = search_fixed_points(fixed, region, digits)
+        states, complete, region = list(search.points), search.complete, search.box
+        notes = [reason, *search.notes]
+    else:
+        region = None
+    states.sort(key=lambda state: (not is_feasible(fixed, state), *_support(state), *(x.ball.mid() for x in state)))
+    expansions = tuple(Local(fixed, [state], {}, digits) for state in states)
+    points = [_classified(local, state) for local, state in zip(expansions, states, strict=True)]
+    labels = numbered([p.label for p in points], [p.feasible for p in points])
+    named = tuple(replace(p, label=label) for p, label in zip(points, labels, strict=True))
+    result = Classification(model, dict(at), digits, named, tuple(families), complete, region, tuple(notes))
+    return Survey(result, expansions)
+
+
+def _support(state: State) -> tuple[object, ...]:
+    zero = [not x.sign() for x in state]
+    return -sum(zero), zero
+
+
+def _classified(local: Local, state: State) -> ClassifiedPoint:
+    model = local.model
+    try:
+        count, eigenvalues = local.count, local.eigenvalues
+        kind = "sink" if not count.unstable else "saddle" if count.stable else "source"
+        kind, proved = "non-hyperbolic" if count.critical else kind, count.proved
+    except NotSmooth:
+        kind, proved, eigenvalues = "not differentiable", False, ()
+    exact = [closed_form(x) for x in state]
+    return ClassifiedPoint(
+        support_label(model.state, [bool(x.sign()) for x in state]),
+        {x: value.to_mpf() for x, value in zip(model.state, state, strict=True)},
+        None if None in exact else dict(zip(model.state, exact, strict=True)),
+        is_feasible(model, state),
+        eigenvalues,
+        kind,
+        proved,
+        local.digits,
+    )
+
+
+def checked_box(model: Model, box: Sides | None) -> Box | None:
+    """Return exact sides for every state variable, with the default for those not named."""
+    if box is None or (isinstance(box, Mapping) and not box):
+        return None
+    if not isinstance(box, Mapping):
+        if isinstance(box, str) or not hasattr(box, "__len__") or len(box) != model.dimension:
+            raise InputError(f"box needs a (low, high) for each of {', '.join(map(str, model.state))}")
+        return tuple(map(checked_range, box))
+    sides = dict(zip(map(str, model.state), default_box(model), strict=True))
+    for name, ends in box.items():
+        if str(name) not in sides:
+            raise unknown_name("state variable", str(name), sides)
+        sides[str(name)] = checked_range(ends)
+    return tuple(sides.values())

@@ -1,0 +1,160 @@
+"""A model near one fixed point or cycle: derivatives, eigenvalues and their count."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache, reduce
+from itertools import combinations
+
+import mpmath
+import sympy as sp
+from flint import acb, acb_mat, fmpq_poly
+
+from symbif.algebra.matrices import (
+    Scalar,
+    characteristic_coefficients,
+    diagonal_blocks,
+    dot,
+    is_plain_zero,
+    submatrix,
+)
+from symbif.algebra.reals import Real, evaluate
+from symbif.algebra.roots import RootCount, count_roots
+from symbif.model.derivatives import Partials, partials
+from symbif.model.system import Model
+from symbif.symbolic.determinants import Monic
+from symbif.symbolic.projection import Vector, multilinear
+
+State = Sequence[Real]
+
+
+class NotSmooth(ArithmeticError):
+    """A derivative does not exist at the point."""
+
+
+@lru_cache(maxsize=8)
+def _derivatives(model: Model, variables: tuple[sp.Symbol, ...], order: int) -> list[Partials]:
+    rows = [partials(rule, variables, order) for rule in model.rules]
+    return [{key: value for key, value in row.items() if len(key) == order} for row in rows]
+
+
+class Local:
+    """The Taylor expansion of one turn round `orbit`, in the state and the parameters of `at`."""
+
+    def __init__(self, model: Model, orbit: Sequence[State], at: dict[sp.Symbol, Real], digits: int) -> None:
+        self.model, self.digits = model, digits
+        self._variables = (*model.state, *at)
+        self._values = [dict(zip(model.state, state, strict=True)) | at for state in orbit]
+        self._tensors: dict[tuple[int, int], list[dict[tuple[int, ...], Real]]] = {}
+
+    def _tensor(self, step: int, order: int) -> list[dict[tuple[int, ...], Real]]:
+        if (step, order) not in self._tensors:
+            # A third derivative in a parameter is never needed.
+            variables = self.model.state if order == 3 else self._variables
+            rows = _derivatives(self.model, variables, order)
+            self._tensors[step, order] = [{k: self._value(e, step) for k, e in row.items()} for row in rows]
+        return self._tensors[step, order]
+
+    def _value(self, expression: sp.Expr, step: int) -> Real:
+        try:
+            value = evaluate(expression, self._values[step])
+        except ZeroDivisionError:
+            raise NotSmooth from None
+        if not value.ball.is_finite():
+            raise NotSmooth
+        return value
+
+    def form(self, *vectors: Vector) -> list[Scalar]:
+        """Apply the derivative of this order to the vectors, by the chain rule along the orbit."""
+        n, whole = self.model.dimension, tuple(range(len(vectors)))
+        jets: dict[tuple[int, ...], Vector] = {(i,): vector for i, vector in enumerate(vectors)}
+        for step in range(len(self._values)):
+            last = step == len(self._values) - 1
+            wanted = [whole] if last else [s for k in whole for s in combinations(whole, k + 1)]
+            moved = {subset: self._chained(step, subset, jets) for subset in wanted}
+            jets = {s: [*image, *jets.get(s, ())[n:]] for s, image in moved.items()}
+        return list(jets[whole][:n])
+
+    def _chained(self, step: int, subset: tuple[int, ...], jets: dict[tuple[int, ...], Vector]) -> list[Scalar]:
+        terms = [
+            multilinear(self._tensor(step, len(split)), *(jets[part] for part in split))
+            for split in _partitions(subset)
+            if all(part in jets for part in split)
+        ]
+        return [sum(entries) for entries in zip(*terms, strict=True)]
+
+    def column(self, index: int) -> list[Scalar]:
+        """Return the derivative in one state variable or, after those, in a parameter."""
+        return self.form([int(i == index) for i in range(index + 1)])
+
+    @cached_property
+    def matrix(self) -> list[list[Scalar]]:
+        columns = [self.column(j) for j in range(self.model.dimension)]
+        return [[0 if is_plain_zero(e) or e.ball == 0 else e for e in row] for row in zip(*columns, strict=True)]
+
+    @cached_property
+    def _blocks(self) -> list[tuple[list[list[Scalar]], list[Real]]]:
+        blocks = [submatrix(self.matrix, block) for block in diagonal_blocks(self.matrix, is_plain_zero)]
+        return [(block, [Real.of(c) for c in characteristic_coefficients(block)]) for block in blocks]
+
+    @cached_property
+    def polynomial(self) -> Monic:
+        return Monic(reduce(_product, ([1, *monic] for _, monic in self._blocks))[1:])
+
+    @cached_property
+    def eigenvalues(self) -> tuple[mpmath.mpc, ...]:
+        """The eigenvalues, least stable first."""
+        found = [z for block, monic in self._blocks for z in self._block_eigenvalues(block, monic)]
+        with mpmath.workdps(self.digits + 5):
+            return tuple(sorted(found, key=lambda z: (-(abs(z) if self.model.discrete else +z.real), -z.imag)))
+
+    def _block_eigenvalues(self, block: list[list[Scalar]], monic: list[Real]) -> list[mpmath.mpc]:
+        if len(block) == 1:
+            return [mpmath.mpc((-monic[0]).to_mpf())]
+        if all(c.is_algebraic and c.root is None for c in monic):
+            exact = fmpq_poly([*(c.element()[0] for c in reversed(monic)), 1])
+            roots = [z for z, times in exact.complex_roots() for _ in range(times)]
+        else:
+            entries = [[acb(Real.of(e).ball.mid()) for e in row] for row in block]
+            roots = acb_mat(entries).eig(algorithm="approx")
+        parts = [(mpmath.mpf(z.real.mid()), mpmath.mpf(z.imag.mid())) for z in roots]
+        noise = max(1, *(abs(x) + abs(y) for x, y in parts)) * mpmath.mpf(10) ** (-self.digits - 12)
+        return [mpmath.mpc(*(0 if abs(part) < noise else part for part in z)) for z in parts]
+
+    @cached_property
+    def count(self) -> RootCount:
+        """Where the eigenvalues lie: exactly, or else to the working precision."""
+        return sum((self._block_count(*pair) for pair in self._blocks), RootCount())
+
+    def _block_count(self, block: list[list[Scalar]], monic: list[Real]) -> RootCount:
+        discrete = self.model.discrete
+        exact = count_roots(monic, discrete)
+        if exact.proved:
+            return exact
+        radius = max(mpmath.mpf(Real.of(e).ball.rad()) for row in block for e in row)
+        tolerance = max(mpmath.mpf(10) ** (-self.digits - 8), mpmath.sqrt(radius))
+        tally = dict.fromkeys(("stable", "unstable", "neutral", "flipping", "pairs"), 0)
+        for z in self._block_eigenvalues(block, monic):
+            excess = abs(z) - 1 if discrete else z.real
+            if abs(excess) > tolerance:
+                tally["unstable" if excess > 0 else "stable"] += 1
+            elif abs(z.imag) > tolerance:
+                tally["pairs"] += z.imag > 0
+            else:
+                tally["flipping" if z.real < -0.5 else "neutral"] += 1
+        return RootCount(**tally, proved=False)
+
+
+def _partitions(subset: tuple[int, ...]) -> list[list[tuple[int, ...]]]:
+    """Return every way to split up to three indices into groups."""
+    singles = [[(i,) for i in subset]]
+    mixed = [[(i,), tuple(j for j in subset if j != i)] for i in subset] if len(subset) == 3 else []
+    return singles + mixed + ([[subset]] if len(subset) > 1 else [])
+
+
+def _product(p: list[Scalar], q: list[Scalar]) -> list[Scalar]:
+    padded = [*q, *[0] * (len(p) - 1)]
+    return [dot(p, padded[k::-1]) for k in range(len(padded))]
+
+
+def is_feasible(model: Model, state: State) -> bool:
+    """Whether no coordinate that is assumed nonnegative is negative."""
+    return all(v.sign() != -1 for x, v in zip(model.state, state, strict=True) if x in model.positives)
