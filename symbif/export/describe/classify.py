@@ -1,5 +1,6 @@
 """The fixed points at given values, with their types."""
 
+import re
 from typing import Any
 
 from symbif.export.describe import data, describe
@@ -17,7 +18,8 @@ from symbif.export.document import Block, Equations, Inline, Math, Paragraph, Ta
 from symbif.export.numbers import number, terminating, typed
 from symbif.numeric.results import Classification, ClassifiedPoint
 
-_LONGEST_EXACT = 24
+# An exact value is worth showing unless it has a long integer, or is long itself.
+_TOO_LONG = r"\d{5}|.{30}"
 
 
 @describe.register
@@ -55,7 +57,7 @@ def _table(points: list[ClassifiedPoint]) -> list[Block]:
     places = [Math(point_symbol(point.label), "=", _coordinates(point)) for point in points]
     return [
         Table(["point", "type", "eigenvalues"], rows),
-        Paragraph("In the coordinates ", Math(_tuple(list(points[0].state))), ":"),
+        Paragraph("The values of ", Math(_tuple(list(points[0].state))), " are"),
         Equations(*places),
     ]
 
@@ -69,7 +71,9 @@ def _type(point: ClassifiedPoint) -> str:
 def _coordinates(point: ClassifiedPoint) -> Any:
     rounded = _tuple([number(value, point.digits) for value in point.state.values()])
     exact = list((point.exact or {}).values())
-    if not exact or any(len(str(value)) > _LONGEST_EXACT for value in exact):
+    if not exact or any(
+        re.search(_TOO_LONG, str(value)) for value in exact if not terminating(value)
+    ):
         return rounded
     if all(map(terminating, exact)):
         return _tuple([typed(value) for value in exact])

@@ -9,7 +9,7 @@ import sympy as sp
 from symbif.algebra.named import definitions
 from symbif.export.document import Block, Glyph, Inline, Math, Paragraph, joined
 from symbif.export.numbers import SHORT, complex_number, decimal, number, terminating, typed
-from symbif.export.typeset.spelling import braced, latex_name, literal_name
+from symbif.export.typeset.spelling import braced, latex_name, literal_name, text_name
 
 FREQUENCY = Glyph("ω²", r"\omega^2")
 PSI = Glyph("ψ", r"\psi")
@@ -56,6 +56,17 @@ def quantity(name: str) -> Glyph:
     if found := re.fullmatch(r"hurwitz(\d+)", name):
         return Glyph("Δ" + found[1].translate(_SUBSCRIPTS), rf"\Delta_{braced(found[1])}")
     return Glyph(name, name if "P(" in name else latex_name(name))
+
+
+def derivative(of: Glyph | str, vary: sp.Symbol | None) -> Glyph:
+    """Show a transversality: a test function's derivative, or minus that of the root named."""
+    sign = "-" * isinstance(of, str)
+    top = Glyph(of, latex_name(of)) if isinstance(of, str) else of
+    if vary is None:
+        return Glyph(f"{sign}{top.text}'", f"{sign}({top.latex})'")
+    return Glyph(
+        f"{sign}d{top.text}/d{text_name(vary.name)}", f"{sign}d{top.latex}/d{latex_name(vary.name)}"
+    )
 
 
 def precise(name: Any, value: Any, exact: sp.Expr | None, digits: int) -> Math:

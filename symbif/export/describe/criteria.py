@@ -7,7 +7,15 @@ import sympy as sp
 
 from symbif.algebra.named import Named, definitions
 from symbif.export.describe import data, describe
-from symbif.export.describe.common import FREQUENCY, PSI, kind_name, layered, point_phrase, quantity
+from symbif.export.describe.common import (
+    FREQUENCY,
+    PSI,
+    derivative,
+    kind_name,
+    layered,
+    point_phrase,
+    quantity,
+)
 from symbif.export.describe.model import assumptions
 from symbif.export.describe.points import is_decoupled, is_flow, linearisation, variable
 from symbif.export.document import (
@@ -21,7 +29,6 @@ from symbif.export.document import (
     Theorem,
     joined,
 )
-from symbif.export.typeset.spelling import latex_name, text_name
 from symbif.symbolic.results import (
     Characteristic,
     Condition,
@@ -33,7 +40,7 @@ from symbif.symbolic.results import (
 
 _TYPES = {"sink": "a sink", "source": "a source", "saddle": "a saddle"}
 _TYPES |= {"non_hyperbolic": "non-hyperbolic"}
-_REAL_KINDS = ("fold", "transcritical", "pitchfork")
+REAL_KINDS = ("fold", "transcritical", "pitchfork")
 ALWAYS = Glyph("(always)", r"\quad\text{(always)}")
 _STRONG_RESONANCES = {"1:3": sp.Rational(-1, 2), "1:4": 0}
 # In operations: a formula short enough for a sentence.
@@ -110,7 +117,7 @@ def _regions(result: Stability) -> list[Inline]:
         if region is sp.true:
             return [f"always {name}", *_shapes(result)]
         if region is sp.false:
-            items.append(f"never {name}")
+            items += [f"never {name}"] * (key != "saddle" or result.characteristic.degree > 1)
         elif key == "saddle" and (region is None or sp.count_ops(region) > SHORT_FORMULA):
             items.append("a saddle if it is hyperbolic, and neither a sink nor a source")
         elif region is not None:
@@ -154,7 +161,7 @@ def never(results: Sequence[Criterion]) -> list[Inline]:
     names = [
         name
         for result in results
-        for name in (_REAL_KINDS if result.kind == "fold" else [kind_name(result.kind)])
+        for name in (REAL_KINDS if result.kind == "fold" else [kind_name(result.kind)])
     ]
     return ["there is no ", joined(names, " or "), " bifurcation."]
 
@@ -191,10 +198,10 @@ def _assignment(result: Criterion, stated: Sequence[Condition]) -> list[Block]:
         "flip": ["An eigenvalue is ", -1],
         "fold": ["An eigenvalue is ", int(not is_flow(characteristic))],
     }[result.kind]
-    if result.kind == "fold":
-        sentence += [", as at a ", joined(_REAL_KINDS, " or "), " bifurcation"]
+    if result.kind == "fold" and not stated:
+        sentence += [" (a ", joined(REAL_KINDS, " or "), " bifurcation)"]
     others = characteristic.degree > (1 if result.psi is None else 2)
-    sentence += [", and the others are stable," if others else "," * (result.kind == "fold")]
+    sentence += [", and the others are stable,"] * others
     known = {condition.name.lstrip("-") for condition in stated}
     lines = (result.equation, *result.conditions)
     old = [Math(quantity(c.name), c.relation, 0) for c in lines if c.name.lstrip("-") in known]
@@ -205,29 +212,22 @@ def _assignment(result: Criterion, stated: Sequence[Condition]) -> list[Block]:
     return [Paragraph(sentence, " if and only if", listed), Equations(*new)]
 
 
-def _rate(result: Criterion) -> Glyph:
+def rate(result: Criterion) -> Glyph:
     """Name what must not vanish: the derivative of the test function, or minus the root's."""
     root = variable(result.characteristic).name
     real = result.kind in ("flip", "fold")
-    top = Glyph(root, latex_name(root)) if real else quantity(result.equation.name)
-    if result.vary is None:
-        return Glyph(f"{'-' * real}{top.text}'", f"{'-' * real}({top.latex})'")
-    vary = result.vary.name
-    return Glyph(
-        f"{'-' * real}d{top.text}/d{text_name(vary)}",
-        f"{'-' * real}d{top.latex}/d{latex_name(vary)}",
-    )
+    return derivative(root if real else quantity(result.equation.name), result.vary)
 
 
 def _transversality(result: Criterion, value: sp.Expr, brief: bool) -> list[Block]:
     if value.is_number and value != 0:
-        return [Paragraph("The crossing is transversal: ", Math(_rate(result), "=", value), ".")]
+        return [Paragraph("The crossing is transversal: ", Math(rate(result), "=", value), ".")]
     primes = [name for name in definitions([value]) if name.name.endswith("_prime")]
     legend: list[Inline] = []
     if primes or result.vary is None:
         legend = [" (a prime is the total derivative in ", result.vary or "the parameter", ")"]
     long = brief and sum(sp.count_ops(name.definition) for name in primes) > SHORT_FORMULA
-    row = Math(_rate(result), "=", value, "!=", 0)
+    row = Math(rate(result), "=", value, "!=", 0)
     return [
         Paragraph("The crossing is transversal", legend, " if"),
         Equations(row, defines=[name for name in primes if long and _is_explained(name, result)]),
@@ -245,7 +245,11 @@ def _is_explained(prime: Named, result: Criterion) -> bool:
 def _angle(result: Criterion) -> list[Block]:
     if result.kind == "hopf":
         pair = Glyph("±iω", r"\pm\mathrm{i}\omega")
-        return [Paragraph("The pair is ", pair, ", with ", Math(FREQUENCY, "=", result.psi), ".")]
+        return [
+            Paragraph(
+                "The pair is ", pair, ", with ", Math(FREQUENCY, derivative, "=", result.psi), "."
+            )
+        ]
     pair = Glyph("exp(±iθ)", r"\mathrm{e}^{\pm\mathrm{i}\theta}")
     cosine = Math(PSI, "=", Glyph("cos θ", r"\cos\theta"), "=", result.psi)
     possible = [
@@ -261,7 +265,7 @@ def _angle(result: Criterion) -> list[Block]:
 def _there(result: Criterion, crossing: Crossing) -> list[Inline]:
     """Give what has a closed form at the critical value, unless it is the same everywhere."""
     candidates = [
-        (_rate(result), crossing.transversality, result.transversality),
+        (rate(result), crossing.transversality, result.transversality),
         (FREQUENCY if result.kind == "hopf" else PSI, crossing.psi, result.psi),
     ]
     there = [

@@ -6,9 +6,11 @@ from typing import Any
 
 import sympy as sp
 
+from symbif.algebra.named import Named
 from symbif.export.describe import data, describe
 from symbif.export.describe.common import layered, point_name, point_phrase, setting, source
 from symbif.export.describe.criteria import (
+    REAL_KINDS,
     criterion_fields,
     criterion_theorem,
     crossing_phrase,
@@ -18,6 +20,7 @@ from symbif.export.describe.criteria import (
     is_closed,
     is_in_coefficients,
     never,
+    rate,
     stability_fields,
     stability_theorem,
 )
@@ -62,8 +65,7 @@ def summary(result: Derivation) -> list[Block]:
         if derived.point.exists not in (sp.true, *sp.And.make_args(sink)):
             facts = [["where it exists, ", facts[0]]]
         for criterion in derived.criteria:
-            name = event(criterion).removesuffix(" bifurcation")
-            name = name if criterion.kind in ("neimark-sacker", "hopf") else name.lower()
+            name = _lower(event(criterion)).removesuffix(" bifurcation")
             facts += [
                 [f"{name} at ", Math(crossing.parameter, "=", crossing.value), proviso]
                 for crossing in criterion.crossings
@@ -85,10 +87,22 @@ def sections(result: Derivation) -> dict[str, Section]:
     found = {
         "fixed-points": Section("Fixed points", describe(result.fixed_points)),
         "stability": Section("Stability", _by_point(result, _stability)),
-        "bifurcations": Section("Bifurcations", _by_point(result, _bifurcations)),
+        "bifurcations": Section("Bifurcations", _legend(result) + _by_point(result, _bifurcations)),
         "normal-forms": Section("Normal forms", _by_point(result, _normal_forms)),
     }
     return {key: section for key, section in found.items() if section.blocks}
+
+
+def _legend(result: Derivation) -> list[Block]:
+    possible = [c for derived in result.points for c in derived.criteria if c.possible]
+    real = [
+        [f" {event(criterion)} stands for a ", joined(REAL_KINDS, " or "), " bifurcation."]
+        for criterion in possible
+        if criterion.kind == "fold"
+    ]
+    return [Paragraph("Each point keeps the notation it was given above.", real[:1])] * bool(
+        possible
+    )
 
 
 def _by_point(result: Derivation, topic: Topic) -> list[Block]:
@@ -153,17 +167,29 @@ def _bifurcations(derived: PointDerivation, main: bool) -> list[Block]:
 
 
 def _in_brief(criterion: Criterion, unstable: bool) -> list[Inline]:
-    name = event(criterion)
-    name = name if criterion.kind in ("neimark-sacker", "hopf") else name.lower()
+    name, characteristic = _lower(event(criterion)), criterion.characteristic
+    scalar = characteristic.degree == 1
     if not (criterion.crossings and criterion.solved):
+        surface = given_existence(criterion.surface, characteristic.point)
         return [
-            [f"{name} where ", given_existence(criterion.surface, criterion.characteristic.point)]
+            [f"{name} where ", surface, _transversal(criterion, criterion.transversality) * scalar]
         ]
-    crossings = [
-        replace(crossing, others_inside=sp.true) if unstable else crossing
-        for crossing in criterion.crossings
-    ]
-    return [[f"{name} at ", crossing_phrase(criterion, crossing)] for crossing in crossings]
+    lines = []
+    for crossing in criterion.crossings:
+        shown = replace(crossing, others_inside=sp.true) if unstable else crossing
+        transversal = _transversal(criterion, crossing.transversality) * scalar
+        lines.append([f"{name} at ", crossing_phrase(criterion, shown), transversal])
+    return lines
+
+
+def _transversal(criterion: Criterion, value: sp.Expr | None) -> list[Inline]:
+    if value is None or any(name.name.endswith("_prime") for name in value.atoms(Named)):
+        return []
+    return ["; there ", Math(rate(criterion), "=", value)]
+
+
+def _lower(name: str) -> str:
+    return name if name.startswith(("Neimark", "Hopf")) else name.lower()
 
 
 def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:

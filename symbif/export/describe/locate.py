@@ -10,6 +10,7 @@ from symbif.export.describe.common import (
     FREQUENCY,
     PSI,
     decimals,
+    derivative,
     kind_name,
     point_name,
     point_phrase,
@@ -21,8 +22,9 @@ from symbif.export.describe.common import (
     spectrum_data,
     state,
 )
-from symbif.export.document import Block, Inline, Math, Paragraph, Section, Table, joined
+from symbif.export.document import Block, Inline, Math, Paragraph, Strong, Table, joined
 from symbif.export.numbers import number, typed
+from symbif.export.typeset.spelling import latex_name
 from symbif.numeric.results import Bifurcation, Bifurcations
 
 _BOUND_DIGITS = 10
@@ -55,7 +57,10 @@ def _value(point: Bifurcation) -> Math:
 
 
 def _verdict(point: Bifurcation) -> str:
-    words = [point.degeneracy or point.criticality, "" if point.others_inside else "unstable point"]
+    words = [
+        point.degeneracy or point.criticality,
+        "" if point.others_inside else "unstable on both sides",
+    ]
     return ", ".join(filter(None, words))
 
 
@@ -71,31 +76,26 @@ def _stable(result: Bifurcations) -> Paragraph:
             number(end, result.digits if close else digits) for end in (part.low, part.high)
         )
         intervals.append(
-            [point_phrase(part.label), " for ", Math(low, "<", result.vary, "<", high)]
+            [_owner(part.label, result.period), " for ", Math(low, "<", result.vary, "<", high)]
         )
     return Paragraph("Stable in this range: ", joined(intervals, "; ", "; "), ".")
 
 
 def evidence(result: Bifurcations) -> list[Block]:
-    """Give each point a section, those at which stability changes first."""
-    sections: list[Block] = []
-    for point in sorted(result.points, key=lambda point: not point.others_inside):
-        place = Math(point.vary, "=", number(point.value))
-        title = [kind_name(point.kind, capital=True), " at ", place, ", ", point_name(point.label)]
-        sections.append(Section(title, _details(point)))
-    return sections
+    """Give each point's numbers, but not where a boundary point is unstable on both sides."""
+    blocks: list[Block] = []
+    for point in result.points:
+        if point.others_inside or all(point.state.values()):
+            blocks += _details(point, Math(point.vary, "=", number(point.value)))
+    return blocks
 
 
 @describe.register
 def _bifurcation(point: Bifurcation) -> list[Block]:
-    name = kind_name(point.kind, capital=True)
-    answer = Paragraph(
-        name, " bifurcation of ", point_phrase(point.label), " at ", _value(point), "."
-    )
-    return [answer, *_details(point)]
+    return _details(point, _value(point))
 
 
-def _details(point: Bifurcation) -> list[Block]:
+def _details(point: Bifurcation, value: Math) -> list[Block]:
     rows: list[list[Inline]] = [
         ["state", state(point.state.values())],
         ["eigenvalues", spectrum(point.eigenvalues)],
@@ -104,49 +104,55 @@ def _details(point: Bifurcation) -> list[Block]:
         lines = (Math(quantity(name), "=", number(v)) for name, v in point.conditions.items())
         rows.append(["criterion", joined(lines)])
     if point.transversality is not None:
-        rows.append(["transversality", number(point.transversality)])
+        rows.append(["transversality", Math(*_rate(point), number(point.transversality))])
     if point.psi is not None:
-        name = FREQUENCY if point.kind == "hopf" else PSI
-        angle = "frequency" if point.kind == "hopf" else "angle"
-        rows.append([angle, Math(name, "=", number(point.psi))])
+        row, name = ("frequency", FREQUENCY) if point.kind == "hopf" else ("angle", PSI)
+        rows.append([row, Math(name, "=", number(point.psi))])
     if point.coefficient is not None:
         rows.append(["coefficient", number(point.coefficient)])
-    outcome = _outcome(point)
-    return [*([Paragraph(outcome)] if outcome else []), Table(["", ""], rows)]
+    name = Strong(f"{kind_name(point.kind, capital=True)} bifurcation")
+    outside = " Another eigenvalue is not stable." * (not point.others_inside)
+    headline = [name, " of ", _owner(point.label, point.period), " at ", value, "."]
+    return [Paragraph(headline, _outcome(point), outside), Table(["", ""], rows)]
+
+
+def _owner(label: str, period: int) -> Inline:
+    return point_phrase(label) if period == 1 else [f"a {period}-cycle (", point_name(label), ")"]
+
+
+def _rate(point: Bifurcation) -> list[Any]:
+    if point.psi is not None and point.conditions:
+        return [derivative(quantity(next(iter(point.conditions))), point.vary), "="]
+    if point.kind not in ("flip", "transcritical", "pitchfork"):
+        return []
+    root = "μ" if latex_name(point.vary.name) == latex_name("λ") else "λ"
+    return [derivative(root, point.vary), "="]
 
 
 def _outcome(point: Bifurcation) -> list[Inline]:
     """Say what is born, on which side, and how large it is."""
-    outside = "" if point.others_inside else " Another eigenvalue is not stable."
     if point.degeneracy:
-        return [
-            f"Degenerate ({point.degeneracy}): no direction follows from the normal form.",
-            outside,
-        ]
+        return [f" It is degenerate ({point.degeneracy}), so no direction is given."]
     if point.kind == "transcritical":
-        return ["Two branches cross, and exchange the critical eigenvalue's stability.", outside]
+        return [" Two branches cross, and exchange the stability of the critical eigenvalue."]
     if point.side is None:
-        return [outside.strip()] if outside else []
-    orbits = "fixed points" if point.period == 1 else f"cycles of period {point.period}"
-    quality = {True: "attracting", False: "unstable", None: ""}[point.attracting]
-    subject = {
-        "fold": f"Two {orbits}" + (", one of them attracting," if point.others_inside else ""),
-        "pitchfork": f"Two further {quality} {orbits}",
-        "flip": f"An {quality} cycle of period {2 * point.period}",
-        "neimark-sacker": f"An {quality} invariant curve",
-        "hopf": f"An {quality} limit cycle",
+        return []
+    orbits = "fixed points" if point.period == 1 else f"{point.period}-cycles"
+    quality = "attracting" if point.attracting else "unstable"
+    born = {
+        "fold": f"Two {orbits}{', one of them attracting,' * point.others_inside} exist",
+        "pitchfork": f"Two further {quality} {orbits} exist",
+        "flip": f"An {quality} {2 * point.period}-cycle exists",
+        "neimark-sacker": f"An {quality} invariant curve exists",
+        "hopf": f"An {quality} limit cycle exists",
     }[point.kind]
-    verb = "exist" if subject.startswith("Two") else "exists"
-    sentence = [
-        subject.replace("An  ", "An " if "invariant" in subject else "A ").replace("  ", " ")
-    ]
-    critical = sp.Symbol(f"{point.vary}_c")
-    sentence += [f" {verb} just {point.side} the critical value"]
+    sentence: list[Inline] = [f" {born} just {point.side} this value"]
     if point.amplitude is not None:
+        critical = sp.Symbol(f"{point.vary}_c")
         distance = point.vary - critical if point.side == "above" else critical - point.vary
         size = Math(number(point.amplitude, 4), sp.sqrt(distance))
         sentence += [" ", critical, ", with amplitude about ", size]
-    return [*sentence, ".", outside]
+    return [*sentence, "."]
 
 
 @data.register

@@ -108,6 +108,8 @@ class TextPrinter:
             return self.symbol(e.name)
         if e in self.CONSTANTS:
             return self.spelt(self.CONSTANTS[e])
+        if e.is_Add and (common := order.shared_denominator(e)) > 1:
+            return self.fraction("", [(e * common, sp.S.One)], self(common), [])
         if e.is_Add:
             return self.sum([self.term(term, absorb=False) for term in order.terms(e)])
         if e.is_Mul or e.is_Pow or e.is_Rational or e.is_Float:

@@ -28,6 +28,12 @@ def terms(total: sp.Expr) -> list[sp.Expr]:
     return sorted(ordered, key=is_negative) if is_negative(ordered[0]) else ordered
 
 
+def shared_denominator(total: sp.Expr) -> int:
+    """Return q if every term is a multiple of 1/q that is no decimal, as in (1 + sqrt(5))/2."""
+    first, *others = {getattr(term.as_coeff_Mul()[0], "q", 1) for term in total.args}
+    return 1 if others or first % 5 == 0 else int(first)
+
+
 def _term_key(term: sp.Expr) -> tuple[Any, ...]:
     if term.is_number:
         return (_LATE * term.has(sp.I), not term.is_Number, [])
