@@ -9,12 +9,22 @@ Matrix = Sequence[Sequence[Scalar]]
 
 def dot(left: Iterable[Scalar], right: Iterable[Scalar]) -> Scalar:
     """Return Σ aᵢbᵢ over the shorter length, skipping entries that are the integer 0."""
-    return sum(a * b for a, b in zip(left, right, strict=False) if not (is_plain_zero(a) or is_plain_zero(b)))
+    return sum(
+        a * b
+        for a, b in zip(left, right, strict=False)
+        if not (is_plain_zero(a) or is_plain_zero(b))
+    )
 
 
 def is_plain_zero(value: Scalar) -> bool:
     """Whether a value is Python's own 0, which marks an entry that needs no work."""
     return type(value) is int and value == 0
+
+
+def convolved(p: Sequence[Scalar], q: Sequence[Scalar]) -> list[Scalar]:
+    """Multiply two polynomials given by their coefficients."""
+    padded = [*q, *[0] * (len(p) - 1)]
+    return [dot(p, padded[k::-1]) for k in range(len(padded))]
 
 
 def characteristic_coefficients(matrix: Matrix) -> list[Scalar]:

@@ -90,7 +90,9 @@ def _factorise(key: Keyed) -> Factored:
         content, found = key.p.factor()
     except OverflowError:
         content, found = _factorise_over_rationals(key.p)
-    return int(content), tuple(sorted(((f, int(k)) for f, k in found), key=lambda pair: len(pair[0])))
+    return int(content), tuple(
+        sorted(((f, int(k)) for f, k in found), key=lambda pair: len(pair[0]))
+    )
 
 
 def _factorise_over_rationals(p: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:

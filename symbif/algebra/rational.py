@@ -1,6 +1,6 @@
 """Rational functions over FLINT, in symbols and in opaque quantities such as exp(g) or sqrt(D)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import sympy as sp
@@ -19,7 +19,7 @@ from symbif.algebra.polynomials import (
 )
 
 _GROWTH = 16
-_MOST_TERMS = 3000
+_MOST_TERMS = 1500
 _MOST_RELATION_POWER = 8
 
 
@@ -164,6 +164,26 @@ class Field:
             )
         )
 
+    def linear_forms(self, p: Polynomial) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+        """Yield each (a, b, f) with f a function and p = a + b·f, up to a positive factor."""
+        held = {v: self.generators[v] for v in sorted(variables(p))}
+        growing = [v for v, g in held.items() if isinstance(g, sp.exp) or g is sp.E]
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], int]] = {}
+        for powers, c in p.terms() if len(growing) > 1 else ():
+            rest = tuple(0 if v in growing else k for v, k in enumerate(powers))
+            groups.setdefault(tuple(int(powers[v]) for v in growing), {})[rest] = c
+        if len(groups) == 2:
+            (upper, b), (lower, a) = groups.items()
+            logs = (held[v].args[0] if held[v].args else 1 for v in growing)
+            merged = sp.exp(
+                sp.Add(*((i - j) * g for i, j, g in zip(upper, lower, logs, strict=True)))
+            )
+            if isinstance(merged, sp.exp) and not all(g.is_number for g in held.values()):
+                yield *(self.expanded(p.context().from_dict(terms)) for terms in (a, b)), merged
+        for v, g in held.items():
+            if not (g.is_Atom or g.is_number) and degree(p, v) == 1:
+                yield *map(self.expanded, coefficients(p, v)), g
+
     def put(self, value: Fraction, known: Mapping[int, Fraction]) -> Fraction:
         """Give some generators values."""
         for v, level in known.items():
@@ -232,7 +252,9 @@ class Field:
             return root * self.fraction(base) ** int(exponent - sp.S.Half)
         terms = _terms(exponent)
         whole_part = sp.S.Zero if base is sp.E else terms.pop(sp.S.One, sp.S.Zero)
-        known = self._exponents.setdefault(base, [])
+        known = [
+            pair for pair in self._exponents.setdefault(base, []) if pair[0].keys() <= terms.keys()
+        ]
         weights = _combination(terms, [other for other, _ in known]) if terms else []
         if weights is None or not terms:
             return self._unrelated_power(node, base, terms, whole_part)

@@ -35,7 +35,11 @@ def real_roots(p: fmpz_poly, near: tuple[arb, arb] | None = None) -> list[Real]:
 def _isolated(coefficients: tuple[int, ...]) -> list[tuple[fmpz_poly, arb]]:
     """Return each real root as an irreducible factor and a ball that holds no other root of it."""
     with ctx.workprec(53):
-        found = ((f, z) for f, _ in fmpz_poly(list(coefficients)).factor()[1] for z, _ in f.complex_roots())
+        found = (
+            (f, z)
+            for f, _ in fmpz_poly(list(coefficients)).factor()[1]
+            for z, _ in f.complex_roots()
+        )
         return [(factor, z.real) for factor, z in found if z.imag == 0]
 
 

@@ -8,7 +8,14 @@ import numpy as np
 import sympy as sp
 
 from symbif.algebra.named import Named
-from symbif.algebra.polynomials import Keyed, Polynomial, TooLarge, coefficients, factorise, variables
+from symbif.algebra.polynomials import (
+    Keyed,
+    Polynomial,
+    TooLarge,
+    coefficients,
+    factorise,
+    variables,
+)
 from symbif.algebra.positivity import (
     ANY,
     NEGATIVE,
@@ -250,7 +257,7 @@ class Facts:
                 if rate.is_number and own.is_number and rate != 0:
                     side = _constant_signs(own / rate)
                     if (
-                        side == _constant_signs(sp.expand((value - own / rate * fact)))
+                        side == _constant_signs(sp.expand(value - own / rate * fact))
                         and len(side) == 1
                     ):
                         return side
@@ -258,11 +265,7 @@ class Facts:
 
     def monotone_equivalent(self, p: Polynomial) -> sp.Expr | None:
         """For p = a + b·f(u) with f monotone, return an expression in u with the sign of p."""
-        for v in sorted(variables(p)):
-            g, parts = self.field.generators[v], coefficients(p, v)
-            if g.is_Atom or g.is_number or len(parts) != 2:
-                continue
-            a, b = map(self.field.expanded, parts)
+        for a, b, g in self.field.linear_forms(p):
             slope = self.sign(b)
             if slope and (above := self._exceeds(g, -a / b)) is not None:
                 return slope * above

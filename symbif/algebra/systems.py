@@ -155,7 +155,9 @@ class Solver:
 
     def _require_nonzero(self, p: Polynomial) -> None:
         """Numbers such as log(4) and log(2) count as independent, which could hide a zero."""
-        if all(self._field.generators[v].is_number for v in variables(p)) and 0 in self._facts.factor_signs(p):
+        if all(
+            self._field.generators[v].is_number for v in variables(p)
+        ) and 0 in self._facts.factor_signs(p):
             raise TooLarge
 
     def _tops(self, expressions: Sequence[sp.Expr]) -> list[Polynomial]:
@@ -196,16 +198,15 @@ class Solver:
 
     def _levels(self, p: Polynomial, case: Solution) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         """Read p = 0 as function = level, for each function in which p is linear."""
-        for v in self._opaque(p, case):
-            if len(parts := coefficients(p, v)) == 2:
-                constant, slope = map(self._field.expanded, parts)
-                yield self._field.generators[v], -constant / slope
+        for constant, slope, function in self._field.linear_forms(p):
+            if function.has(*case.unknowns):
+                yield function, -constant / slope
 
     def _invert(
         self, case: Solution, equations: list[Polynomial], _: object
     ) -> list[Solution] | None:
         for p in equations:
-            for function, level in self._merged_levels(p, case):
+            for function, level in self._levels(p, case):
                 if level.has(*case.unknowns) or not (
                     undone := inverse(function, level, case.unknowns)
                 ):
@@ -223,17 +224,6 @@ class Solver:
                     )
                 ]
         return None
-
-    def _merged_levels(self, p: Polynomial, case: Solution) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-        """As `_levels`, and also a·exp(g) + b·exp(h) = 0 as exp(g - h) = -b/a."""
-        yield from self._levels(p, case)
-        if len(self._opaque(p, case)) > 1:
-            for function, level in self._levels(p, case):
-                constant, rest = (self._facts.factored(level) or level).as_independent(
-                    *case.unknowns, as_Add=False
-                )
-                if isinstance(merged := sp.powsimp(function / rest, combine="exp"), sp.exp):
-                    yield merged, constant
 
     def _split_at_zero(
         self, case: Solution, equations: list[Polynomial], nonzero: list[Polynomial]

@@ -25,7 +25,9 @@ class NotAlgebraic(Exception):
     """The equations hold a function that exact arithmetic cannot remove."""
 
 
-def real_points(solution: Solution, facts: Facts, wanted: Callable[[dict[sp.Expr, Real]], bool] = lambda _: True) -> Iterator[dict[sp.Expr, Real]]:
+def real_points(
+    solution: Solution, facts: Facts, wanted: Callable[[dict[sp.Expr, Real]], bool] = lambda _: True
+) -> Iterator[dict[sp.Expr, Real]]:
     """Yield the value of each unknown and solved symbol at each real point of a finite solution."""
     if solution.leaders is None or len(solution.equations) > 1:
         raise NotAlgebraic
@@ -96,10 +98,17 @@ def _tidied(solution: Solution, facts: Facts) -> Solution:
     if solution.unknowns:
         return solution
     plain = {x: tidy(e, facts) for x, e in solution.values.items()}
-    return replace(solution, values={x: e if facts.factored(e) is None else facts.factored(e) for x, e in plain.items()})
+    return replace(
+        solution,
+        values={x: e if facts.factored(e) is None else facts.factored(e) for x, e in plain.items()},
+    )
 
 
 def why_not_exact(model: Model) -> str:
     functions = any(is_opaque(node) for rule in model.rules for node in sp.preorder_traversal(rule))
-    reason = "is too large or meets a function that it cannot remove" if functions else "would be too large"
+    reason = (
+        "is too large or meets a function that it cannot remove"
+        if functions
+        else "would be too large"
+    )
     return f"Exact elimination {reason}, so the numeric route was taken."

@@ -47,7 +47,9 @@ def classify(
         return survey(model, model.setting(example, at=at).at, digits, box).classification
 
 
-def survey(model: Model, at: Mapping[sp.Symbol, sp.Expr], digits: int, box: Sides | None = None) -> Survey:
+def survey(
+    model: Model, at: Mapping[sp.Symbol, sp.Expr], digits: int, box: Sides | None = None
+) -> Survey:
     """Classify at exact values, at the current precision."""
     region, fixed = checked_box(model, box), model.fix_all(at)
     states, families, reason = solve_exactly(fixed)
@@ -58,12 +60,20 @@ def survey(model: Model, at: Mapping[sp.Symbol, sp.Expr], digits: int, box: Side
         notes = [reason, *search.notes]
     else:
         region = None
-    states.sort(key=lambda state: (not is_feasible(fixed, state), *_support(state), *(x.ball.mid() for x in state)))
+    states.sort(
+        key=lambda state: (
+            not is_feasible(fixed, state),
+            *_support(state),
+            *(x.ball.mid() for x in state),
+        )
+    )
     expansions = tuple(Local(fixed, [state], {}, digits) for state in states)
     points = [_classified(local, state) for local, state in zip(expansions, states, strict=True)]
     labels = numbered([p.label for p in points], [p.feasible for p in points])
     named = tuple(replace(p, label=label) for p, label in zip(points, labels, strict=True))
-    result = Classification(model, dict(at), digits, named, tuple(families), complete, region, tuple(notes))
+    result = Classification(
+        model, dict(at), digits, named, tuple(families), complete, region, tuple(notes)
+    )
     return Survey(result, expansions)
 
 
@@ -99,7 +109,9 @@ def checked_box(model: Model, box: Sides | None) -> Box | None:
         return None
     if not isinstance(box, Mapping):
         if isinstance(box, str) or not hasattr(box, "__len__") or len(box) != model.dimension:
-            raise InputError(f"box needs a (low, high) for each of {', '.join(map(str, model.state))}")
+            raise InputError(
+                f"box needs a (low, high) for each of {', '.join(map(str, model.state))}"
+            )
         return tuple(map(checked_range, box))
     sides = dict(zip(map(str, model.state), default_box(model), strict=True))
     for name, ends in box.items():

@@ -47,7 +47,9 @@ class Sweep:
         self.model, self.vary = model, vary
         self.low, self.high = (evaluate(end, {}) for end in ends)
         self.facts = Facts()
-        self.in_range = self.facts.given(relation(vary, ">=", ends[0]), relation(vary, "<=", ends[1]))
+        self.in_range = self.facts.given(
+            relation(vary, ">=", ends[0]), relation(vary, "<=", ends[1])
+        )
         self.jacobian = jacobian(model)
         self.solutions = []
         for solution in self.solve(system(model.residuals, (*model.state, vary))):
@@ -57,7 +59,9 @@ class Sweep:
             self.solutions.append(solution)
 
     def solve(self, case: Solution) -> Iterator[Solution]:
-        return Solver(self.facts, single=True, last=self.vary, has_root=self._has_root).solutions(case)
+        return Solver(self.facts, single=True, last=self.vary, has_root=self._has_root).solutions(
+            case
+        )
 
     def _has_root(self, p: fmpz_poly, x: sp.Symbol) -> bool:
         return bool(self.roots(p)) if x == self.vary else has_real_root(p, x)
@@ -71,6 +75,7 @@ class Sweep:
 
     def points(self, solution: Solution) -> Iterator[tuple[Real, State]]:
         """Yield the parameter and the state at each point of a finite solution, in the range."""
+
         def wanted(values: dict[sp.Expr, Real]) -> bool:
             return self.holds(evaluate(solution.value(self.vary), values))
 
@@ -107,7 +112,11 @@ class Curve:
         return p if self._t is None else pseudo_remainder(p, self._modulus, self._t)
 
     def _vanishes(self, expression: sp.Expr) -> bool:
-        return bool(self._reduced(self._field.fraction(expression.xreplace(self.solution.values)).top).is_zero())
+        return bool(
+            self._reduced(
+                self._field.fraction(expression.xreplace(self.solution.values)).top
+            ).is_zero()
+        )
 
     def _on_curve(self, expression: sp.Expr) -> Fraction:
         """Evaluate on the curve, removing the functions that the equations determine."""
@@ -122,24 +131,35 @@ class Curve:
                     return f.func(argument)
             return f
         for known, value in self.solution.identities.items():
-            if known.is_Pow and (f.exp / known.exp).is_Integer and self._vanishes(f.base - known.base):
+            if (
+                known.is_Pow
+                and (f.exp / known.exp).is_Integer
+                and self._vanishes(f.base - known.base)
+            ):
                 return value ** (f.exp / known.exp)
         return f
 
     def tests(self) -> list[Polynomial]:
         """Return polynomials of which one is zero wherever an eigenvalue is critical."""
         discrete, found = self.sweep.model.discrete, []
-        matrix = [[0 if e == 0 else self._on_curve(e) or 0 for e in row] for row in self.sweep.jacobian.tolist()]
+        matrix = [
+            [0 if e == 0 else self._on_curve(e) or 0 for e in row]
+            for row in self.sweep.jacobian.tolist()
+        ]
         for block in diagonal_blocks(matrix, lambda entry: not entry):
             if len(block) > _LARGEST_BLOCK:
                 raise TooLarge
             p = Monic(characteristic_coefficients(submatrix(matrix, block)))
             for kind in crossing_kinds(p.degree, discrete):
-                test = self._field.fraction(sp.S.One) * p.quantity(crossing_tests(kind, p.degree, discrete)[0])
+                test = self._field.fraction(sp.S.One) * p.quantity(
+                    crossing_tests(kind, p.degree, discrete)[0]
+                )
                 if self._reduced(test.top).is_zero():
                     self.always_critical = True
                 else:
-                    found += (q for f in factors(test.top) for q in self._algebraic(self._field.lift(f)))
+                    found += (
+                        q for f in factors(test.top) for q in self._algebraic(self._field.lift(f))
+                    )
         return distinct(map(self._field.lift, found))
 
     def _algebraic(self, factor: Polynomial) -> list[Polynomial]:
@@ -174,11 +194,16 @@ class Curve:
         model, solution = self.sweep.model, self.solution
         sides = [solution.value(x) for x in model.state]
         sides += [c.lhs - c.rhs for c in sp.And(*solution.conditions).atoms(sp.Rel)]
-        fractions = [self._field.fraction(e) for e in (*sides, *solution.nonzero) if not _is_irrational(e)]
+        fractions = [
+            self._field.fraction(e) for e in (*sides, *solution.nonzero) if not _is_irrational(e)
+        ]
         parts = [p for value in fractions for p in (value.top, value.bottom) if not p.is_zero()]
         if self._t is not None:
             parts += [self._modulus.derivative(self._t), coefficients(self._modulus, self._t)[-1]]
-        projections = (self._projected(f) for f in distinct(self._field.lift(f) for p in parts for f in factors(p)))
+        projections = (
+            self._projected(f)
+            for f in distinct(self._field.lift(f) for p in parts for f in factors(p))
+        )
         return [root for p in projections if not p.is_zero() for root in self.sweep.roots(p)]
 
     def states(self, value: fmpq) -> list[State | None]:
@@ -190,4 +215,7 @@ class Curve:
             starts = [{self._field.generators[self._t]: t} for t in real_roots(univariate(section))]
         for values in starts:
             values[self.sweep.vary] = Real.of(value)
-        return [[v[x] for x in self.sweep.model.state] if completed(self.solution, v) else None for v in starts]
+        return [
+            [v[x] for x in self.sweep.model.state] if completed(self.solution, v) else None
+            for v in starts
+        ]

@@ -62,7 +62,15 @@ def diagnose(
     modes = (count.neutral, count.flipping, count.pairs)
     if sum(modes) > 1:
         return replace(point, degeneracy=_several_modes(local, count))
-    kind = "fold" if count.neutral else "flip" if count.flipping else "neimark-sacker" if model.discrete else "hopf"
+    kind = (
+        "fold"
+        if count.neutral
+        else "flip"
+        if count.flipping
+        else "neimark-sacker"
+        if model.discrete
+        else "hopf"
+    )
     point = replace(point, conditions=_conditions(kind, local))
     try:
         if count.neutral:
@@ -96,14 +104,24 @@ def _conditions(kind: str, local: Local) -> dict[str, mpmath.mpf]:
 
 def _projection(local: Local, eigenvalue: int | Pair) -> Projection:
     discrete = local.model.discrete
-    return Projection(local.matrix, local.polynomial, local.form, eigenvalue, discrete, lambda v: not sign(v))
+    return Projection(
+        local.matrix,
+        local.polynomial,
+        local.form,
+        eigenvalue,
+        discrete,
+        lambda v: not sign(v),
+        range(local.model.dimension),
+    )
 
 
 def _number(value: Real | int) -> mpmath.mpf:
     return Real.of(value).to_mpf()
 
 
-def _born(point: Bifurcation, speed: Real, cubic: Real, degeneracy: str, spread: int = 1) -> Bifurcation:
+def _born(
+    point: Bifurcation, speed: Real, cubic: Real, degeneracy: str, spread: int = 1
+) -> Bifurcation:
     """Read the direction from |u| → |u| + speed·μ·|u| + cubic·|u|³, with μ the parameter's excess."""
     if not sign(speed):
         return replace(point, kind="degenerate", degeneracy=_NOT_TRANSVERSAL)
@@ -138,7 +156,9 @@ def _pair(point: Bifurcation, local: Local) -> Bifurcation:
     others = Monic([c.ball for c in rest.coefficients])
     product = others.delta(p.degree - 3, -1) if discrete else others.hurwitz(p.degree - 3)
     slope = Real((-2 * speed * squared_modulus(rest(root))).ball * product)
-    point = replace(point, transversality=_number(slope) if sign(speed) else mpmath.mpf(0), psi=_number(angle))
+    point = replace(
+        point, transversality=_number(slope) if sign(speed) else mpmath.mpf(0), psi=_number(angle)
+    )
     for order, vanishing in ((3, 2 * angle + 1), (4, angle)) if discrete else ():
         if not sign(vanishing):
             return replace(point, resonance=order, degeneracy=f"1:{order} resonance")
@@ -148,9 +168,14 @@ def _pair(point: Bifurcation, local: Local) -> Bifurcation:
 
 def _pair_angle(p: Monic, discrete: bool, point: Bifurcation) -> Real:
     """Return ψ, or ω² for a flow: exactly if that is cheap and Wen's formula applies."""
-    if p.degree <= _MOST_EXACT_DEGREE and sign(p.delta(p.degree - 2, 1) if discrete else p.hurwitz(p.degree - 2)):
+    if p.degree <= _MOST_EXACT_DEGREE and sign(
+        p.delta(p.degree - 2, 1) if discrete else p.hurwitz(p.degree - 2)
+    ):
         return (resonance_cosine if discrete else squared_frequency)(p)
-    z = min((z for z in point.eigenvalues if z.imag > 0), key=lambda z: abs(abs(z) - 1 if discrete else z.real))
+    z = min(
+        (z for z in point.eigenvalues if z.imag > 0),
+        key=lambda z: abs(abs(z) - 1 if discrete else z.real),
+    )
     radius = max(c.ball.rad() for c in p.coefficients) + arb(2) ** -ctx.prec
     return Real(arb(z.real if discrete else z.imag**2) + arb(0, 1) * radius.sqrt())
 
@@ -170,18 +195,26 @@ def _neutral(point: Bifurcation, local: Local, state: State) -> Bifurcation:
         if not sign(a):
             return replace(point, degeneracy="cusp")
         amplitude = mpmath.sqrt(abs(_number(f / a))) * abs(length)
-        return replace(point, kind="fold", side="below" if sign(f * a) == 1 else "above", amplitude=amplitude)
+        return replace(
+            point, kind="fold", side="below" if sign(f * a) == 1 else "above", amplitude=amplitude
+        )
     tangent, b = centre.unfolding(forcing)
     if not sign(a):
-        cubic = centre.cubic / centre.squared_length
-        point = replace(point, kind="pitchfork", transversality=-_number(b), coefficient=_number(cubic))
+        cubic = centre.pitchfork
+        point = replace(
+            point, kind="pitchfork", transversality=-_number(b), coefficient=_number(cubic)
+        )
         return _born(point, Real.of(b), cubic, "degenerate pitchfork")
     e = Real.of(dot(centre.p, local.form(tangent, tangent))) / 2
     if sign(b * b - 4 * a * e) != 1:
         return replace(point, transversality=mpmath.mpf(0), degeneracy=_NOT_TRANSVERSAL)
     # Of the two branches, follow the one on which a zero coordinate stays zero.
     for x, along, across in zip(state, tangent, centre.q, strict=False):
-        if not sign(x) and sign(across) and not sign(a * (s := -Real.of(along) / across) ** 2 + b * s + e):
+        if (
+            not sign(x)
+            and sign(across)
+            and not sign(a * (s := -Real.of(along) / across) ** 2 + b * s + e)
+        ):
             return replace(point, kind="transcritical", transversality=-_number(b + 2 * a * s))
     speed = (sign(b) or 1) * mpmath.sqrt(_number(b * b - 4 * a * e))
     return replace(point, kind="transcritical", transversality=-speed)

@@ -30,7 +30,11 @@ def locate_exactly(
     places: list[Place] = []
     curves, notes = [], []
     for solution in sweep.solutions:
-        if any(solution.value(x).is_number and solution.value(x) < 0 for x in model.state if x in model.positives):
+        if any(
+            solution.value(x).is_number and solution.value(x) < 0
+            for x in model.state
+            if x in model.positives
+        ):
             continue
         if solution.dimension == 0:
             places += sweep.points(solution)
@@ -41,7 +45,9 @@ def locate_exactly(
             places += own
         elif not (value := solution.value(vary)).is_number or sweep.holds(Real.of(value)):
             where = f"At {vary} = {value}" if value.is_number else f"For some or all {vary}"
-            notes.append(f"{where} the fixed points are not isolated. Such a family is not followed.")
+            notes.append(
+                f"{where} the fixed points are not isolated. Such a family is not followed."
+            )
     if any(curve.always_critical for curve, _ in curves):
         notes.append(
             "A test function is zero along a whole branch, so an eigenvalue may be critical for "
@@ -63,7 +69,9 @@ def _label(model: Model, state: State) -> str:
 def _distinct(places: list[Place]) -> list[Place]:
     """Drop a point that a second branch or test has found again, keeping its simplest form."""
     kept: list[Place] = []
-    for value, state in sorted(places, key=lambda place: max(_degree(x) for x in (place[0], *place[1]))):
+    for value, state in sorted(
+        places, key=lambda place: max(_degree(x) for x in (place[0], *place[1]))
+    ):
         if not any(_overlap((value, *state), (v, *s)) for v, s in kept):
             kept.append((value, state))
     return kept
@@ -74,22 +82,30 @@ def _degree(number: Real) -> int:
 
 
 def _overlap(left: Sequence[Real], right: Sequence[Real], slack: float = 0) -> bool:
-    return all((a.ball * arb(1, slack) + arb(0, slack)).overlaps(b.ball) for a, b in zip(left, right, strict=True))
+    return all(
+        (a.ball * arb(1, slack) + arb(0, slack)).overlaps(b.ball)
+        for a, b in zip(left, right, strict=True)
+    )
 
 
-def _stable_ranges(curve: Curve, cuts: list[Real], critical: list[Place], digits: int) -> list[StableRange]:
+def _stable_ranges(
+    curve: Curve, cuts: list[Real], critical: list[Place], digits: int
+) -> list[StableRange]:
     """Test one rational value between neighbouring cuts: no sheet changes its type in between."""
     sweep = curve.sweep
     ordered = sorted((sweep.low, *cuts, sweep.high), key=lambda cut: cut.ball.mid())
     finished: list[StableRange] = []
     running: dict[int, StableRange] = {}
     before = None
-    for low, high in (pair for pair in pairwise(ordered) if not pair[0].ball.overlaps(pair[1].ball)):
+    for low, high in (
+        pair for pair in pairwise(ordered) if not pair[0].ball.overlaps(pair[1].ball)
+    ):
         value = between(low, high)
         sinks = {
             sheet: StableRange(_label(sweep.model, state), low.to_mpf(), high.to_mpf())
             for sheet, state in enumerate(curve.states(value))
-            if state is not None and _is_sink(sweep.model, state, {sweep.vary: Real.of(value)}, digits)
+            if state is not None
+            and _is_sink(sweep.model, state, {sweep.vary: Real.of(value)}, digits)
         }
         if running and sinks and before is not None:
             for old, new in _continued(curve, before, low, high, critical):
@@ -102,15 +118,26 @@ def _stable_ranges(curve: Curve, cuts: list[Real], critical: list[Place], digits
 
 def _is_sink(model: Model, state: State, at: dict[sp.Symbol, Real], digits: int) -> bool:
     try:
-        return is_feasible(model, state) and Local(model, [state], at, digits).count.stable == len(state)
+        return is_feasible(model, state) and Local(model, [state], at, digits).count.stable == len(
+            state
+        )
     except NotSmooth:
         return False
 
 
-def _continued(curve: Curve, before: Real, cut: Real, after: Real, critical: list[Place]) -> list[tuple[int, int]]:
+def _continued(
+    curve: Curve, before: Real, cut: Real, after: Real, critical: list[Place]
+) -> list[tuple[int, int]]:
     """Pair the sheets on the two sides of a cut that pass through it without a bifurcation."""
     left, right = (
-        curve.states(between(*sorted((cut, Real(cut.ball + (far.ball - cut.ball) / 2**120)), key=lambda v: v.ball.mid())))
+        curve.states(
+            between(
+                *sorted(
+                    (cut, Real(cut.ball + (far.ball - cut.ball) / 2**120)),
+                    key=lambda v: v.ball.mid(),
+                )
+            )
+        )
         for far in (before, after)
     )
     blocked = [state for value, state in critical if value.ball.overlaps(cut.ball)]
@@ -118,5 +145,8 @@ def _continued(curve: Curve, before: Real, cut: Real, after: Real, critical: lis
         (i, j)
         for i, old in enumerate(left)
         for j, new in enumerate(right)
-        if old and new and _overlap(old, new, 1e-25) and not any(_overlap(old, s, 1e-10) for s in blocked)
+        if old
+        and new
+        and _overlap(old, new, 1e-25)
+        and not any(_overlap(old, s, 1e-10) for s in blocked)
     ]

@@ -11,8 +11,8 @@ from flint import acb, acb_mat, fmpq_poly
 from symbif.algebra.matrices import (
     Scalar,
     characteristic_coefficients,
+    convolved,
     diagonal_blocks,
-    dot,
     is_plain_zero,
     submatrix,
 )
@@ -39,7 +39,9 @@ def _derivatives(model: Model, variables: tuple[sp.Symbol, ...], order: int) -> 
 class Local:
     """The Taylor expansion of one turn round `orbit`, in the state and the parameters of `at`."""
 
-    def __init__(self, model: Model, orbit: Sequence[State], at: dict[sp.Symbol, Real], digits: int) -> None:
+    def __init__(
+        self, model: Model, orbit: Sequence[State], at: dict[sp.Symbol, Real], digits: int
+    ) -> None:
         self.model, self.digits = model, digits
         self._variables = (*model.state, *at)
         self._values = [dict(zip(model.state, state, strict=True)) | at for state in orbit]
@@ -50,7 +52,9 @@ class Local:
             # A third derivative in a parameter is never needed.
             variables = self.model.state if order == 3 else self._variables
             rows = _derivatives(self.model, variables, order)
-            self._tensors[step, order] = [{k: self._value(e, step) for k, e in row.items()} for row in rows]
+            self._tensors[step, order] = [
+                {k: self._value(e, step) for k, e in row.items()} for row in rows
+            ]
         return self._tensors[step, order]
 
     def _value(self, expression: sp.Expr, step: int) -> Real:
@@ -73,7 +77,9 @@ class Local:
             jets = {s: [*image, *jets.get(s, ())[n:]] for s, image in moved.items()}
         return list(jets[whole][:n])
 
-    def _chained(self, step: int, subset: tuple[int, ...], jets: dict[tuple[int, ...], Vector]) -> list[Scalar]:
+    def _chained(
+        self, step: int, subset: tuple[int, ...], jets: dict[tuple[int, ...], Vector]
+    ) -> list[Scalar]:
         terms = [
             multilinear(self._tensor(step, len(split)), *(jets[part] for part in split))
             for split in _partitions(subset)
@@ -88,23 +94,39 @@ class Local:
     @cached_property
     def matrix(self) -> list[list[Scalar]]:
         columns = [self.column(j) for j in range(self.model.dimension)]
-        return [[0 if is_plain_zero(e) or e.ball == 0 else e for e in row] for row in zip(*columns, strict=True)]
+        return [
+            [0 if is_plain_zero(e) or e.ball == 0 else e for e in row]
+            for row in zip(*columns, strict=True)
+        ]
 
     @cached_property
     def _blocks(self) -> list[tuple[list[list[Scalar]], list[Real]]]:
-        blocks = [submatrix(self.matrix, block) for block in diagonal_blocks(self.matrix, is_plain_zero)]
-        return [(block, [Real.of(c) for c in characteristic_coefficients(block)]) for block in blocks]
+        blocks = [
+            submatrix(self.matrix, block) for block in diagonal_blocks(self.matrix, is_plain_zero)
+        ]
+        return [
+            (block, [Real.of(c) for c in characteristic_coefficients(block)]) for block in blocks
+        ]
+
+    @property
+    def factors(self) -> list[list[Real]]:
+        """The characteristic coefficients of each diagonal block."""
+        return [monic for _, monic in self._blocks]
 
     @cached_property
     def polynomial(self) -> Monic:
-        return Monic(reduce(_product, ([1, *monic] for _, monic in self._blocks))[1:])
+        return Monic(reduce(convolved, ([1, *monic] for monic in self.factors))[1:])
 
     @cached_property
     def eigenvalues(self) -> tuple[mpmath.mpc, ...]:
         """The eigenvalues, least stable first."""
         found = [z for block, monic in self._blocks for z in self._block_eigenvalues(block, monic)]
         with mpmath.workdps(self.digits + 5):
-            return tuple(sorted(found, key=lambda z: (-(abs(z) if self.model.discrete else +z.real), -z.imag)))
+            return tuple(
+                sorted(
+                    found, key=lambda z: (-(abs(z) if self.model.discrete else +z.real), -z.imag)
+                )
+            )
 
     def _block_eigenvalues(self, block: list[list[Scalar]], monic: list[Real]) -> list[mpmath.mpc]:
         if len(block) == 1:
@@ -150,11 +172,8 @@ def _partitions(subset: tuple[int, ...]) -> list[list[tuple[int, ...]]]:
     return singles + mixed + ([[subset]] if len(subset) > 1 else [])
 
 
-def _product(p: list[Scalar], q: list[Scalar]) -> list[Scalar]:
-    padded = [*q, *[0] * (len(p) - 1)]
-    return [dot(p, padded[k::-1]) for k in range(len(padded))]
-
-
 def is_feasible(model: Model, state: State) -> bool:
     """Whether no coordinate that is assumed nonnegative is negative."""
-    return all(v.sign() != -1 for x, v in zip(model.state, state, strict=True) if x in model.positives)
+    return all(
+        v.sign() != -1 for x, v in zip(model.state, state, strict=True) if x in model.positives
+    )

@@ -12,8 +12,8 @@ import sympy as sp
 
 from symbif import limits
 from symbif.algebra.inequalities import weakened
-from symbif.algebra.named import unfold
 from symbif.algebra.intervals import truth
+from symbif.algebra.named import unfold
 from symbif.algebra.polynomials import TooLarge
 from symbif.algebra.reals import evaluate, precision, working_bits
 from symbif.errors import InputError, SymbifWarning
@@ -71,23 +71,44 @@ def locate(
             complete, notes = not notes, [*notes, *([BOX_UNUSED] if region else [])]
         else:
             points, stable, notes = locate_numerically(fixed, varied, ends, digits, period, region)
-            complete, notes = False, [*([why_not_exact(fixed)] if period == 1 else []), _NOT_PROVED, *notes]
+            complete, notes = (
+                False,
+                [*([why_not_exact(fixed)] if period == 1 else []), _NOT_PROVED, *notes],
+            )
             points = _with_closed_forms(fixed, varied, points) if period == 1 else points
     with mpmath.workdps(digits + 5):
         points.sort(key=lambda point: (+point.value, *point.state.values()))
     stable.sort(key=lambda interval: (interval.low, interval.label))
-    return Bifurcations(model, values, varied, ends, digits, period, tuple(points), tuple(stable), complete, tuple(notes))
+    return Bifurcations(
+        model,
+        values,
+        varied,
+        ends,
+        digits,
+        period,
+        tuple(points),
+        tuple(stable),
+        complete,
+        tuple(notes),
+    )
 
 
 def _warn_if_outside(model: Model, vary: sp.Symbol, ends: tuple[sp.Expr, sp.Expr]) -> None:
-    assumed = [*model.assume, *([sp.Gt(vary, 0, evaluate=False)] if vary in model.positives else [])]
+    assumed = [
+        *model.assume,
+        *([sp.Gt(vary, 0, evaluate=False)] if vary in model.positives else []),
+    ]
     for assumption in assumed:
         if any(truth(weakened(assumption), {vary: evaluate(end, {})}) is False for end in ends):
-            message = f"part of the range breaks the assumption {assumption}; the answer does not use it"
+            message = (
+                f"part of the range breaks the assumption {assumption}; the answer does not use it"
+            )
             warnings.warn(message, SymbifWarning, stacklevel=3)
 
 
-def _with_closed_forms(model: Model, vary: sp.Symbol, points: list[Bifurcation]) -> list[Bifurcation]:
+def _with_closed_forms(
+    model: Model, vary: sp.Symbol, points: list[Bifurcation]
+) -> list[Bifurcation]:
     """Give each point the derived critical value, such as exp(2), that it equals to all digits."""
     if model.dimension > _LARGEST_RECOGNISED or all(point.exact is not None for point in points):
         return points

@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symbif import limits
-from symbif.algebra.functions import square_root
+from symbif.algebra.functions import is_undefined, square_root
 from symbif.algebra.inequalities import relation, stated
 from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
 from symbif.algebra.named import Named, series
@@ -14,7 +14,8 @@ from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, degre
 from symbif.algebra.rational import Field, Fraction
 from symbif.algebra.shorten import size
 from symbif.algebra.signs import Facts
-from symbif.errors import InputError, LimitError
+from symbif.errors import InputError, LimitError, MethodError
+from symbif.model.derivatives import Partials, partials
 from symbif.symbolic.context import point_facts
 from symbif.symbolic.determinants import Monic, WrittenOut
 from symbif.symbolic.jacobian import AtPoint, jacobian_at
@@ -118,6 +119,16 @@ class Linearisation:
             ]
             for row in self.entries
         ]
+
+    @cached_property
+    def higher_derivatives(self) -> list[Partials]:
+        """Each rule's nonzero second and third derivatives at the point."""
+        model = self.at_point.point.model
+        rows = [partials(rule, model.state, 3) for rule in model.rules]
+        values = [{key: self.at_point(e) for key, e in row.items() if len(key) > 1} for row in rows]
+        if any(is_undefined(e) for row in values for e in row.values()):
+            raise MethodError("the model has no third derivative at this point")
+        return [{key: e for key, e in row.items() if e != 0} for row in values]
 
     @cached_property
     def characteristic(self) -> Characteristic:

@@ -12,6 +12,7 @@ from symbif.symbolic.characteristic import Linearisation
 from symbif.symbolic.criteria import criterion_of
 from symbif.symbolic.determinants import crossing_kinds
 from symbif.symbolic.fixed_points import fixed_points
+from symbif.symbolic.normal_form import normal_forms
 from symbif.symbolic.results import Derivation, FixedPoint, PointDerivation
 from symbif.symbolic.stability import stability_of
 
@@ -40,4 +41,7 @@ def _at_point(point: FixedPoint, vary: sp.Symbol | None) -> PointDerivation:
     criteria = tuple(
         criterion_of(kind, branch) for kind in crossing_kinds(linear.degree, linear.discrete)
     )
-    return PointDerivation(point, linear.characteristic, stability_of(linear, vary), criteria, ())
+    forms = tuple(form for criterion in criteria for form in normal_forms(criterion, branch))
+    return PointDerivation(
+        point, linear.characteristic, stability_of(linear, vary), criteria, forms
+    )

@@ -25,8 +25,14 @@ def multilinear(rows: Sequence[Mapping[tuple[int, ...], Scalar]], *vectors: Vect
     weights: dict[tuple[int, ...], Scalar] = {}
     for key in {key for row in rows for key in row if len(key) == len(vectors)}:
         orders = sorted(set(permutations(key)))
-        picks = ([v[i] if i < len(v) else 0 for v, i in zip(vectors, o, strict=True)] for o in orders)
-        weights[key] = sum(prod(rest, start=first) for first, *rest in picks if not any(map(is_plain_zero, (first, *rest))))
+        picks = (
+            [v[i] if i < len(v) else 0 for v, i in zip(vectors, o, strict=True)] for o in orders
+        )
+        weights[key] = sum(
+            prod(rest, start=first)
+            for first, *rest in picks
+            if not any(map(is_plain_zero, (first, *rest)))
+        )
     return [dot(row.values(), (weights.get(key, 0) for key in row)) for row in rows]
 
 
@@ -41,7 +47,7 @@ def adjugate(matrix: Matrix, p: Monic, z: Scalar, b: Vector) -> tuple[list[Scala
 
 
 class Projection:
-    """The critical eigenvalue's vectors, with <p, q> = 1 and one entry of q equal to 1.
+    """The critical eigenvalue's vectors, with <p, q> = 1 and the first possible of q's `pivots` 1.
 
     `form(u, v)` and `form(u, v, w)` are the multilinear forms B and C. The eigenvalue is ±1 (0 for
     a flow) or a `Pair`. `name` may replace each vector by symbols that stand for it.
@@ -55,13 +61,14 @@ class Projection:
         eigenvalue: Scalar,
         discrete: bool,
         is_zero: Callable[[Scalar], bool],
+        pivots: Sequence[int],
         name: Callable[[str, Vector], Vector] = lambda _, vector: vector,
     ) -> None:
         self.matrix, self.polynomial, self.form = matrix, polynomial, form
         self.eigenvalue, self.discrete, self._name = eigenvalue, discrete, name
         one = polynomial.c(1) ** 0
         self.neutral, self._half = int(discrete), one / 2
-        for j in range(len(matrix)):
+        for j in pivots:
             unit = [one if i == j else 0 for i in range(len(matrix))]
             column = adjugate(matrix, polynomial, eigenvalue, unit)[0]
             if not all(map(is_zero, _parts(column[j]))):
@@ -69,12 +76,20 @@ class Projection:
         else:
             raise ZeroDivisionError("the critical eigenvalue is not simple")
         row = adjugate(list(zip(*matrix, strict=True)), polynomial, eigenvalue, unit)[0]
-        self.q = name("q", _over(column, column[j]))
-        self.p = name("p", _over(row, one * polynomial.slope(eigenvalue)))
+        self.q = name(
+            "q", [*self._over(column[:j], column[j]), one, *self._over(column[j + 1 :], column[j])]
+        )
+        self.p = name("p", self._over(row, polynomial.slope(eigenvalue)))
+
+    def _over(self, vector: Vector, divisor: Scalar) -> list[Scalar]:
+        """Divide, naming the divisor's inverse so that it is written once."""
+        (divisor,) = self._name("D", [divisor * (2 * self._half)])
+        (inverse,) = self._name("R", [1 / divisor])
+        return [entry if is_plain_zero(entry) else entry * inverse for entry in vector]
 
     def solved(self, z: Scalar, b: Vector) -> list[Scalar]:
         """Return (zI - A)⁻¹·b."""
-        return _over(adjugate(self.matrix, self.polynomial, z, b)[0], self.polynomial(z))
+        return self._over(adjugate(self.matrix, self.polynomial, z, b)[0], self.polynomial(z))
 
     def off_centre(self, vector: Vector) -> list[Scalar]:
         """Remove the critical components."""
@@ -90,12 +105,17 @@ class Projection:
         """Solve (zI - A)·x = b with the critical components left out; z may be the eigenvalue."""
         if z != self.eigenvalue:
             return self.solved(z, self.off_centre(b))
-        return self.off_centre(_over(adjugate(self.matrix, self.polynomial, z, self.off_centre(b))[1], self._half * 2 * self.polynomial.slope(z)))
+        return self.off_centre(
+            self._over(
+                adjugate(self.matrix, self.polynomial, z, self.off_centre(b))[1],
+                self.polynomial.slope(z),
+            )
+        )
 
     @cached_property
     def squared_length(self) -> Scalar:
         """|q|², by which cubic coefficients are divided to have |q| = 1."""
-        return sum(map(squared_modulus, self.q))
+        return self._name("N", [sum(map(squared_modulus, self.q))])[0]
 
     @cached_property
     def _second(self) -> Vector:
@@ -120,13 +140,22 @@ class Projection:
     def cubic(self) -> Scalar:
         """The coefficient of u³ in the restricted map, for a real eigenvalue."""
         q = self.q
-        third, bent = self._name("v", self.form(q, q, q)), self._name("s", self.form(q, self.curvature))
+        third, bent = (
+            self._name("v", self.form(q, q, q)),
+            self._name("s", self.form(q, self.curvature)),
+        )
         return dot(self.p, third) * self._half / 3 + dot(self.p, bent)
 
     @cached_property
     def flip(self) -> Scalar:
         """c in u → -u + c·u³: the 2-cycle is stable along the centre manifold if c > 0."""
-        return (self.cubic + self.quadratic * self.quadratic) / self.squared_length
+        (a,), (b,) = self._name("a", [self.quadratic]), self._name("b", [self.cubic])
+        return (b + a * a) / self.squared_length
+
+    @cached_property
+    def pitchfork(self) -> Scalar:
+        """c in u → u + c·u³: the new points are stable along the centre manifold if c < 0."""
+        return self.cubic / self.squared_length
 
     @cached_property
     def _mixed(self) -> Vector:
@@ -138,7 +167,8 @@ class Projection:
 
     def _resonant(self, mixed: Vector, square: Vector) -> Scalar:
         """Return <p, C(q, q, q̄) + 2B(q, mixed) + B(q̄, square)>."""
-        first, second = self.form(self.q, mixed), self.form(_conjugates(self.q), square)
+        first = self._name("s", self.form(self.q, mixed))
+        second = self._name("l", self.form(_conjugates(self.q), square))
         terms = zip(self._third, first, second, strict=True)
         return dot(self.p, [c + a * 2 + b for c, a, b in terms])
 
@@ -174,11 +204,6 @@ class Projection:
         solve = self.solved_off_centre if self.eigenvalue == self.neutral else self.solved
         tangent = [*solve(self.neutral, forcing), 1]
         return tangent, dot(self.p, self.form(self.q, tangent))
-
-
-def _over(vector: Vector, divisor: Scalar) -> list[Scalar]:
-    inverse = 1 / divisor
-    return [entry if is_plain_zero(entry) else entry * inverse for entry in vector]
 
 
 def _conjugates(vector: Vector) -> list[Scalar]:

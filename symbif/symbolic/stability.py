@@ -10,11 +10,11 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.inequalities import negation, reduced, relation, stated
 from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
+from symbif.model.system import Name
 from symbif.symbolic.characteristic import READABLE, Linearisation
 from symbif.symbolic.context import model_facts, varied
 from symbif.symbolic.determinants import Monic, stability_tests
 from symbif.symbolic.results import FixedPoint, Stability
-from symbif.model.system import Name
 
 _SHORT_EXISTENCE = 8
 _LONGEST_REDUCED = 400

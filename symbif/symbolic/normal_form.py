@@ -1,0 +1,235 @@
+"""What is born at a bifurcation, in closed form."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symbif.algebra.inequalities import relation, stated
+from symbif.algebra.matrices import dot
+from symbif.algebra.named import base_symbols
+from symbif.algebra.pairs import conjugate
+from symbif.algebra.polynomials import TooLarge
+from symbif.errors import InputError, MethodError
+from symbif.model.system import Name
+from symbif.result import Result
+from symbif.symbolic.branch import Branch
+from symbif.symbolic.centre import Centre, Surface
+from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.context import varied
+from symbif.symbolic.criteria import criterion_of
+from symbif.symbolic.crossings import crossings
+from symbif.symbolic.results import Criterion, FixedPoint
+
+_CRITERION_OF = {"transcritical": "fold", "pitchfork": "fold"}
+
+
+@dataclass(frozen=True)
+class Planar:
+    """σ as papers give it for a planar map, after the change of coordinates `transform`.
+
+    `xi` holds ξ20, ξ11, ξ02 and ξ21 under the keys "20", "11", "02", "21", and
+    σ = -Re((1 - 2λ)λ̄²ξ20ξ11/(1 - λ)) - |ξ11|²/2 - |ξ02|² + Re(λ̄ξ21) = `factor`·coefficient,
+    where `factor` is positive.
+    """
+
+    transform: sp.ImmutableMatrix
+    xi: Mapping[str, sp.Expr]
+    sigma: sp.Expr
+    factor: sp.Expr
+
+
+@dataclass(frozen=True)
+class NormalForm(Result):
+    """The normal form on one critical surface, with |q| = 1 and <p, q> = 1.
+
+    `surface` is `parameter = value` where that has been put in; if None, the formulas hold wherever
+    the criterion's equation does. `collapsed` says that `coefficient` is one factored expression;
+    otherwise it is layered. `degeneracy` names a coefficient that is zero on the whole surface, or a
+    permanent resonance; `supercritical` is then None, as it is for a fold or transcritical point.
+
+    `q`, `p`, `manifold` and `restricted` use the scaling with one entry of q equal to 1, in the
+    `variables` (u, or z and its conjugate). `manifold` is the state minus the fixed point to second
+    order. `restricted` is the image of u, or of z with the one cubic term that matters. A complex
+    number is written a + b·λ with a and b real, and `eigenvalue` is λ. At a fold, `unfolding` is
+    <p, ∂F/∂vary>, which must not be zero.
+    """
+
+    kind: str
+    criterion: Criterion
+    surface: sp.Eq | None
+    coefficient: sp.Expr | None
+    collapsed: bool
+    supercritical: Boolean | None
+    degeneracy: str | None
+    eigenvalue: sp.Expr
+    q: tuple[sp.Expr, ...] = ()
+    p: tuple[sp.Expr, ...] = ()
+    variables: tuple[sp.Symbol, ...] = ()
+    manifold: tuple[sp.Expr, ...] = ()
+    restricted: sp.Expr | None = None
+    unfolding: sp.Expr | None = None
+    planar: Planar | None = None
+
+
+def normal_form(
+    point: FixedPoint | Criterion,
+    kind: str | None = None,
+    vary: Name | None = None,
+    *,
+    crossing: int = 0,
+) -> NormalForm:
+    """Return the normal form for a criterion, or for a point and a `kind` of bifurcation.
+
+    Where the criterion has several critical values, `crossing` is the index of the one to take.
+    """
+    if isinstance(point, Criterion) and point.characteristic.point is not None:
+        point, kind, vary = point.characteristic.point, kind or point.kind, vary or point.vary
+    if not isinstance(point, FixedPoint) or kind is None:
+        raise InputError("a normal form needs a model's criterion, or a fixed point and a kind")
+    branch = Branch(Linearisation(point), varied(point, vary))
+    criterion = criterion_of(_CRITERION_OF.get(kind, kind), branch)
+    if not criterion.possible:
+        raise MethodError(f"the fixed point {point.label} has no {kind} bifurcation")
+    surfaces = critical_surfaces(criterion, branch)
+    if not 0 <= crossing < len(surfaces):
+        raise InputError(f"crossing must be from 0 to {len(surfaces) - 1}, not {crossing}")
+    return form_on(surfaces[crossing], criterion, branch, pitchfork=kind == "pitchfork")
+
+
+def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
+    """Yield the forms worth printing: those that collapse, and a layered one where the interior point loses stability."""
+    linear = branch.linear
+    stable = [condition.reduced for condition in criterion.conditions]
+    layered = criterion.kind != "fold" and sp.false not in stable and linear.degree <= 3
+    layered = layered and linear.point is not None and 0 not in linear.point.stars.values()
+    for surface in critical_surfaces(criterion, branch) if criterion.possible else ():
+        with suppress(MethodError):
+            form = form_on(surface, criterion, branch, layered=layered)
+            layered = layered and form.collapsed
+            yield form
+
+
+def critical_surfaces(criterion: Criterion, branch: Branch) -> list[Surface | None]:
+    """Return the critical values of `vary`, or else those of a parameter that gives short ones."""
+    linear = branch.linear
+    assert linear.point is not None
+    known = [Surface(c.parameter, c.value, c.when) for c in criterion.crossings]
+    if known and all(surface.is_rational for surface in known):
+        return [*known, *([] if criterion.solved else [None])]
+    parameters = (
+        linear.point.model.parameters if linear.degree <= 3 and linear.point.explicit else ()
+    )
+    for parameter in (p for p in parameters if p != criterion.vary and len(parameters) <= 8):
+        found, solved = crossings(criterion.kind, Branch(linear, parameter))
+        others = [Surface(parameter, c.value, c.when) for c in found]
+        if (
+            solved
+            and len(others) == 1
+            and others[0].is_rational
+            and _is_whole(criterion, others[0])
+        ):
+            return [*others]
+    return [*known, *([] if criterion.solved and known else [None])]
+
+
+def _is_whole(criterion: Criterion, surface: Surface) -> bool:
+    """Whether every part of the critical surface depends on the parameter that was solved for."""
+    equations = (r for r in criterion.surface.atoms(sp.Rel) if r.rel_op == "==")
+    return all(surface.parameter in base_symbols(r.lhs - r.rhs) for r in equations)
+
+
+def form_on(
+    surface: Surface | None,
+    criterion: Criterion,
+    branch: Branch,
+    *,
+    pitchfork: bool = False,
+    layered: bool = True,
+) -> NormalForm:
+    """Try to collapse on the surface, and otherwise name each step."""
+    if surface is not None:
+        with suppress(TooLarge, ZeroDivisionError):
+            return _form(Centre(criterion, branch, surface), pitchfork)
+    try:
+        if layered:
+            return _form(Centre(criterion, branch, None), pitchfork)
+    except (TooLarge, ZeroDivisionError):
+        pass
+    raise MethodError("this normal form is too long to write down; locate gives its value")
+
+
+def _form(centre: Centre, pitchfork: bool) -> NormalForm:
+    criterion, surface = centre.criterion, centre.surface
+    equation = None if surface is None else relation(surface.parameter, "==", surface.value)
+    known = (criterion, equation)
+    if resonance := centre.degeneracy():
+        return NormalForm(criterion.kind, *known, None, False, None, resonance, centre.eigenvalue)
+    kind, coefficient, unfolding = _coefficient(centre, pitchfork)
+    zero = {
+        "flip": "generalised flip",
+        "neimark-sacker": "Chenciner",
+        "hopf": "Bautin",
+        "fold": "cusp",
+    }
+    degeneracy = zero.get(kind, f"degenerate {kind}") if coefficient == 0 else None
+    supercritical = None
+    if degeneracy is None and kind not in ("fold", "transcritical"):
+        supercritical = relation(coefficient, ">" if kind == "flip" else "<")
+        supercritical = stated(supercritical, centre.facts) if surface else supercritical
+    variables, manifold, restricted = centre.reduction()
+    projection = centre.projection
+    return NormalForm(
+        kind,
+        *known,
+        coefficient,
+        surface is not None,
+        supercritical,
+        degeneracy,
+        centre.eigenvalue,
+        tuple(centre.shown(f"q{i + 1}", entry) for i, entry in enumerate(projection.q)),
+        tuple(centre.shown(f"p{i + 1}", conjugate(entry)) for i, entry in enumerate(projection.p)),
+        variables,
+        manifold,
+        restricted,
+        unfolding,
+        _planar(centre, coefficient)
+        if kind == "neimark-sacker" and len(projection.q) == 2
+        else None,
+    )
+
+
+def _coefficient(centre: Centre, pitchfork: bool) -> tuple[str, sp.Expr, sp.Expr | None]:
+    kind, projection = centre.criterion.kind, centre.projection
+    if kind != "fold":
+        return kind, centre.coefficient("flip" if kind == "flip" else "lyapunov"), None
+    forcing = centre.forcing()
+    unfolding = dot(projection.p, forcing) if forcing else 0
+    # A point that is rational in the parameters passes through, so another branch must cross it.
+    crossed = not unfolding if forcing and centre.surface else centre.is_rational_point
+    if pitchfork or (crossed and not projection.quadratic):
+        return "pitchfork", centre.coefficient("pitchfork"), None
+    length = sp.sqrt(centre.shown("N", projection.squared_length))
+    coefficient = centre.shown("a", projection.quadratic, strict=True) / length
+    if crossed:
+        return "transcritical", coefficient, None
+    return kind, coefficient, centre.shown("f", unfolding) * length if forcing else None
+
+
+def _planar(centre: Centre, coefficient: sp.Expr) -> Planar:
+    """Papers take q = (a12, λ - a11)/2, which is a12/2 times ours."""
+    projection = centre.projection
+    (a11, a12), _ = projection.matrix
+    psi, scale = projection.eigenvalue.trace / 2, a12 / 2
+    terms = projection.restricted()
+    xi = {
+        f"{j}{k}": centre.shown(f"xi{j}{k}", g * scale ** (j + k - 1))
+        for (j, k), g in terms.items()
+    }
+    factor = centre.shown("K", projection.squared_length * scale * scale)
+    first, second = centre.shown("T11", a12), centre.shown("T21", psi - a11)
+    transform = sp.ImmutableMatrix([[first, 0], [second, -sp.sqrt(1 - centre.angle**2)]])
+    sigma = centre.facts.factored(factor * coefficient, 300) if centre.surface else None
+    return Planar(transform, xi, factor * coefficient if sigma is None else sigma, factor)
