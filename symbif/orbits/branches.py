@@ -24,6 +24,11 @@ class Branch:
     states: np.ndarray
     eigenvalues: np.ndarray
 
+    def reaches(self, place: np.ndarray) -> bool:
+        """Say whether the branch passes by this parameter value followed by a state."""
+        near = np.r_[1.5 * np.diff(self.values).max(), 0.02 * abs(self.states).max(axis=0) + 1e-9]
+        return bool((abs(np.c_[self.values, self.states] - place) <= near).all(axis=1).any())
+
 
 def branches(
     model: Model,
@@ -37,7 +42,10 @@ def branches(
     approach = (high - low) * np.geomspace(1e-6, 1.5 / _SAMPLES, 12)
     # Odd fractions, so that no value is exactly a critical one, where two points coincide.
     even = low + (high - low) * np.linspace(1.1e-6, 1 - 1.3e-6, _SAMPLES)
-    values = np.unique(np.r_[even, np.add.outer(critical, np.r_[-approach, approach]).ravel()])
+    stops = np.unique([low, *critical, high])
+    between = stops[:-1] + np.outer(np.linspace(0.021, 0.983, 25), np.diff(stops))
+    close = np.add.outer(stops[1:-1], np.r_[-approach, approach])
+    values = np.unique(np.r_[even, between.ravel(), close.ravel()])
     values = values[(low <= values) & (values <= high)]
     others = {p: value for p, value in at.items() if p != vary}
     sheets = Sheets(Grid(model, others, None, (vary,), (ends,), (values,)))

@@ -8,7 +8,7 @@ proved: a sheet that no seed touches is missed.
 import logging
 import warnings
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
 
 import numpy as np
@@ -38,13 +38,13 @@ class Sheets:
         self._system = lambdify(system, variables, at={**grid.at})
         nodes, seeds = self._seeds()
         self.typical = np.array([np.median(abs(c[c != 0])) if c.any() else 1.0 for c in seeds.T])
-        slots = 2 * np.bincount(nodes, minlength=1).max() + 4
-        self.states = np.full((grid.size, slots, self.n), np.nan)
+        # A model may have endlessly many fixed points, and Newton's method can stray to them.
+        self._most = 2 * np.bincount(nodes, minlength=1).max() + 4
+        self.states = np.full((grid.size, 1, self.n), np.nan)
         with np.errstate(all="ignore"):
             self._spread(*self._settle(nodes, seeds))
             if grid.axes and len(seeds):
                 self._spread(*self._settle(*self._scattered(seeds)))
-        self.states = self.states[:, : max(self.present.sum(axis=1).max(), 1)]
 
     @property
     def present(self) -> np.ndarray:
@@ -84,7 +84,11 @@ class Sheets:
 
     def gap(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Return the relative distance between states."""
-        return (abs(a - b) / (abs(a) + self.typical)).max(axis=-1)
+        # A coordinate at a time: NumPy is slow to reduce over a short last axis.
+        size = abs(a) + self.typical
+        return reduce(
+            np.maximum, (abs(a[..., i] - b[..., i]) / size[..., i] for i in range(self.n))
+        )
 
     def families(self) -> Iterator[tuple[str, np.ndarray]]:
         """Yield each label, with the mask of the points that carry it."""
@@ -108,7 +112,8 @@ class Sheets:
             for count in np.unique(counts):
                 mask = np.where(counts == count, 1, np.nan)[:, None]
                 for slots in order.T[:count]:
-                    yield label, *(t[nodes, slots] * mask for t in (self.states, self.eigenvalues))
+                    chosen = nodes, slots
+                    yield label, self.states[chosen] * mask, self.eigenvalues[chosen] * mask
 
     def _seeds(self) -> tuple[np.ndarray, np.ndarray]:
         grid, nodes, states = self.grid, [], []
@@ -163,7 +168,11 @@ class Sheets:
         while len(waiting):
             held = self.states[nodes[waiting]]
             known = (self.gap(states[waiting, None], held) < _SAME).any(axis=1)
-            waiting = waiting[~known & np.isnan(held[:, -1, 0])]
+            waiting, full = waiting[~known], ~np.isnan(held[~known, -1, 0])
+            if held.shape[1] == self._most:
+                waiting = waiting[~full]
+            elif full.any():
+                self.states = np.pad(self.states, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan)
             first = waiting[np.unique(nodes[waiting], return_index=True)[1]]
             slots = np.isnan(self.states[nodes[first], :, 0]).argmax(axis=1)
             self.states[nodes[first], slots], added[first] = states[first], True

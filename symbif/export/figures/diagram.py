@@ -42,16 +42,19 @@ def plot_orbit_diagram(
     setting = diagram.model, diagram.at, diagram.vary, diagram.range
     lines = branches(*setting, [float(mark.value) for mark in marks]) if theory else []
     entries: dict[str, Any] = {}
+    visible = []
     for panel, index in zip(axes, shown, strict=False):
         _attractor(panel, diagram, index)
-        panel.set_ylim(_limits(diagram, lines, index))
+        low, high = panel.set_ylim(_limits(diagram, lines, index))
         entries |= _branches(panel, lines, index)
         x = diagram.model.state[index]
         for mark in marks:
-            place = float(mark.value), float(mark.state[x])
-            panel.plot(*place, **style.marker(mark.kind, mark.others_inside))
+            if low < mark.state[x] < high:
+                look = style.marker(mark.kind, mark.others_inside)
+                panel.plot(float(mark.value), float(mark.state[x]), **look)
+                visible.append(mark)
         style.label(panel, y=style.symbol(x))
-    entries |= _marks_legend(marks)
+    entries |= _marks_legend(sorted(visible, key=lambda mark: mark.value))
     if len(axes) > len(shown):
         _exponents(axes[len(shown)], diagram, 1)
         for value in {float(mark.value) for mark in marks if mark.others_inside}:
@@ -111,7 +114,8 @@ def _limits(diagram: OrbitDiagram, lines: Sequence[Branch], index: int) -> tuple
 def _branches(ax: Any, lines: Sequence[Branch], index: int) -> dict[str, Any]:
     """Draw the branches; those of a point that is nowhere stable, in grey."""
     main = {line.label for line in lines if line.stable} or {"interior"}
-    entries, drawn = {}, set()
+    entries: dict[str, Any] = {}
+    drawn = set()
     for line in sorted(lines, key=lambda line: (not line.stable, line.label not in main)):
         # Dashes that overlap would read as a solid line.
         trace = line.stable, *np.round([*line.values[[0, -1]], *line.states[[0, -1], index]], 8)
@@ -146,7 +150,9 @@ def _exponents(ax: Any, sweep: Sweep, most: int) -> dict[str, Any]:
     finite = exponents[np.isfinite(exponents)]
     # The dips at superstable cycles are bottomless, so the axis does not follow them.
     ends = [0, finite.max(), np.quantile(finite, 0.02)] if finite.size else [-1, 1]
-    low, high = style.padded(ends, 0.1)
+    # Nor does it magnify the scatter about zero on an invariant curve until that looks like chaos.
+    noise = np.nan_to_num(sweep.errors[abs(sweep.exponents) < 3 * sweep.errors]).max(initial=0)
+    low, high = style.padded([*ends, min(4 * noise, 0.01)], 0.1)
     ax.set_ylim(low, high)
     ax.axhline(0, color=style.GREY, linewidth=0.6)
     several = exponents.shape[1] > 1

@@ -1,5 +1,6 @@
 """A plane of two parameters: the stable region and its curves, alone or over a chart."""
 
+from itertools import compress, cycle
 from typing import Any
 
 import numpy as np
@@ -64,14 +65,22 @@ def plot_plane(
 
 
 def _shading(ax: Any, region: Region, point: str | None) -> dict[str, Any]:
+    """Give a colour to each set of points that are stable together."""
+    labels = [label for label in region.stable if point in (None, label)]
+    labels.sort(key=lambda label: (label != "interior", label))
+    if not labels:
+        return {}
+    margins = np.clip(np.nan_to_num([region.margins[label] for label in labels], nan=-0.1), -1, 1)
+    sets = {tuple(row) for row in (margins > 0).reshape(len(labels), -1).T.tolist() if any(row)}
     entries = {}
-    labels = sorted(region.stable, key=lambda label: (label != "interior", label))
-    for i, label in enumerate(label for label in labels if point in (None, label)):
-        # Translucent, so that where two points are stable both colours show.
-        colour = _LIGHT[i % len(_LIGHT)] + "B0"
-        margin = np.clip(np.nan_to_num(region.margins[label], nan=-0.1), -1, 1)
+    # Larger sets go on top, so that no seam shows between neighbours.
+    for members, colour in zip(
+        sorted(sets, key=lambda s: (-sum(s), s), reverse=True), cycle(_LIGHT)
+    ):
+        margin = margins[list(members)].min(axis=0)
         ax.contourf(*region.values, margin.T, levels=[0, 2], colors=[colour], zorder=0)
-        entries[f"{style.point_name(label)} stable"] = Patch(facecolor=colour)
+        names = ", ".join(map(style.point_name, compress(labels, members)))
+        entries[f"{names} stable"] = Patch(facecolor=colour)
     return entries
 
 
@@ -113,7 +122,7 @@ def _periods(ax: Any, plane: Plane) -> dict[str, Any]:
         **{f"period {i}": plane.periods == i for i in range(1, len(_LIGHT) + 1)},
         "longer period": plane.periods > 0,
         "undefined": plane.codes == CODES["non-finite"],
-        "chaos": largest > 2 * error + 1e-3,
+        "chaos": largest > 2.5 * error + 3 / plane.steps,
         "quasi-periodic\nor unsettled": np.ones(largest.shape, bool),
     }
     names = list(_CLASSES)

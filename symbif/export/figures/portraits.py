@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from symbif.errors import InputError
 from symbif.export.figures import style
@@ -77,21 +78,33 @@ def plot_phase_portrait(
     model = listed[0].model
     flat = ax is not None and getattr(ax, "name", "") != "3d"
     shown = style.chosen(model, coordinates, 2 if flat else 3)
+    absent = [i for i in shown if all(_is_extinct(orbit, i) for orbit in listed)]
+    if not (coordinates is None and ax is None and len(shown) == 3 and len(absent) == 1):
+        absent = []
+    shown = [index for index in shown if index not in absent]
     solid = len(shown) == 3
     if len(shown) > 3 or (ax is not None and solid == flat):
         raise InputError("a portrait takes up to three coordinates, and three need 3-D axes")
     layout = {"subplot_kw": {"projection": "3d", "computed_zorder": False}} if solid else {}
-    figure, (ax, *_) = style.panels(ax, (5, 4.6) if solid else (4.4, 4.2), **layout)
+    figure, (ax, *_) = style.panels(ax, (5, 4.4) if solid else (4.4, 4.2), **layout)
     paths = [_projected(orbit, _bounded(orbit), shown) for orbit in listed]
     view = np.concatenate([_settled(path) if model.discrete else path for path in paths])
     limits = np.array([style.padded(column) for column in view.T])
     lines = [
-        _trace(ax, _within(path, limits), model.discrete, colour)
-        for path, colour in zip(paths, cycle(style.SERIES))
+        _trace(ax, orbit, path, limits, colour)
+        for orbit, path, colour in zip(listed, paths, cycle(style.SERIES))
     ]
     entries = dict(zip(_names(listed), lines, strict=True)) if len(lines) > 1 else {}
+    for orbit, path in zip(listed, paths, strict=True):
+        if orbit.period > 1:
+            look = {"color": style.RED, "markersize": 4, "linestyle": "none", "marker": "s"}
+            entries[f"cycle of period {orbit.period}"] = ax.plot(*path[-orbit.period :].T, **look)[
+                0
+            ]
+    for index in absent:
+        entries[f"{style.symbol(model.state[index])} → 0"] = Line2D([], [], linestyle="none")
     if theory and all((o.model, o.at) == (model, listed[0].at) for o in listed):
-        entries |= _theory(ax, listed[0], shown, limits)
+        entries |= _theory(ax, listed[0], shown, absent, limits)
     names = [style.symbol(model.state[index]) for index in shown]
     if len(shown) == 1:
         (x,) = names
@@ -172,54 +185,72 @@ def _projected(orbit: Orbit, states: np.ndarray, shown: Sequence[int]) -> np.nda
     return np.c_[states[:, index], rule(*states.T)]
 
 
+def _distinct(path: np.ndarray, view: np.ndarray) -> int:
+    """Count the points that the eye can tell apart in a picture of `view`."""
+    scale = np.ptp(view, axis=0) + 1e-300 if len(view) else 1
+    return len(np.unique(np.round(path / scale, 3), axis=0))
+
+
 def _settled(path: np.ndarray) -> np.ndarray:
     """Leave out the approach to an attractor, unless that is a few points, with nothing to see."""
     late = path[len(path) // 20 :]
-    if len(path) <= _DENSE:
-        return path
-    scale = np.ptp(path, axis=0) + 1e-300
-    distinct = len(np.unique(np.round(late / scale, 3), axis=0))
-    return late if distinct > 64 else path
+    return late if len(path) > _DENSE and _distinct(late, path) > 64 else path
+
+
+def _is_extinct(orbit: Orbit, index: int) -> bool:
+    """Say whether a coordinate of a map is zero in all that a portrait shows of the orbit."""
+    return orbit.model.discrete and bool((abs(_settled(orbit.states)[:, index]) < 1e-12).all())
 
 
 def _within(points: np.ndarray, limits: np.ndarray) -> np.ndarray:
     return points[((limits[:, 0] <= points) & (points <= limits[:, 1])).all(axis=1)]
 
 
-def _trace(ax: Any, path: np.ndarray, discrete: bool, colour: str) -> Any:
-    if not discrete:
+def _trace(ax: Any, orbit: Orbit, path: np.ndarray, limits: np.ndarray, colour: str) -> Any:
+    """Draw an orbit, and return what stands for it in a legend."""
+    if not orbit.model.discrete:
         ax.plot(*path[:1].T, "o", color=colour, markersize=3)
         return ax.plot(*path.T, color=colour, linewidth=0.8)[0]
-    spread = np.ptp(path, axis=0) + 1e-300 if len(path) else 1
-    distinct = len(np.unique(np.round(path / spread, 3), axis=0))
-    size = float(np.clip(120 / np.sqrt(distinct + 1), 1.2, 6))
+    inside = _within(path, limits)
+    count = _distinct(inside, limits.T)
+    # A few scattered points need a line to show their order: in one dimension, the cobweb.
+    if count < _DENSE // 4 and len(inside) == len(path):
+        steps = path[: 2 * count]
+        if orbit.model.dimension == 1:
+            steps = np.stack([steps, steps[:, [1, 1]]], axis=1).reshape(-1, 2)[:-1]
+        if orbit.model.dimension == 1 or orbit.period < 2:
+            ax.plot(*steps.T, color=colour, linewidth=0.4, alpha=0.6)
+    size = float(np.clip(120 / np.sqrt(count + 1), 1.2, 6))
     dots = {"color": colour, "linestyle": "none", "marker": ".", "markeredgewidth": 0}
-    ax.plot(*path.T, markersize=size, rasterized=len(path) > _DENSE, **dots)
+    ax.plot(*inside.T, markersize=size, rasterized=len(inside) > _DENSE, **dots)
     return ax.plot(*path[:0].T, markersize=7, **dots)[0]
 
 
-def _theory(ax: Any, orbit: Orbit, shown: Sequence[int], limits: np.ndarray) -> dict[str, Any]:
+def _theory(
+    ax: Any, orbit: Orbit, shown: list[int], absent: list[int], limits: np.ndarray
+) -> dict[str, Any]:
     """Draw the fixed points, and the graph of a rule in one variable or a planar flow's field."""
     model, entries = orbit.model, {}
     guide = {"color": style.GREY, "linewidth": 0.7, "zorder": 1}
     if model.dimension == 1:
-        x = np.linspace(*limits[0], 400)
+        x = np.linspace(limits[0, 0], limits[0, 1], 400)
         ax.plot(*_projected(orbit, x[:, None], shown).T, **guide)
         ax.plot(x, x * model.discrete, dashes=(4, 2), **guide)
     elif model.dimension == len(set(shown)) == len(shown) == 2 and not model.discrete:
-        mesh = np.meshgrid(*(np.linspace(*ends, 40) for ends in limits))
+        mesh = np.meshgrid(*(np.linspace(low, high, 40) for low, high in limits))
         rules, state = ([row[i] for i in shown] for row in (model.rules, model.state))
         field = map(np.ma.masked_invalid, lambdify(rules, state, at={**orbit.at})(*mesh))
         ax.streamplot(*mesh, *field, color="#C8C8C8", linewidth=0.5, density=0.8, arrowsize=0.7)
     sheets = Sheets(Grid(model, orbit.at, None))
     sink = sheets.margin(sheets.eigenvalues).min(axis=-1)
+    eligible = sheets.feasible & (sheets.states[..., absent] == 0).all(axis=-1)
     noun = "fixed point" if model.discrete else "equilibrium"
     for name, mask, fill in (
         ("stable", sink > 1e-12, "black"),
         ("non-hyperbolic", abs(sink) <= 1e-12, style.ORANGE),
         ("unstable", sink < -1e-12, "white"),
     ):
-        points = _within(_projected(orbit, sheets.states[mask & sheets.feasible], shown), limits)
+        points = _within(_projected(orbit, sheets.states[mask & eligible], shown), limits)
         if len(points):
             look = {"markerfacecolor": fill, "markeredgecolor": "black", "markeredgewidth": 0.8}
             entries[f"{name} {noun}"] = ax.plot(*points.T, "o", markersize=5, zorder=5, **look)[0]

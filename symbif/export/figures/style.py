@@ -124,7 +124,11 @@ def label(ax: Any, **texts: str) -> None:
 def legend(ax: Any, entries: Mapping[str, Any], columns: int = 3, beside: bool = False) -> None:
     """Put a legend above the axes or beside them, where it hides nothing."""
     if entries:
-        place = ("upper left", (1.01, 1)) if beside else ("lower center", (0.5, 1))
+        place = (
+            ("upper left", (1.01, 1))
+            if beside
+            else ("lower center", (0.5, 0.9 if ax.name == "3d" else 1))
+        )
         ax.legend(
             list(entries.values()),
             list(entries),
@@ -140,7 +144,7 @@ def legend(ax: Any, entries: Mapping[str, Any], columns: int = 3, beside: bool =
 
 
 def colour_bar(ax: Any, colours: Any, text: str, **options: Any) -> None:
-    bar = ax.figure.colorbar(colours, ax=ax, pad=0.02, **options)
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes([1.03, 0, 0.04, 1]), **options)
     bar.set_label(text, fontproperties=font(12))
     bar.ax.tick_params(labelsize=10, labelfontfamily=_FAMILY)
 
@@ -149,7 +153,7 @@ def notice(ax: Any, text: str) -> None:
     """Say on the axes why there is little or nothing to see."""
     write = ax.text2D if ax.name == "3d" else ax.text
     box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.5}
-    write(0.5, 0.88, text, transform=ax.transAxes, ha="center", fontproperties=font(10), bbox=box)
+    write(0.5, 0.85, text, transform=ax.transAxes, ha="center", fontproperties=font(10), bbox=box)
 
 
 def padded(values: Sequence[float] | np.ndarray, margin: float = 0.06) -> tuple[float, float]:
