@@ -135,20 +135,20 @@ def _from_toml(text: str, positive: bool) -> Map | Flow:
     if isinstance(version, int) and version != FORMAT:
         advice = "upgrade symbif to read it" if version > FORMAT else f"write format = {FORMAT}"
         raise InputError(f"the file has format {version}, and this symbif reads {FORMAT}; {advice}")
-    _check_keys(data, _FILE_KEYS)
+    check_keys(data, _FILE_KEYS)
     if "equations" not in data:
         raise InputError("the key `equations` is missing; it comes before any [table]")
     with _inside("in `equations`"):
         model = parse(
-            "\n".join(_lines(data["equations"])),
+            "\n".join(text_lines(data["equations"])),
             positive=positive or data.get("positive", False),
-            assume=_lines(data.get("assume", [])),
+            assume=text_lines(data.get("assume", [])),
         )
     examples = {}
     for name, table in _flattened(data.get("examples", {})):
         with _inside(f"example {name}"):
             examples[name] = _example(model, table)
-    notation = _lines(data.get("notation", []))
+    notation = text_lines(data.get("notation", []))
     claims = [_with_notation(claim, notation) for claim in data.get("claim", [])]
     title, source = data.get("title", ""), data.get("source", "")
     return model.replace(title=title, source=source, examples=examples, claims=claims)
@@ -166,19 +166,19 @@ def _toml(text: str) -> dict[str, Any]:
         raise LimitError("a TOML value is too long or nested too deep") from None
 
 
-def _check_keys(table: Mapping[str, Any], allowed: Mapping[str, Any]) -> None:
+def check_keys(table: Mapping[str, Any], allowed: Mapping[str, Any]) -> None:
     for key, value in table.items():
         if key not in allowed:
             if key in _FILE_KEYS:
                 raise InputError(f"`{key}` belongs at the top of the file, before any [table]")
             raise unknown_name("key", key, allowed)
         kinds = allowed[key] if isinstance(allowed[key], tuple) else (allowed[key],)
-        if type(value) not in kinds:
+        if not isinstance(value, kinds) or (isinstance(value, bool) and bool not in kinds):
             form = "tables headed [[claim]]" if key == "claim" else _TYPE_NAMES[kinds[0]]
             raise InputError(f"`{key}` must be {form}, not {str(value)[:40]}")
 
 
-def _lines(value: str | list[Any]) -> list[str]:
+def text_lines(value: str | list[Any]) -> list[str]:
     lines = [value] if isinstance(value, str) else [str(line) for line in value]
     # In double quotes TOML turns the \b of \beta and the \f of \frac into control characters.
     if any(
@@ -205,7 +205,7 @@ def _flattened(examples: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
 
 
 def _example(model: Model, table: Mapping[str, Any]) -> Example:
-    _check_keys(table, _EXAMPLE_KEYS)
+    check_keys(table, _EXAMPLE_KEYS)
     return model.setting(**table)
 
 

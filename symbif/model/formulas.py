@@ -69,12 +69,15 @@ class Reader:
             return (sp.Or if kind == "either" else sp.And)(*parts)
         if not isinstance(node, lark.Tree) or kind != "relation":
             raise self.error(node, "an inequality is needed here, such as r > 1")
-        sides = pairwise(self.value(side) for side in node.children[::2])
         signs = ["==" if sign == "=" else str(sign) for sign in node.children[1::2]]
+        pairs = zip(pairwise(node.children[::2]), signs, strict=True)
+        return sp.And(*(self.compared(left, sign, right) for (left, right), sign in pairs))
+
+    def compared(self, left: Node, sign: str, right: Node) -> sp.Basic:
         try:
-            return sp.And(*(sp.Rel(*pair, sign) for pair, sign in zip(sides, signs, strict=True)))
+            return sp.Rel(self.value(left), self.value(right), sign)
         except TypeError:
-            raise self.error(node, "only real numbers can be compared") from None
+            raise self.error(left, "only real numbers can be compared") from None
 
     def unknown(self, name: lark.Token) -> sp.Expr:
         if name in ("e", "E", "pi"):

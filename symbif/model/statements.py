@@ -142,7 +142,7 @@ def _sides(source: Source, part: Tokens) -> Iterator[tuple[Tokens, Tokens]]:
         compare = next((i for i, t in enumerate(part) if t.kind == "COMPARE"), None)
         if compare is None:
             raise source.error(part[0].start, f"this is not an equation; write {_FORMS}")
-        yield from (((), [*name, *part[compare:]]) for name in _entries(part[:compare]))
+        yield from (((), [*name, *part[compare:]]) for name in entries(part[:compare]))
         return
     sign = part[signs[0]]
     head, body = part[: signs[0]], part[signs[0] + 1 :]
@@ -152,15 +152,15 @@ def _sides(source: Source, part: Tokens) -> Iterator[tuple[Tokens, Tokens]]:
         raise source.error(
             part[signs[1]].start, "a second equation starts on a new line or after ;"
         )
-    heads = _entries(head)
-    bodies = _entries(body) if len(heads) > 1 else [body]
+    heads = entries(head)
+    bodies = entries(body) if len(heads) > 1 else [body]
     if len(heads) != len(bodies) or not all((*heads, *bodies)):
         raise source.error(sign.start, "the two sides are lists of different lengths")
     prime = [sign._replace(kind="PRIME", value="'")] * (sign.kind == "ARROW")
     yield from (([*left, *prime], right) for left, right in zip(heads, bodies, strict=True))
 
 
-def _entries(tokens: Tokens) -> list[Tokens]:
+def entries(tokens: Tokens) -> list[Tokens]:
     """Return the entries of a list or a column vector; any other formula is its only entry."""
     depth, cuts, closings = 0, [-1], 0
     for i, token in enumerate(tokens):
@@ -170,8 +170,8 @@ def _entries(tokens: Tokens) -> list[Tokens]:
             cuts.append(i)
     if len(cuts) > 1:
         parts = [tokens[a + 1 : b] for a, b in pairwise([*cuts, len(tokens)])]
-        return [entry for part in parts for entry in _entries(part)]
-    return _entries(tokens[1:-1]) if closings == 1 and len(tokens) > 2 else [tokens]
+        return [entry for part in parts for entry in entries(part)]
+    return entries(tokens[1:-1]) if closings == 1 and len(tokens) > 2 else [tokens]
 
 
 def _time_variable(heads: Sequence[str]) -> str:

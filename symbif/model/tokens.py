@@ -280,11 +280,11 @@ class _Scanner:
             exponent = [("MINUS", "-")] * (match[1] == "⁻")
             exponent.append(("NAME" if value == "n" else "NUMBER", value))
             return self.emit(start, ("POWER", "^"), ("OPEN", "{"), *exponent, ("CLOSE", "}"))
-        letter, *marks = unicodedata.normalize("NFD", self.text[start])
-        if marks != ["\u0307"] or not letter.isascii():
+        letter = unicodedata.normalize("NFD", self.text[start])
+        if not re.fullmatch("[A-Za-z]\u0307", letter):
             return False
         self.position += 1
-        return self.emit(start, ("DOT", r"\dot")) and self.name(start, letter)
+        return self.emit(start, ("DOT", r"\dot")) and self.name(start, letter[0])
 
 
 def _subscript(match: re.Match[str]) -> str:

@@ -1,7 +1,6 @@
 """Numbers as users give them, made exact: 0.1 is 1/10, from text or from a float."""
 
 import re
-from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -39,7 +38,7 @@ def _constant(value: Any) -> sp.Expr:
         return within_limits(sp.Rational(int(value.numerator), int(value.denominator)))
     if comma := re.fullmatch(r"\s*(-?\d+),(\d+)\s*", str(value)):
         raise InputError(f"write the decimal {comma[1]}.{comma[2]}, or one number of the two")
-    if isinstance(value, Collection) and not isinstance(value, str) and getattr(value, "ndim", 1):
+    if isinstance(value, (list, tuple)) or getattr(value, "shape", None):
         raise InputError("it is a list")
     reader = Reader(Source(str(value)))
     return reader.value(reader.tree())

@@ -1,0 +1,127 @@
+"""A `[[claim]]` table, checked, with the model that it is about."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symbif import limits
+from symbif.errors import InputError, MethodError, unknown_name
+from symbif.model.files import check_keys, text_lines
+from symbif.model.system import Example, Flow, Model
+from symbif.symbolic.control import hybrid
+from symbif.symbolic.determinants import crossing_kinds
+
+_KEYS = {
+    "where": str, "quantity": str, "printed": str, "example": str, "at": dict, "vary": str,
+    "range": (list, tuple), "start": (list, tuple), "point": str, "on": str, "given": str,
+    "control": str, "flow": bool, "degree": int, "notation": (list, str), "remark": str,
+}  # fmt: skip
+_MOST_DEGREE = 8
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`model` is the one meant: the file's, its flow, or either under control. `plain` is the same
+    without control, and has the same fixed points. `stated` names the values that the claim itself
+    gives, and `sweeps` says that it gives a range.
+    """
+
+    quantity: str
+    printed: str
+    model: Model
+    plain: Model
+    setting: Example
+    stated: frozenset[sp.Symbol]
+    sweeps: bool
+    point: str
+    on: str | None
+    given: str
+    control: sp.Symbol | None
+    degree: int | None
+    notation: tuple[str, ...]
+
+    @property
+    def unset(self) -> set[sp.Symbol]:
+        """The parameters without a value, apart from the strength of control."""
+        return set(self.plain.parameters) - set(self.setting.at)
+
+    @property
+    def vary(self) -> sp.Symbol:
+        """The parameter that moves; a lone one need not be named."""
+        candidates = self.unset or set(self.plain.parameters)
+        if self.setting.vary is None and len(candidates) != 1:
+            raise InputError("name the parameter that moves with `vary`")
+        return self.setting.vary or min(candidates)
+
+    @property
+    def solved(self) -> Model:
+        """The model whose fixed points are wanted at the claim's values."""
+        return self.model if self.control in (*self.setting.at, self.setting.vary) else self.plain
+
+    def require_strength(self) -> None:
+        """Refuse to go on if the claim is about control of no particular strength."""
+        if self.solved is not self.model:
+            raise InputError(f"give {self.control} a value with `at`, or name it in `vary`")
+
+
+def checked_claim(model: Model, table: Mapping[str, Any]) -> Claim:
+    """Check the keys of a claim and resolve its example."""
+    if isinstance(table.get("printed"), float):
+        raise InputError("give `printed` as text, so that its digits are kept")
+    table = dict(table) | {
+        key: str(table[key]) for key in ("where", "printed", "example") if key in table
+    }
+    check_keys(table, _KEYS)
+    for key in ("quantity", "printed"):
+        if not table.get(key, "").strip():
+            raise InputError(f"the key `{key}` is missing")
+    plain = _flow_of(model) if table.get("flow") else model
+    meant = plain
+    if "control" in table:
+        meant = hybrid(plain, table["control"]).replace(examples=model.examples)
+    overrides = {key: table.get(key) for key in ("at", "vary", "range", "start")}
+    degree = limits.checked("degree", table["degree"], _MOST_DEGREE) if "degree" in table else None
+    on = kind_key(table["on"]) if "on" in table else None
+    if on and on not in (kinds := crossing_kinds(degree or model.dimension, plain.discrete)):
+        raise unknown_name("bifurcation", table["on"], kinds)
+    return Claim(
+        quantity=table["quantity"].strip(),
+        printed=text_lines(table["printed"])[0],
+        model=meant,
+        plain=plain,
+        setting=meant.setting(table.get("example"), **overrides),
+        stated=frozenset(map(meant.parameter, table.get("at", ()))),
+        sweeps="range" in table,
+        point=table.get("point", "interior"),
+        on=on,
+        given=text_lines(table.get("given", ""))[0],
+        control=next(iter(set(meant.parameters) - set(plain.parameters)), None),
+        degree=degree,
+        notation=tuple(text_lines(table.get("notation", []))),
+    )
+
+
+def kind_key(name: str) -> str:
+    """Return symbif's name for a kind of bifurcation."""
+    key = re.sub(r"[\s_–-]+", "-", name.strip().lower())
+    others = {"ns": "neimark-sacker", "period-doubling": "flip", "saddle-node": "fold"}
+    return others.get(key, key)
+
+
+def _flow_of(model: Model) -> Model:
+    """Undo piecewise constant arguments: x exp(g) comes from dx/dt = x g."""
+    if not model.discrete:
+        return model
+    rates = {x: sp.powsimp(rule / x, combine="exp") for x, rule in model.equations.items()}
+    if not all(isinstance(rate, sp.exp) for rate in rates.values()):
+        raise MethodError("`flow` needs rules of the form x*exp(g); give the flow its own file")
+    return Flow(
+        {x: x * rate.args[0] for x, rate in rates.items()},
+        positive=model.positives,
+        assume=model.assume,
+        abbreviations=model.abbreviations,
+        examples=model.examples,
+    )

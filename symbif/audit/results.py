@@ -1,0 +1,110 @@
+"""The verdicts on a paper's claims."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symbif.errors import unknown_name
+from symbif.model.system import Model
+from symbif.result import Result
+
+# From the most to the least favourable.
+VERDICTS = ("proved", "agrees", "unrefuted", "approximate", "undecided", "differs")
+
+
+@dataclass(frozen=True)
+class Slip:
+    """The one change that repairs a formula: `printed` is to read `correct`.
+
+    `kind` is `sign`, `power`, `symbol`, `factor`, `number`, `extra term` or `missing term`.
+    """
+
+    kind: str
+    printed: sp.Expr
+    correct: sp.Expr
+
+
+@dataclass(frozen=True)
+class Judgement(Result):
+    """The verdict on one claim, which is one of `VERDICTS`.
+
+    `computed` is the right formula, number or word. `difference` is printed minus computed.
+    `counterexample` gives exact values at which the claim fails. `digits` counts the right digits
+    of a number, and `samples` those that satisfied a hypothesis. `fit` says whether a number was
+    evaluated at the `exact`, the `printed` or a `rounded` critical value. `notes` are sentences on
+    the rest. A `malformed` claim could not be read, and is `undecided`.
+    """
+
+    verdict: str
+    computed: Any = None
+    notes: tuple[str, ...] = ()
+    counterexample: Mapping[sp.Symbol, sp.Expr] | None = None
+    difference: sp.Expr | None = None
+    slip: Slip | None = None
+    digits: int | None = None
+    samples: int | None = None
+    fit: str | None = None
+    where: str = ""
+    quantity: str = ""
+    printed: str = ""
+    malformed: bool = False
+
+
+@dataclass(frozen=True)
+class Audit(Result):
+    """The verdicts on a model's claims, in their order; `audit["Lemma 2"]` finds one by `where`."""
+
+    model: Model
+    claims: tuple[Judgement, ...]
+
+    def __iter__(self) -> Iterator[Judgement]:
+        return iter(self.claims)
+
+    def __len__(self) -> int:
+        return len(self.claims)
+
+    def __getitem__(self, key: int | str) -> Judgement:
+        if isinstance(key, int):
+            return self.claims[key]
+        for claim in self.claims:
+            if claim.where == key:
+                return claim
+        raise unknown_name("claim", key, [claim.where for claim in self.claims])
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of claims with each verdict."""
+        found = Counter(claim.verdict for claim in self.claims)
+        return {verdict: found[verdict] for verdict in VERDICTS}
+
+
+def best(judgements: Iterable[Judgement]) -> Judgement:
+    """Return the most favourable of several readings of a claim, stopping at one that holds."""
+    seen = []
+    for judgement in judgements:
+        if judgement.verdict in ("proved", "agrees"):
+            return judgement
+        seen.append(judgement)
+    return min(seen, key=lambda j: (VERDICTS.index(j.verdict), j.slip is None, -(j.digits or 0)))
+
+
+def worst(judgements: Iterable[Judgement]) -> Judgement:
+    """Return the least favourable verdict on the parts of a claim, stopping at one that differs."""
+    seen = []
+    for judgement in judgements:
+        if judgement.verdict == "differs":
+            return judgement
+        seen.append(judgement)
+    return max(seen, key=lambda judgement: VERDICTS.index(judgement.verdict))
+
+
+def least_accurate(judgements: Iterable[Judgement]) -> Judgement:
+    """Return the verdict on the number with the fewest right digits."""
+    return max(judgements, key=lambda j: (VERDICTS.index(j.verdict), -(j.digits or 0)))
+
+
+def undecided(reason: str) -> Judgement:
+    return Judgement("undecided", notes=(reason,))

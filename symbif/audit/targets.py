@@ -1,0 +1,110 @@
+"""Pair each formula or number that a claim prints with the quantity that it stands for."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symbif.algebra.named import unfold
+from symbif.audit.reading import ClaimReader
+from symbif.errors import InputError, unknown_name
+
+WORDS = (
+    "point", "J", "polynomial", "eigenvalues", "modulus", "equation", "critical", "control",
+    "coefficient", "psi", "transversality", "trace", "det", "c1", "P(1)", "P(-1)", "delta1-",
+    "exists", "unique", "sink", "source", "saddle", "non-hyperbolic", "stable", "unstable",
+    "globally stable", "flip", "fold", "neimark-sacker", "hopf", "type", "bifurcation", "sequence",
+    "orbit", "holds",
+)  # fmt: skip
+_SPELLINGS = {"eigenvalue": "eigenvalues", "jacobian": "J", "ψ": "psi"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One printed value. `truth` is None where the quantity has no formula, as for eigenvalues."""
+
+    label: str
+    printed: sp.Expr
+    truth: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class Target:
+    """`kind` is `formula`, `terms` or the claim's quantity. `whole` is all of a point or matrix."""
+
+    kind: str
+    entries: tuple[Entry, ...]
+    whole: sp.Basic | None = None
+
+
+def target(reader: ClaimReader) -> Target:
+    """Read a claim's quantity and what is printed for it."""
+    quantities, claim = reader.quantities, reader.quantities.claim
+    name = _SPELLINGS.get(claim.quantity.lower(), claim.quantity)
+    if name == "equation":
+        printed, partial = reader.equation(claim.printed)
+        return Target("terms" if partial else "formula", (Entry("", printed, sp.S.Zero),))
+    reader.wants_variable = name in ("polynomial", "control")
+    if name == "control" and "<" in claim.printed.replace("\\lt", "<"):
+        return Target(name, (Entry("", reader.formula(claim.printed.rpartition("<")[2]), None),))
+    values = reader.formulas(claim.printed)
+    if name in ("eigenvalues", "modulus", "critical", "control", "coefficient"):
+        return _listed(reader, name, [value for value in values if value is not None])
+    if name == "polynomial":
+        return _polynomial(reader, values)
+    state = claim.model.state
+    if name == "J" and (len(values) > 1 or "J" not in map(str, state)):
+        n = claim.model.dimension
+        labels = [f"entry ({i + 1}, {j + 1})" for i in range(n) for j in range(n)]
+        return _paired(values, sp.ImmutableMatrix(quantities.jacobian), labels)
+    if name == "point":
+        return _paired(values, sp.Tuple(*state), [f"coordinate {x}" for x in state])
+    truths = sp.Tuple(*_quantity(reader, name))
+    return _paired(values, truths, [f"value in place {i + 1}" for i in range(len(truths))])
+
+
+def _quantity(reader: ClaimReader, name: str) -> list[sp.Expr]:
+    state = [x for x in reader.quantities.model.state if x.name == name]
+    if state or (known := reader.quantities.named(name)) is not None:
+        return state or [known]
+    if (
+        name.replace("-", "").replace("_", "").isalpha()
+        and len(name) > 3
+        and not reader.is_symbol(name)
+    ):
+        raise unknown_name("quantity", name, WORDS)
+    if name.endswith("'") and name[:-1] in map(str, reader.quantities.model.state):
+        return [reader.quantities.model.equations[reader.formula(name[:-1])]]
+    return [unfold(value) for value in reader.formulas(name) if value is not None]
+
+
+def _paired(values: list[sp.Expr | None], truths: sp.Basic, labels: list[str]) -> Target:
+    if len(values) != len(truths) or not any(value is not None for value in values):
+        raise InputError(f"`printed` needs {len(truths)} value(s), and has {len(values)}")
+    entries = tuple(
+        Entry(label * (len(truths) > 1), value, sp.S(truth))
+        for label, value, truth in zip(labels, values, truths, strict=True)
+        if value is not None
+    )
+    return Target("formula", entries, truths if len(truths) > 1 else None)
+
+
+def _listed(reader: ClaimReader, name: str, values: list[sp.Expr]) -> Target:
+    claim = reader.quantities.claim
+    most = reader.quantities.degree if name == "eigenvalues" else 2 if name == "critical" else 1
+    if not 1 <= len(values) <= most:
+        raise InputError(f"`printed` has {len(values)} values for {name}; the most is {most}")
+    if name in ("critical", "coefficient") and claim.on is None:
+        raise InputError("say with `on` which bifurcation is meant")
+    truth = claim.vary if name == "critical" else None
+    return Target(name, tuple(Entry("", value, truth) for value in values))
+
+
+def _polynomial(reader: ClaimReader, values: list[sp.Expr | None]) -> Target:
+    """Read det(λI - J), or det(J - λI) if that is what the leading sign says."""
+    variable, p = reader.variable, reader.quantities.polynomial
+    if variable is None or len(values) != 1 or values[0] is None:
+        raise InputError("print the polynomial in a name that the model does not use, such as L")
+    leading = unfold(values[0]).diff(variable, p.degree)
+    sign = -1 if leading.is_number and leading.is_negative else 1
+    truth = sp.Add(*(sign * p.c(i) * variable ** (p.degree - i) for i in range(p.degree + 1)))
+    return Target("formula", (Entry("", values[0], truth),))

@@ -1,0 +1,155 @@
+"""Judge what a paper prints about a model, claim by claim."""
+
+import logging
+import os
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from symbif.algebra.named import unfold
+from symbif.algebra.polynomials import TooLarge
+from symbif.algebra.reals import precision
+from symbif.audit import statements
+from symbif.audit.behaviour import judge_orbit
+from symbif.audit.bench import Bench, crossing_key
+from symbif.audit.claims import Claim, checked_claim, kind_key
+from symbif.audit.formulas import judge_formula
+from symbif.audit.kinds import KINDS
+from symbif.audit.numbers import judge_number
+from symbif.audit.quantities import Quantities
+from symbif.audit.reading import ClaimReader, last_place
+from symbif.audit.regions import judge_region, read_region
+from symbif.audit.results import Audit, Judgement, undecided
+from symbif.audit.targets import target
+from symbif.errors import InputError, LimitError, MethodError, SymbifWarning
+from symbif.model.files import load
+from symbif.model.system import Model
+from symbif.symbolic.determinants import crossing_kinds
+
+_BITS = 400
+_REGIONS = {*KINDS, "stable", "exists", "unique", "globally-stable"}
+_STATEMENTS = ("type", "bifurcation", "sequence", "orbit", "holds")
+
+
+def verify(
+    model: Model | str | os.PathLike[str], claims: Iterable[Mapping[str, Any]] | None = None
+) -> Audit:
+    """Judge each claim by computation: the file's `[[claim]]` tables, or those given as dicts.
+
+    docs/claims.md lists the keys. A claim that cannot be read is `undecided`, with a warning.
+    """
+    model = model if isinstance(model, Model) else load(model)
+    tables = list(
+        model.claims if claims is None else [claims] if isinstance(claims, Mapping) else claims
+    )
+    if not tables or not all(isinstance(table, Mapping) for table in tables):
+        raise InputError("there are no claims to verify; add [[claim]] tables to the model's file")
+    bench, judgements = Bench(), {}
+    # Critical values go first: other claims may have been evaluated at them, as rounded.
+    order = sorted(range(len(tables)), key=lambda i: tables[i].get("quantity") != "critical")
+    with precision(_BITS):
+        for done, i in enumerate(order):
+            where = str(tables[i].get("where", f"claim {i + 1}"))
+            logging.getLogger("symbif").info("claim %d of %d: %s", done + 1, len(order), where)
+            judgements[i] = _recorded(bench, model, tables[i], where)
+    return Audit(model, tuple(judgements[i] for i in range(len(tables))))
+
+
+def _recorded(bench: Bench, model: Model, table: Mapping[str, Any], where: str) -> Judgement:
+    try:
+        judgement = _judged(bench, checked_claim(model, table))
+    except (LimitError, MethodError) as error:
+        judgement = undecided(str(error))
+    except InputError as error:
+        warnings.warn(f"{where}: this claim cannot be read:\n{error}", SymbifWarning, stacklevel=3)
+        judgement = replace(undecided(str(error)), malformed=True)
+    except TooLarge:
+        judgement = undecided("The expressions are too large to compare exactly.")
+    except ZeroDivisionError:
+        judgement = undecided("The quantity or the printed formula is undefined at these values.")
+    remark = [str(table["remark"])] if "remark" in table else []
+    return replace(
+        judgement,
+        notes=(*judgement.notes, *remark),
+        where=where,
+        quantity=str(table.get("quantity", "")),
+        printed=str(table.get("printed", "")),
+    )
+
+
+def _judged(bench: Bench, claim: Claim) -> Judgement:
+    if re.fullmatch(r"\w+'", claim.quantity) and claim.quantity[:-1] in map(str, claim.model.state):
+        claim = replace(claim, point="any")
+    reader = ClaimReader(Quantities(claim))
+    name = kind_key(claim.quantity)
+    if name in _STATEMENTS:
+        return _statement(bench, reader, name)
+    if name in _REGIONS:
+        return _region(bench, reader, "sink" if name == "stable" else name.replace("y-s", "y s"))
+    if re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity):
+        return judge_region(bench, reader, None, read_region(reader))
+    wanted = target(reader)
+    if wanted.kind == "critical" and last_place(value := wanted.entries[0].printed):
+        bench.rounded[crossing_key(claim)] = unfold(value)
+    if _has_values(bench, claim):
+        return judge_number(bench, reader, wanted)
+    if wanted.kind in ("control", "coefficient"):
+        raise _unset(claim)
+    return judge_formula(bench, reader, wanted)
+
+
+def _has_values(bench: Bench, claim: Claim) -> bool:
+    """Say whether the claim's values, with its bifurcation, leave nothing symbolic."""
+    if claim.degree or claim.point == "any":
+        return False
+    if claim.on and len(claim.unset) == 1 and claim.unset == {claim.vary}:
+        return bool(claim.setting.range) or crossing_key(claim) in bench.rounded
+    return not claim.unset
+
+
+def _statement(bench: Bench, reader: ClaimReader, name: str) -> Judgement:
+    claim = reader.quantities.claim
+    sweeps = name in ("bifurcation", "sequence") or (name == "orbit" and claim.sweeps)
+    if claim.unset - ({claim.vary} if sweeps else set()):
+        raise _unset(claim)
+    claim.require_strength()
+    if name == "type":
+        return statements.judge_type(bench, claim, claim.printed)
+    if name == "holds":
+        return statements.judge_condition(bench, reader)
+    if name == "orbit":
+        return judge_orbit(claim)
+    judge = statements.judge_sequence if name == "sequence" else statements.judge_bifurcation
+    return judge(bench, claim)
+
+
+def _region(bench: Bench, reader: ClaimReader, name: str) -> Judgement:
+    claim, region = reader.quantities.claim, read_region(reader)
+    kinds = crossing_kinds(reader.quantities.degree, claim.model.discrete)
+    if name in ("flip", "neimark-sacker", "hopf") and name not in kinds:
+        raise InputError(f"this model can have no {name} bifurcation; it has {', '.join(kinds)}")
+    if name in statements.TYPES and not claim.degree and not claim.given:
+        if claim.printed.lower() in ("true", "false") and not claim.unset:
+            return statements.judge_type(bench, claim, name, denied=not region.sufficient)
+        ranged = claim.setting.range and claim.unset <= {claim.vary} and claim.solved is claim.model
+        if ranged and statements.is_range(claim, region):
+            return statements.judge_range(bench, claim, name, region)
+    # A value of the example does not bind a parameter that the condition is about.
+    free = {*unfold(sp.Tuple(*region.condition.atoms(sp.Symbol))).free_symbols} - claim.stated
+    at = {p: v for p, v in claim.setting.at.items() if p != claim.setting.vary or p not in free}
+    if at != claim.setting.at:
+        return _region(
+            bench,
+            ClaimReader(Quantities(replace(claim, setting=replace(claim.setting, at=at)))),
+            name,
+        )
+    return judge_region(bench, reader, name, region)
+
+
+def _unset(claim: Claim) -> InputError:
+    names = ", ".join(sorted(map(str, claim.unset)))
+    return InputError(f"`{claim.quantity}` needs values for {names}; give `example` or `at`")

@@ -1,0 +1,35 @@
+"""The `verify` command."""
+
+from typing import Annotated
+
+import typer
+
+import symbif
+from symbif.cli.console import clear_progress
+from symbif.cli.options import Json, Latex, ModelText, Positive, load
+from symbif.cli.output import show
+from symbif.errors import InputError
+
+
+def verify(
+    model: ModelText,
+    positive: Positive = False,
+    json: Json = False,
+    latex: Latex = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown.")] = False,
+) -> None:
+    """Judge what a paper prints: the [[claim]] tables of a model file.
+
+    The exit status is 1 if a claim differs, and otherwise 2 if a claim cannot be read.
+    """
+    if json + latex + markdown > 1:
+        raise InputError("give one of --json, --latex and --markdown")
+    system = load(model, positive)
+    audit = symbif.verify(system)
+    if markdown:
+        clear_progress()
+        print(symbif.markdown(system), symbif.markdown(audit), sep="\n\n")
+    else:
+        show(audit, system, json=json, latex=latex)
+    if audit.counts["differs"] or any(claim.malformed for claim in audit):
+        raise typer.Exit(1 if audit.counts["differs"] else 2)
