@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from symbif.cli import analysis, console, orbits
+from symbif.cli import analysis, console, orbits, verify
 from symbif.errors import InputError
 
 app = typer.Typer(
@@ -49,6 +49,7 @@ app.command()(analysis.locate)
 app.command()(analysis.control)
 app.command()(orbits.lyapunov)
 app.command()(orbits.plot)
+app.command()(verify.verify)
 app.command()(analysis.models)
 
 

@@ -15,10 +15,14 @@ _TOPICS = (
     "model",
     "points",
     "criteria",
+    "normal_form",
     "derivation",
     "classify",
     "locate",
+    "control",
+    "study",
     "orbits",
+    "audit",
     "trapping",
 )  # fmt: skip
 
