@@ -1,10 +1,13 @@
 """The commands that derive, classify and locate: arguments in, one call, output out."""
 
+import signal
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 import symbif
+from symbif.cli.console import on_interrupt
 from symbif.cli.options import (
     At,
     Box,
@@ -15,12 +18,15 @@ from symbif.cli.options import (
     ModelText,
     Positive,
     Range,
+    Start,
     Vary,
     assignments,
+    coordinates,
     load,
     sides,
 )
 from symbif.cli.output import show
+from symbif.errors import InputError
 from symbif.limits import DEFAULT_DIGITS
 
 
@@ -31,14 +37,48 @@ def analyze(
     positive: Positive = False,
     vary: Vary = None,
     range: Range = None,
+    box: Box = None,
     digits: Digits = DEFAULT_DIGITS,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Write a report: .tex, .pdf or .md."),
+    ] = None,
+    section: Annotated[
+        str | None, Option(metavar="NAME", help="Only this section, such as stability.")
+    ] = None,
+    start: Start = None,
+    no_figures: Annotated[bool, Option("--no-figures", help="Draw none for the report.")] = False,
     json: Json = False,
     latex: Latex = False,
 ) -> None:
     """The whole study, on the terminal or as a report."""
+    from symbif.export.describe.study import answer, checked_section, paper
+    from symbif.export.document import Code, Paragraph, joined
+    from symbif.export.report import checked_target
+
     system = load(model, positive)
-    study = symbif.analyze(system, vary, range, at=assignments(at), example=example, digits=digits)
-    show(study, system, json=json, latex=latex)
+    # Mistakes in the flags are reported before the work starts.
+    first = system.setting(start=coordinates(start)).start
+    if output is not None:
+        checked_target(output)
+    if section is not None and checked_section(section) and json:
+        raise InputError("--json prints the whole study; leave out --section")
+    study = symbif.analyze(
+        system, vary, range, at=assignments(at), example=example,
+        digits=digits, box=sides(box, system),
+    )  # fmt: skip
+    if output is not None:
+        # Stop through Python, so that drafts and TeX's folder are removed.
+        with on_interrupt(signal.default_int_handler):
+            files = symbif.report(
+                study, output, section=section, figures=not no_figures, start=first
+            )
+        wrote = Paragraph("Wrote ", joined((Code(str(file)) for file in files), " and "), ".")
+        show(study if json or latex else [*answer(study), wrote], system, json=json, latex=latex)
+    elif section is not None:
+        show(list(paper(study, section).values()), None, latex=latex)
+    else:
+        show(study, system, json=json, latex=latex)
 
 
 def derive(
@@ -103,13 +143,31 @@ def control(
     example: Example = None,
     at: At = None,
     positive: Positive = False,
+    box: Box = None,
     digits: Digits = DEFAULT_DIGITS,
+    through: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Use feedback instead: on a state variable, or a parameter."),
+    ] = None,
+    point: Annotated[str, Option(metavar="LABEL", help="The point for feedback.")] = "interior",
+    poles: Annotated[
+        str | None, Option(metavar="0,0.5", help="The eigenvalues that feedback places (all 0).")
+    ] = None,
     json: Json = False,
     latex: Latex = False,
 ) -> None:
-    """The strengths of hybrid control that stabilise each point."""
+    """The hybrid control, or the feedback, that stabilises a point."""
     system = load(model, positive)
-    result = symbif.control(system, assignments(at), example=example, digits=digits)
+    if through is None and (poles is not None or point != "interior"):
+        raise InputError("--point and --poles are for feedback; add --through NAME")
+    if through is None:
+        given = {"example": example, "digits": digits, "box": sides(box, system)}
+        result = symbif.control(system, assignments(at), **given)
+    else:
+        values = system.setting(example, at=assignments(at)).at
+        kept = {name: value for name, value in values.items() if name.name != through}
+        points = symbif.fixed_points(system, at=kept)
+        result = symbif.feedback(points[point], through, coordinates(poles))
     show(result, system, json=json, latex=latex)
 
 

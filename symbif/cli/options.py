@@ -1,7 +1,6 @@
 """The arguments that commands share. Nothing here imports SymPy until a command runs."""
 
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -36,7 +35,6 @@ Box = Annotated[
 Digits = Annotated[int, Option("--digits", metavar="N", help="Significant digits.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Latex = Annotated[bool, Option("--latex", help="Print LaTeX.")]
-Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write this file.")]
 
 
 def load(model: str, positive: bool) -> "Model":

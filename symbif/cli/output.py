@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def show(result: Any, model: "Model | None", *, json: bool = False, latex: bool = False) -> None:
-    """Print a result. Text and LaTeX start with `model` as it was read, unless that is None."""
+    """Print a result, or a list of blocks. Text and LaTeX start with `model`, if one is given."""
     from symbif.export import render
     from symbif.export.describe import describe
     from symbif.export.typeset.tex import LatexWriter
@@ -19,9 +19,11 @@ def show(result: Any, model: "Model | None", *, json: bool = False, latex: bool 
 
     if json and latex:
         raise InputError("give --json or --latex, not both")
-    clear_progress()
     if json:
-        print(render.to_json(result))
-        return
-    writer = LatexWriter() if latex else TextWriter(sys.stdout.encoding or "utf-8")
-    print(writer.write([*(describe(model) if model else ()), *describe(result)]))
+        text = render.to_json(result)
+    else:
+        writer = LatexWriter() if latex else TextWriter(sys.stdout.encoding or "utf-8")
+        blocks = result if isinstance(result, list) else describe(result)
+        text = writer.write([*(describe(model) if model else ()), *blocks])
+    clear_progress()
+    print(text)

@@ -35,10 +35,9 @@ class Math:
 
 @dataclass(frozen=True)
 class Polynomial:
-    """A polynomial written in falling powers of `variable`; the leading coefficient is first."""
+    """Pairs (coefficient, monomial), written in this order with each coefficient first."""
 
-    variable: Any
-    coefficients: Sequence[Any]
+    terms: Sequence[tuple[Any, Any]]
 
 
 @dataclass(frozen=True)

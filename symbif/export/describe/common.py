@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symbif.algebra.named import definitions
-from symbif.export.document import Block, Glyph, Inline, Math, Paragraph, joined
+from symbif.export.document import Block, Glyph, Inline, Math, Paragraph, Polynomial, joined
 from symbif.export.numbers import SHORT, complex_number, decimal, number, terminating, typed
 from symbif.export.typeset.spelling import braced, latex_name, literal_name, text_name
 
@@ -101,6 +101,31 @@ def spectrum(eigenvalues: Sequence[Any], digits: int = SHORT) -> list[Inline]:
         for value in eigenvalues
         if value.imag >= 0
     )
+
+
+def monic(variable: sp.Symbol, coefficients: Sequence[Any]) -> Polynomial:
+    """Show λⁿ + c1 λⁿ⁻¹ + ... + cn."""
+    degree = len(coefficients)
+    return Polynomial([(c, variable ** (degree - i)) for i, c in enumerate([1, *coefficients])])
+
+
+def collected(expression: sp.Expr, variables: Sequence[sp.Symbol], rising: bool = False) -> Any:
+    """Show a sum by powers of the variables, if that is all that they appear in."""
+    coefficients: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(expression):
+        coefficient, monomial = term.as_independent(*variables, as_Add=False)
+        powers = monomial.as_powers_dict()
+        if monomial != 1 and not all(
+            x in variables and n.is_Integer for x, n in map(sp.S, powers.items())
+        ):
+            return expression
+        coefficients[monomial] = coefficients.get(monomial, 0) + coefficient
+
+    def rank(monomial: sp.Expr) -> list[int]:
+        degrees = [int(monomial.as_powers_dict().get(x, 0)) for x in variables]
+        return [sum(degrees) if rising else -sum(degrees), *(-degree for degree in degrees)]
+
+    return Polynomial([(coefficients[m], m) for m in sorted(coefficients, key=rank)])
 
 
 def source(expression: Any) -> Any:

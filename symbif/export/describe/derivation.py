@@ -24,6 +24,7 @@ from symbif.export.describe.criteria import (
     stability_fields,
     stability_theorem,
 )
+from symbif.export.describe.normal_form import form_phrase, statements
 from symbif.export.describe.points import (
     characteristic_fields,
     eigenvalues,
@@ -193,13 +194,25 @@ def _lower(name: str) -> str:
 
 
 def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:
-    return [block for form in derived.normal_forms for block in describe(form)]
+    forms, name = derived.normal_forms, point_phrase(derived.point.label)
+    interior = _support(derived) == derived.characteristic.degree
+    full = [
+        f
+        for f in forms
+        if f.kind != "transcritical" and (main or interior or f.criterion.psi is not None)
+    ]
+    phrases = [form_phrase(form) for form in forms if form not in full]
+    brief = [Paragraph("At ", name, " ", joined(phrases, "; ", "; "), ".")] * bool(phrases)
+    return [*statements(full), *brief]
 
 
 @data.register
 def _derivation_data(result: Derivation) -> dict[str, Any]:
     listed = data(result.fixed_points)
-    points = [layered(_fields(derived)) for derived in result.points]
+    points = [
+        layered(_fields(derived)) | {"normal_forms": list(map(data, derived.normal_forms))}
+        for derived in result.points
+    ]
     return listed | {"at": source(result.at), "vary": source(result.vary), "points": points}
 
 

@@ -6,7 +6,15 @@ import sympy as sp
 
 from symbif.algebra.named import Named, definitions
 from symbif.export.describe import data, describe
-from symbif.export.describe.common import layered, point_name, point_symbol, quantity, source
+from symbif.export.describe.common import (
+    collected,
+    layered,
+    monic,
+    point_name,
+    point_symbol,
+    quantity,
+    source,
+)
 from symbif.export.document import (
     Block,
     Equations,
@@ -14,7 +22,6 @@ from symbif.export.document import (
     Inline,
     Math,
     Paragraph,
-    Polynomial,
     Scope,
     joined,
 )
@@ -68,7 +75,7 @@ def point_statement(point: FixedPoint) -> list[Inline]:
         shape = {1: "a curve", 2: "a surface"}.get(point.dimension, "a family")
         sentence.append(f" is {shape} of fixed points")
     if point.constraints:
-        equations = [Math(_as_polynomial(c, point.unknowns), "=", 0) for c in point.constraints]
+        equations = [Math(collected(c, point.unknowns), "=", 0) for c in point.constraints]
         real = "on which " if point.dimension else "one for each real solution of "
         sentence += [", ", real, joined(equations, " and ")]
     if point.exists is not sp.true:
@@ -81,22 +88,6 @@ def place(point: FixedPoint) -> Math:
     """Show a point's label and coordinates."""
     stars = tuple(point.stars.values())
     return Math(point_symbol(point.label), "=", stars if len(stars) > 1 else stars[0])
-
-
-def _as_polynomial(constraint: sp.Expr, unknowns: tuple[sp.Symbol, ...]) -> Any:
-    """Collect powers of the one unknown, if the constraint is a sum of them."""
-    present = [unknown for unknown in unknowns if constraint.has(unknown)]
-    if len(present) != 1:
-        return constraint
-    coefficients: dict[int, sp.Expr] = {}
-    for term in sp.Add.make_args(constraint):
-        coefficient, power = term.as_coeff_exponent(present[0])
-        if coefficient.has(present[0]) or not (power.is_Integer and power >= 0):
-            return constraint
-        coefficients[int(power)] = coefficients.get(int(power), 0) + coefficient
-    return Polynomial(
-        present[0], [coefficients.get(i, 0) for i in range(max(coefficients), -1, -1)]
-    )
 
 
 @describe.register
@@ -112,9 +103,9 @@ def linearisation(result: Characteristic, general: bool = True) -> list[Block]:
     root = variable(result)
     forms: list[Any] = []
     if general or len(result.factors) < 2 <= result.degree:
-        forms += ["=", Polynomial(root, [1, *result.names])]
+        forms += ["=", monic(root, result.names)]
     if 1 < len(result.factors) < result.degree:
-        brackets = ((Polynomial(root, [1, *f.coefficients]),) for f in result.factors)
+        brackets = ((monic(root, f.coefficients),) for f in result.factors)
         forms += ["=", Math(*brackets)]
     shown = [c for factor in result.factors for c in factor.coefficients] if forms else []
     blocks = _jacobian(result, [*shown, *result.names * general])

@@ -132,7 +132,8 @@ class TextPrinter:
     def term(self, product: sp.Expr, absorb: bool) -> tuple[bool, str]:
         """Print a product without its sign, and say whether that is a minus."""
         coefficient, above, below = order.quotient(product, absorb)
-        top, bottom = self.coefficient(abs(coefficient))
+        surd = any(base.is_number for base, _ in (*above, *below))
+        top, bottom = self.coefficient(abs(coefficient), surd)
         if not (top or bottom or below) and len(above) == 1 and above[0][1] == 1:
             bare = not above[0][0].is_Add or (absorb and coefficient > 0)
             return bool(coefficient < 0), self(above[0][0]) if bare else self.power(*above[0])
@@ -140,11 +141,11 @@ class TextPrinter:
             return bool(coefficient < 0), self.fraction(top, above, bottom, below)
         return bool(coefficient < 0), self.product(top, above)
 
-    def coefficient(self, value: sp.Expr) -> tuple[str, str]:
-        """Print the numerator and denominator, each empty if it is 1. 217/100 stays 2.17."""
+    def coefficient(self, value: sp.Expr, surd: bool) -> tuple[str, str]:
+        """Print the numerator and denominator, each empty if it is 1. 217/100 is 2.17, but for a surd."""
         if not value.is_Rational:
             return self(glyph(re.sub(r"\.?0*(?=e|$)", "", str(value), count=1))), ""
-        text = terminating(value) if value.q % 5 == 0 else None
+        text = terminating(value) if value.q % 5 == 0 and not surd else None
         if text and len(text) <= len(str(value)) + 1:
             return self(glyph(text)), ""
         top, bottom = (self(glyph(str(n))) if n != 1 else "" for n in (value.p, value.q))
@@ -169,22 +170,23 @@ class TextPrinter:
         return printed if exponent == 1 else self.raised(base, printed, exponent)
 
     def polynomial(self, polynomial: Polynomial) -> str:
-        terms, degree = [], len(polynomial.coefficients) - 1
-        for i, coefficient in enumerate(map(sp.S, polynomial.coefficients)):
-            if coefficient == 0:
-                continue
-            if i == degree:
+        terms = []
+        for coefficient, monomial in ((sp.S(c), sp.S(m)) for c, m in polynomial.terms if c != 0):
+            if monomial == 1:
                 addends = order.terms(coefficient) if coefficient.is_Add else [coefficient]
                 terms += [self.term(addend, absorb=False) for addend in addends]
                 continue
             minus, factor = self.term(coefficient, absorb=False)
-            if self.is_slashed(factor) and not coefficient.is_Add:
+            if self.is_slashed(factor):
                 factor = self.bracket(factor)
-            power = self.power(polynomial.variable, sp.Integer(degree - i))
-            terms.append((minus, power if abs(coefficient) == 1 else f"{factor}{BREAK} {power}"))
-        return self.sum(terms)
+            power = self(monomial)
+            terms.append((minus, power if coefficient in (1, -1) else f"{factor}{BREAK} {power}"))
+        return self.sum(terms or [(False, "0")])
 
     def is_slashed(self, formula: str) -> bool:
+        """Whether a slash stands outside all brackets."""
+        while (outside := re.sub(r"\([^()]*\)", "", formula)) != formula:
+            formula = outside
         return "/" in formula
 
     def raised(self, base: sp.Expr, printed: str, exponent: sp.Expr) -> str:

@@ -1,5 +1,6 @@
 """The order and the signs in which an author writes sums, products and conditions."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -20,17 +21,21 @@ def is_negative(term: sp.Expr) -> bool:
 def terms(total: sp.Expr) -> list[sp.Expr]:
     """Order a sum by rising degree, but never start with a minus: 1 - s x/k, and a + b - 2.
 
-    A longer polynomial in one symbol falls instead: r^2 - 2 r - 5.
+    A longer polynomial in one symbol stays in order, falling if it can: r^2 - 2 r - 5.
     """
     ordered = sorted(total.args, key=_term_key)
     if len(ordered) > 2 and len(total.free_symbols) == 1 and total.is_polynomial():
-        ordered.reverse()
+        rising = is_negative(ordered[-1]) and not is_negative(ordered[0])
+        return ordered if rising else ordered[::-1]
     return sorted(ordered, key=is_negative) if is_negative(ordered[0]) else ordered
 
 
 def shared_denominator(total: sp.Expr) -> int:
-    """Return q if every term is a multiple of 1/q that is no decimal, as in (1 + sqrt(5))/2."""
-    first, *others = {getattr(term.as_coeff_Mul()[0], "q", 1) for term in total.args}
+    """Return q if a sum reads best over it, as (1 + sqrt(5))/2 does, and otherwise 1."""
+    denominators = {getattr(term.as_coeff_Mul()[0], "q", 0) for term in total.args}
+    if total.is_number and not total.atoms(sp.Function) and 0 not in denominators:
+        return math.lcm(*denominators)
+    first, *others = denominators
     return 1 if others or first % 5 == 0 else int(first)
 
 
@@ -80,6 +85,8 @@ def quotient(
         if base.is_Number and exponent.is_Integer:
             number *= base**exponent
             continue
+        if base.is_Add and exponent.is_Integer and (common := shared_denominator(base)) > 1:
+            base, number = base * common, number / sp.Integer(common) ** exponent
         if base.is_Add and exponent.is_Integer and all(map(is_negative, base.args)):
             base, number = -base, number * sp.S.NegativeOne**exponent
         powers.append((base, exponent))

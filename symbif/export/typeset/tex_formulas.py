@@ -87,7 +87,7 @@ class LatexPrinter(TextPrinter):
             return self(powers[0][0]) if lone else self.product(coefficient, powers)
 
     def is_slashed(self, formula: str) -> bool:
-        return not self.stacked and "/" in formula
+        return not self.stacked and super().is_slashed(formula)
 
     def raised(self, base: sp.Expr, printed: str, exponent: sp.Expr) -> str:
         if base.is_Symbol and "^" in printed:

@@ -1,0 +1,230 @@
+"""Hybrid control at given values, and feedback in closed form."""
+
+from typing import Any
+
+import sympy as sp
+
+from symbif.export.describe import data, describe
+from symbif.export.describe.classify import completeness
+from symbif.export.describe.common import (
+    collected,
+    decimals,
+    kind_name,
+    layered,
+    monic,
+    point_name,
+    point_phrase,
+    precise,
+    quantity,
+    setting,
+    source,
+    spectrum_data,
+    state,
+)
+from symbif.export.describe.criteria import condition_row, hypotheses, subject
+from symbif.export.describe.points import JACOBIAN, linearisation, place, polynomial_name
+from symbif.export.document import (
+    Block,
+    Code,
+    Equations,
+    Glyph,
+    Inline,
+    Math,
+    Paragraph,
+    Strong,
+    Theorem,
+    joined,
+)
+from symbif.export.numbers import SHORT, number
+from symbif.numeric.control import Control, ControlledPoint
+from symbif.symbolic.control import controlled_polynomial
+from symbif.symbolic.determinants import Monic
+from symbif.symbolic.feedback import Feedback
+
+_F, _X, _I = Glyph("F(X)", "F(X)"), Glyph("X", "X"), Glyph("I", "I")
+_ROOT = sp.Symbol("λ")
+_LARGEST_GENERAL = 4
+
+
+@describe.register
+def _control(result: Control) -> list[Block]:
+    return [*setting(result.at), *controlled_points(result)]
+
+
+def controlled_points(result: Control) -> list[Block]:
+    """Give each point's range of ρ, and then the polynomials behind the ranges."""
+    rho = result.rho
+    blocks: list[Block] = [
+        Paragraph("Hybrid control replaces the map ", _F, " by ", _mixed(rho, _F, _X), ".")
+    ]
+    points = sorted(result.points, key=lambda p: -sum(map(bool, p.state.values())))
+    lost = [p for p in points if p.upper is None and not all(p.state.values())]
+    blocks += [_answer(point) for point in points if point not in lost]
+    if lost:
+        reasons = ([point_phrase(p.label), " (", number(p.obstacle), ")"] for p in lost)
+        why = ["No ", Math(rho, ">", 0), " stabilises ", joined(reasons, " or ")]
+        blocks.append(Paragraph(why, ", for the eigenvalue shown has real part at least 1."))
+    if not points:
+        blocks.append(Paragraph("No feasible fixed point was found."))
+    if result.notes or not result.complete:
+        blocks.append(completeness(result.complete, "", result.notes))
+    blocks.append(_theorem(rho, result.model.dimension))
+    return blocks + [block for p in points if p not in lost for block in _polynomials(p)]
+
+
+def _mixed(rho: sp.Symbol, moved: Glyph, kept: Glyph) -> Math:
+    return Math(rho, moved, "+", (1 - rho,), kept)
+
+
+def _theorem(rho: sp.Symbol, degree: int) -> Theorem:
+    """State what control does to any fixed point, in the free polynomial's c1..cn."""
+    bound = Glyph("2 (1 - Re λ)/|1 - λ|^2", r"2(1 - \operatorname{Re}\lambda)/|1 - \lambda|^2")
+    blocks: list[Block] = [
+        Paragraph(
+            ["Control keeps the point, makes its Jacobian ", _mixed(rho, JACOBIAN, _I), ", and "],
+            ["moves each eigenvalue ", _ROOT, " to ", Math(1, "+", rho, (_ROOT - 1,)), ". So for "],
+            [Math(rho, ">", 0), " the point is a sink if and only if ", Math(rho, "<", bound)],
+            [" for every ", _ROOT, "."],
+        )
+    ]
+    if degree <= _LARGEST_GENERAL:
+        free, names = (sp.symbols(f"{letter}1:{degree + 1}") for letter in "cd")
+        moved = controlled_polynomial(Monic(free), rho).coefficients
+        rows = (
+            Math(d, "=", collected(sp.expand(c), [rho], True))
+            for d, c in zip(names, moved, strict=True)
+        )
+        change = [
+            monic(_ROOT, free),
+            " becomes ",
+            Math(polynomial_name(_ROOT), "=", monic(_ROOT, names)),
+        ]
+        blocks += [Paragraph("The characteristic polynomial ", change, ", with"), Equations(*rows)]
+    return Theorem(
+        "Hybrid control", ["Let a fixed point have the Jacobian ", JACOBIAN, "."], blocks
+    )
+
+
+@describe.register
+def _point(point: ControlledPoint) -> list[Block]:
+    return [_answer(point), *_polynomials(point)]
+
+
+def _answer(point: ControlledPoint) -> Paragraph:
+    name: Inline = point_name(point.label)
+    lead = [Strong(name) if isinstance(name, str) else name, " = ", state(point.state.values())]
+    if point.upper is None:
+        return Paragraph(
+            [lead, ": no ", Math(point.rho, ">", 0), " makes it stable. Its eigenvalue "],
+            [number(point.obstacle), " has real part at least 1, and control keeps it so. "],
+            ["State feedback or a parameter perturbation (OGY) may work: see "],
+            [Code("feedback"), ", or ", Code("symbif control --through"), "."],
+        )
+    bound = precise(point.rho, point.upper, point.exact, point.digits).parts[2:]
+    kind = kind_name(str(point.lost_by)).replace("degenerate", "flip and a Neimark–Sacker")
+    free = " It needs no control, since the range holds 1." * (point.upper > 1)
+    return Paragraph(
+        [lead, " is a sink exactly for ", Math(0, "<", point.rho, "<", *bound), "."],
+        [f" A {kind} bifurcation ends the range.{free} Convergence is fastest at "],
+        [Math(point.rho, "=", number(point.fastest)), ", where the spectral radius is "],
+        [number(point.radius), "."],
+    )
+
+
+def _rounded(expression: Any) -> Any:
+    """Shorten decimals; beside them, a fraction would only look out of place."""
+    floats = expression.atoms(sp.Float)
+    fractions = [q for q in expression.atoms(sp.Rational) if q.q > 1 and (floats or q.q > 999)]
+    return expression.xreplace({f: sp.Float(f, SHORT) for f in (*floats, *fractions)})
+
+
+def _polynomials(point: ControlledPoint) -> list[Block]:
+    names = sp.symbols(f"d1:{len(point.coefficients) + 1}")
+    coefficients = (
+        Math(c, "=", collected(_rounded(v), [point.rho], rising=True))
+        for c, v in zip(names, point.coefficients, strict=True)
+    )
+    blocks: list[Block] = [
+        Paragraph("Under control, the Jacobian at ", point_phrase(point.label), " is"),
+        Equations(Math(JACOBIAN, "=", _rounded(point.jacobian))),
+        Paragraph("Its characteristic polynomial is"),
+        Equations(Math(polynomial_name(_ROOT), "=", monic(_ROOT, names)), *coefficients),
+    ]
+    if point.conditions:
+        rows = (
+            Math(quantity(k), "=", collected(_rounded(v), [point.rho], rising=True), ">", 0)
+            for k, v in point.conditions.items()
+        )
+        blocks += [Paragraph("The Schur–Cohn (Jury) conditions are"), Equations(*rows)]
+    return blocks
+
+
+@data.register
+def _control_data(result: Control) -> dict[str, Any]:
+    return {
+        "at": source(result.at),
+        "rho": source(result.rho),
+        "digits": result.digits,
+        "complete": result.complete,
+        "points": [data(point) for point in result.points],
+        "notes": list(result.notes),
+    }
+
+
+@data.register
+def _point_data(point: ControlledPoint) -> dict[str, Any]:
+    numbers = ("state", "upper", "fastest", "radius")
+    formulas = ("exact", "lost_by", "jacobian", "coefficients", "conditions")
+    obstacle = point.obstacle
+    return {
+        "label": point.label,
+        **{key: decimals(getattr(point, key), point.digits) for key in numbers},
+        "eigenvalues": spectrum_data(point.eigenvalues, point.digits),
+        "obstacle": None if obstacle is None else spectrum_data([obstacle], point.digits)[0],
+        **{key: source(getattr(point, key)) for key in formulas},
+    }
+
+
+@describe.register
+def _feedback(result: Feedback) -> list[Block]:
+    characteristic = result.characteristic
+    point = characteristic.point
+    assert point is not None
+    terms = [
+        Math(gain, (Math(x, "-", star),) if star != 0 else x)
+        for gain, (x, star) in zip(result.gains, point.stars.items(), strict=True)
+    ]
+    law = Math(*(part for term in terms for part in ("+", term)))
+    target = "the rule of " if result.through in point.model.state else "the parameter "
+    form = "State feedback" if result.through in point.model.state else "Parameter perturbation"
+    blocks: list[Block] = [
+        Paragraph("Subtract ", Math(*law.parts[1:]), " from ", target, result.through, ".")
+    ]
+    if result.placed is None:
+        blocks.append(Paragraph("The point is never controllable this way."))
+    else:
+        gains = (Math(k, "=", value) for k, value in zip(result.gains, result.placed, strict=True))
+        always = result.controllable is sp.true
+        when = "" if always else [" if ", result.controllable]
+        poles = ["The eigenvalues can be placed", when, ". They are ", Math(list(result.poles))]
+        blocks += [Paragraph(poles, " with the gains"), Equations(*gains)]
+    blocks += [
+        Paragraph(
+            "In the coefficients of the controlled characteristic polynomial, gains make the "
+            "point a sink if and only if"
+        ),
+        Equations(*map(condition_row, result.conditions)),
+    ]
+    return [
+        Paragraph(place(point), "."),
+        *linearisation(characteristic),
+        Theorem([f"{form} at ", subject(characteristic)], hypotheses(point), blocks),
+    ]
+
+
+@data.register
+def _feedback_data(result: Feedback) -> dict[str, Any]:
+    point = result.characteristic.point
+    fields = {key: value for key, value in vars(result).items() if key != "characteristic"}
+    conditions = [vars(condition) for condition in result.conditions]
+    return layered({"label": point and point.label, **fields, "conditions": conditions})
