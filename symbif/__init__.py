@@ -49,6 +49,7 @@ _HOMES = {
     "plot_time_series": "export.figures.portraits",
     "plot_eigenvalues": "export.figures.eigenvalues",
     "plot_plane": "export.figures.plane",
+    "unfold": "algebra.named",
     "verify": "audit.verify",
 }
 

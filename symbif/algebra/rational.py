@@ -269,7 +269,8 @@ class Field:
         if not terms:
             return self._constant_power(node, base, shift)
         if shift != 0:
-            return self.fraction(base ** (node.exp - shift)) * self.fraction(base**shift)
+            rest = sp.Add(*(weight * term for term, weight in terms.items()))
+            return self.fraction(base**rest) * self.fraction(base**shift)
         generator = self._generator(node)
         self._exponents[base].append((terms, generator))
         return generator

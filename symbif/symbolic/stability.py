@@ -134,7 +134,7 @@ def _all_outside(f: Monic, ends: list[sp.Expr], linear: Linearisation) -> Boolea
     sides = [last * ends[0], (-1) ** f.degree * last * ends[1]]
     for name in stability_tests(f.degree)[2:]:
         order, sign = int(name[5:-1]), 1 if name[-1] == "+" else -1
-        sides.append((sign * last) ** (order % 2) * linear.quantity(name, f))
+        sides.append((-1) ** (order // 2) * (sign * last) ** (order % 2) * linear.quantity(name, f))
     return sp.And(*(signed(linear, side) for side in sides))
 
 

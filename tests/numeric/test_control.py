@@ -1,0 +1,107 @@
+import warnings
+
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+
+import symbif as sb
+from tests.oracle import Plain, floats, holds, numbers
+
+
+def control(name, example, **at):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sb.SymbifWarning)
+        return sb.control(sb.load(name), at, example=example, digits=25)
+
+
+@pytest.mark.parametrize(
+    ("name", "example", "at", "label", "upper", "lost_by"),
+    [
+        ("ricker3", "6.3", {}, "interior", "0.9105180533751962323390895", "neimark-sacker"),
+        ("ricker3", "6.4", {}, "interior", "1", "flip"),
+        ("two_prey_lv", "9.1", {}, "interior", "0.1623424251388290778963109", "neimark-sacker"),
+        ("two_prey_lv", "9.2", {}, "interior", "0.8933176554863028264677384", "flip"),
+        ("parasite", "6.1", {"s": 2.8}, "interior", "0.7385293771895652754072744", "flip"),
+        (
+            "parasite",
+            "6.2",
+            {"s": 2.8},
+            "interior",
+            "0.4467956927622283473793651",
+            "neimark-sacker",
+        ),
+        ("intraguild", "2", {}, "interior", "0.5704590379072426128746803", "flip"),
+        ("shared_predator", "5", {}, "E_yz", "0.6325989622462858298898308", "flip"),
+    ],
+)
+def test_the_papers_true_ranges(name, example, at, label, upper, lost_by):
+    point = control(name, example, **at)[label]
+    with mpmath.workdps(40):
+        assert abs(point.upper - mpmath.mpf(upper)) < 1e-24
+    assert point.lost_by == lost_by
+    gaps = 1 - np.array(point.eigenvalues, complex)
+    radii = [np.abs(1 - rho * gaps).max() for rho in np.linspace(0, float(point.upper), 2001)]
+    assert (
+        float(point.radius) == pytest.approx(min(radii), abs=1e-3)
+        and point.radius <= min(radii) + 1e-12
+    )
+    for factor, stable in ((0.99, True), (1.01, False)):
+        rho = {point.rho: factor * float(point.upper)}
+        assert all(c.subs(rho) > 0 for c in point.conditions.values()) == stable
+        matrix = np.array(point.jacobian.subs(rho), float)
+        assert np.allclose(np.poly(matrix)[1:], [float(c.subs(rho)) for c in point.coefficients])
+
+
+def test_a_rational_bound_is_exact():
+    assert control("ricker3", "6.3").interior.exact == sp.Rational(580, 637)
+
+
+def test_an_eigenvalue_beyond_one_is_the_obstacle():
+    point = control("shared_predator", "5").interior
+    assert point.upper is None and complex(point.obstacle) == pytest.approx(1.09406567)
+
+
+def test_the_controlled_map_is_an_ordinary_map():
+    controlled = sb.hybrid(sb.load("ricker3"))
+    found = sb.locate(controlled, "rho", (0.1, 1), example="6.3")
+    assert [p.exact for p in found if p.label == "interior"] == [sp.Rational(580, 637)]
+    assert sb.flip(sb.fixed_points(controlled).interior, "rho").critical == (2 / sp.Symbol("r"),)
+
+
+def test_control_names_its_hypothesis():
+    with pytest.raises(sb.InputError, match="needs a map"):
+        sb.hybrid(sb.parse("dx/dt = x"))
+    with pytest.raises(sb.InputError, match="already uses r"):
+        sb.hybrid(sb.load("logistic"), "r")
+    assert len(sb.hybrid(sb.parse("x' = rho*x")).parameters) == 2
+
+
+@pytest.mark.parametrize("through", ["x", "r1"])
+def test_feedback_stabilises_where_hybrid_control_cannot(through):
+    model = sb.load("shared_predator")
+    at, state = floats(model.examples["5"].at), [308.59906370133706, 10, 1.5761888386939336]
+    point = sb.fixed_points(
+        model,
+        example="5" if through == "x" else None,
+        at=None
+        if through == "x"
+        else {p: v for p, v in model.examples["5"].at.items() if p.name != "r1"},
+    ).interior
+    result = sb.feedback(point, through, poles=[0.5, 0.2 + 0.1j, 0.2 - 0.1j])
+    known = at | dict(zip(("x_star", "y_star", "z_star"), state, strict=True))
+    gains = [numbers(gain, known).real for gain in result.placed]
+    direction = [numbers(entry, known).real for entry in result.direction]
+    assert direction == pytest.approx([1 if through == "x" else state[0], 0, 0])
+    closed = Plain(model).jacobian(state, at) - np.outer(direction, gains)
+    assert np.poly(closed) == pytest.approx(np.poly([0.5, 0.2 + 0.1j, 0.2 - 0.1j]), abs=1e-6)
+    chosen = known | dict(zip(map(str, result.gains), gains, strict=True))
+    assert holds(result.controllable, known) and all(
+        holds(c.reduced, chosen) for c in result.conditions
+    )
+
+
+def test_an_uncontrollable_point_has_no_gains():
+    origin = sb.fixed_points(sb.parse("x' = a*x; y' = 2*y"))["origin"]
+    result = sb.feedback(origin, "x")
+    assert (result.controllable, result.placed) == (sp.false, None)

@@ -1,0 +1,107 @@
+import pickle
+
+import pytest
+import sympy as sp
+
+import symbif as sb
+from symbif.algebra.shorten import size
+from tests.oracle import floats, numbers
+
+a, b, d, f, h, r = sp.symbols("a b d f h r")
+
+
+def point(name, label="interior"):
+    return sb.fixed_points(sb.load(name, positive="=" in name))[label]
+
+
+def same(left, right):
+    return sp.cancel(sb.unfold(left) - right) == 0
+
+
+def test_delayed_logistic():
+    interior = point("delayed_logistic")
+    assert sb.stability(interior).sink == (r > 1) & (r < 2)
+    criterion = sb.neimark_sacker(interior, r)
+    assert (criterion.critical, criterion.psi, criterion.transversality) == ((2,), sp.S.Half, -1)
+
+
+def test_ricker3_has_one_line_answers():
+    interior = point("ricker3")
+    criterion = sb.neimark_sacker(interior, "r")
+    (value,) = criterion.critical
+    assert same(value, (1 + a + b) * (2 - a - b) / (1 + a**2 + b**2 - a - b - a * b))
+    assert sb.flip(interior, "r").critical == (2,)
+    assert sb.stability(interior, "r").sink == (r < 2) & (r < value)
+    assert len(sb.characteristic(interior).eigenvalues) == 3
+
+
+def test_no_factor_of_unknown_sign_is_divided_out():
+    boundary = point("two_prey_lv", "E_yz")
+    (value,) = sb.neimark_sacker(boundary, "r").critical
+    assert same(value, f / (f - 1 - d))
+    # A sink with f < 1 + d, which the form r < f/(f - 1 - d) would miss.
+    values = dict(
+        zip(
+            sp.symbols("a b c d e f r"),
+            map(sp.Rational, ["1/2", 4, 2, "1/4", 1, 1, 2]),
+            strict=True,
+        )
+    )
+    assert sb.stability(boundary, "r").sink.subs(values) is sp.true
+
+
+def test_henon_flip():
+    (value,) = sb.flip(point("henon", "interior_2"), "a").critical
+    assert same(value, 3 * (1 - b) ** 2 / 4)
+
+
+def test_a_parameter_inside_a_logarithm_is_solved_for():
+    assert sb.flip(point("x' = a*x*exp(-x)"), "a").critical == (sp.exp(2),)
+
+
+def test_a_neutral_saddle_is_no_crossing():
+    criterion = sb.neimark_sacker(point("x' = 2*x; y' = a*y + x^2", "origin"), "a")
+    assert not criterion.possible
+
+
+def test_the_step_is_solved_for_at_an_implicit_point():
+    model = sb.parse("x' = x + h*(a - x^3 - y); y' = y + h*(x - y)")
+    criterion = sb.neimark_sacker(sb.fixed_points(model).interior, "h")
+    (u,) = criterion.characteristic.point.unknowns
+    assert criterion.critical == (1,) and criterion.psi.has(u)
+
+
+def test_results_are_layered_and_short():
+    criterion = sb.neimark_sacker(point("parasite"), "s")
+    assert size(criterion.equation.expression) < 12
+    assert max(map(size, criterion.characteristic.coefficients)) < 30
+    at = floats(sb.load("parasite").examples["6.2"].at) | {"s": 1.9386589033024767}
+    assert numbers(criterion.transversality, at) == pytest.approx(-0.14693453199)
+    assert float(criterion.psi.subs({sp.Symbol(k): v for k, v in at.items()})) == pytest.approx(
+        0.922094876728
+    )
+    assert pickle.loads(pickle.dumps(criterion)) == criterion
+
+
+def test_dimension_six():
+    model = sb.parse("x[n+1] = r*x[n]*(1 - x[n-5])", positive=True)
+    criterion = sb.neimark_sacker(sb.fixed_points(model).interior, "r")
+    critical = {"r": 1 + 2 * float(sp.cos(5 * sp.pi / 11))}
+    assert abs(numbers(criterion.equation.expression, critical)) < 1e-12
+    assert all(numbers(c.expression, critical).real > 0 for c in criterion.conditions)
+
+
+def test_brusselator_hopf():
+    interior = point("dx/dt = a - (b + 1)*x + x^2*y; dy/dt = b*x - x^2*y")
+    criterion = sb.hopf(interior, "b")
+    assert (criterion.critical, criterion.psi) == ((1 + a**2,), a**2)
+    assert sb.stability(interior, "b").sink == (b < 1 + a**2)
+
+
+def test_bad_arguments_are_named():
+    with pytest.raises(sb.InputError, match="unknown parameter 'R'. Did you mean 'r'"):
+        sb.flip(point("logistic"), "R")
+    with pytest.raises(sb.InputError, match="expected one fixed point"):
+        sb.stability(sb.load("logistic"))
+    with pytest.raises(sb.InputError, match="has no hopf"):
+        sb.hopf(point("delayed_logistic"), "r")
