@@ -12,9 +12,6 @@ from symbif import limits
 from symbif.errors import InputError, LimitError
 from symbif.model.system import Example, Model, Name, Values
 
-STEPS = 10**12
-NUMBERS_KEPT = 5 * 10**8
-
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -107,7 +104,7 @@ def _grid(
 ) -> Grid:
     at = {p: value for p, value in chosen.at.items() if p not in ranges}
     model.fix_all(at, but=list(ranges))
-    counts = [limits.checked("samples", count, NUMBERS_KEPT, least=2) for count in samples]
+    counts = [limits.checked("samples", count, limits.NUMBERS_KEPT, least=2) for count in samples]
     check_size(math.prod(counts) * 4, "samples")
     _floats(list(at.values()), "a parameter value")
     axes = [
@@ -127,13 +124,15 @@ def _floats(numbers: Sequence[sp.Expr], what: str) -> Any:
 
 def check_size(numbers: int, arguments: str) -> None:
     """Refuse a result that would not fit in memory."""
-    if numbers > NUMBERS_KEPT:
+    if numbers > limits.NUMBERS_KEPT:
         raise LimitError(
-            f"the result would hold {numbers:,} numbers; the limit is {NUMBERS_KEPT:,}. "
+            f"the result would hold {numbers:,} numbers; the limit is {limits.NUMBERS_KEPT:,}. "
             f"Lower {arguments}"
         )
 
 
 def checked_steps(transient: int, steps: int) -> tuple[int, int]:
     """Return the lengths of the two parts of an orbit, or say why they cannot be used."""
-    return limits.checked("transient", transient, STEPS, 0), limits.checked("steps", steps, STEPS)
+    return limits.checked("transient", transient, limits.STEPS, 0), limits.checked(
+        "steps", steps, limits.STEPS
+    )

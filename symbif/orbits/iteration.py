@@ -4,6 +4,7 @@ The exponents are Benettin's (Meccanica 15, 9-30, 1980): the mean growth of tang
 are kept orthogonal. Their error is the standard error of the means over ten parts of the orbit.
 """
 
+import logging
 import threading
 from dataclasses import dataclass
 
@@ -17,7 +18,7 @@ from symbif.orbits.source import FAILED, SINGULAR, SIZE
 
 _PARTS = 10
 # A call into the kernel is kept short, for Ctrl-C, and small when it writes out states.
-_STEPS_A_CALL, _KEPT_A_CALL = 1 << 23, 1 << 16
+_WORK_A_CALL, _KEPT_A_CALL = 1 << 25, 1 << 16
 # A state this large that turns NaN has overflowed (inf - inf), not left the rule's domain.
 _HUGE = 1e30
 # The logarithm of a factor that floats cannot tell from zero.
@@ -91,16 +92,20 @@ class _Batch:
     def advance(self, until: int) -> np.ndarray:
         """Iterate up to a step; return the logarithm of each tangent vector's length there."""
         width = len(self.columns)
+        stride = 1 + _WORK_A_CALL // (width * self.dimension * max(self.job.vectors, 1) ** 2)
         tables = self.state, self.values, self.tangent, self.growth, self.events
         while self.now < until and np.isinf(self.events[FAILED]).any():
             if self.stop is not None and self.stop.is_set():
                 raise InterruptedError
             keep_from = max(self.now, self.tail_from - 1)
-            last = min(self.now + _STEPS_A_CALL // width, keep_from + _KEPT_A_CALL // width, until)
+            last = min(self.now + stride, keep_from + _KEPT_A_CALL // width, until)
             kept = np.empty((max(last - keep_from, 0), self.dimension, width))
             self.kernel(*tables, kept.reshape(-1, width), self.now, last, keep_from)
             self.tail[keep_from + 1 - self.tail_from :][: len(kept)] = kept[..., : self.count]
             self.now = last
+            if self.count == 1 and last < until:
+                total = self.job.transient + self.job.steps
+                logging.getLogger("symbif").info(f"step {last:,} of {total:,}")
         vectors = self.tangent.reshape(self.job.vectors, self.dimension, width)
         levels = self.growth * np.log(2) + np.log((vectors**2).sum(axis=1)) / 2
         return levels[:, : self.count]

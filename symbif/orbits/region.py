@@ -80,8 +80,12 @@ def _crossings(sheets: Sheets) -> Iterator[Curve]:
     for label, states, eigenvalues in sheets.pieces():
         for kind in crossing_kinds(sheets.n, discrete):
             factors, _ = _factors(kind, eigenvalues, discrete)
-            test = np.sign(np.sign(factors).prod(axis=1).real) * abs(factors).min(axis=1)
-            test[abs(test) < 1e-13] = np.nan  # Zero throughout, as in an area-preserving map.
+            # A test that is zero throughout, as in an area-preserving map, gives no curve.
+            usable = abs(factors).min(axis=1) > 1e-13
+            if not usable.any():
+                continue
+            unit = np.exp(np.log(abs(factors[usable])).mean())  # Long products would underflow.
+            test = np.where(usable, (factors / unit).prod(axis=1).real, np.nan)
             for low, high, fraction in _contours(sheets, test, 0):
                 values = (1 - fraction) * grid.varied(low).T + fraction * grid.varied(high).T
                 points = (1 - fraction) * states[low] + fraction * states[high]

@@ -91,6 +91,11 @@ class Orbits(Result):
         return self.exponents[..., 0]
 
     @property
+    def repelling(self) -> np.ndarray:
+        """Where the orbit sits on a repelling cycle, whatever else its status reports."""
+        return repels(self.largest, self.errors[..., 0], self.periods)
+
+    @property
     def status(self) -> np.ndarray:
         """The status of each orbit, as text."""
         return np.array(list(STATUSES))[self.codes]

@@ -23,6 +23,7 @@ from symbif.symbolic.labels import support_label
 
 _SEEDS = {0: (), 1: (0.02, 0.27, 0.51, 0.76, 0.98), 2: (0.04, 0.51, 0.96)}
 _GUESSES = 600
+_POINTS = 32
 _NEWTON_STEPS = 30
 _CONVERGED, _ZERO, _SAME = 1e-9, 1e-11, 1e-7
 
@@ -127,9 +128,10 @@ class Sheets:
                 at[p] = round(axis[index], 3 - int(np.log10(np.ptp(axis))))
             try:
                 with warnings.catch_warnings(action="ignore", category=SymbifWarning):
-                    points = classify(grid.model, at, digits=16).points
+                    points = list(classify(grid.model, at, digits=16))
             except InputError:
                 continue  # The model is undefined here; the other seeds remain.
+            points = sorted(points, key=lambda p: (not p.feasible, p.type != "sink"))[:_POINTS]
             nodes += [node] * len(points)
             states += [[float(point.state[x]) for x in grid.model.state] for point in points]
         return np.array(nodes, int), np.reshape(states, (len(nodes), self.n))

@@ -38,9 +38,9 @@ def lyapunov(
 ) -> Spectrum | Sweep:
     """Return the Lyapunov exponents, averaged over `steps` after a `transient`.
 
-    For one orbit this is the whole spectrum, over 1,000,000 steps. It is a sweep of the largest
-    exponent, over 10,000 steps, if `vary`, `range` or `samples` is given or the example's varied
-    parameter has no value. `spectrum` overrides how many exponents are computed.
+    For one orbit this is the whole spectrum, over 1,000,000 steps (fewer above dimension 5). It is
+    a sweep of the largest exponent, over 10,000 steps, if `vary`, `range` or `samples` is given or
+    the example's varied parameter has no value. `spectrum` overrides which exponents are computed.
     """
     chosen = grids.setting(model, example, at=at, vary=vary, range=range, start=start)
     unset = chosen.vary is not None and chosen.vary not in chosen.at
@@ -49,7 +49,8 @@ def lyapunov(
         job = _job(grid, transient, 10_000 if steps is None else steps, bool(spectrum))
         return Sweep(**_run(job, grid, executor, progress), **_along(grid))
     grid = grids.point(model, chosen)
-    job = _job(grid, transient, 1_000_000 if steps is None else steps, spectrum is not False)
+    usual = 10 ** (6 - (model.dimension > 5) - (model.dimension > 12))  # A step costs n³.
+    job = _job(grid, transient, usual if steps is None else steps, spectrum is not False)
     node = np.arange(1)
     first = starts_of(grid)(node)
     found = {name: rows[0] for name, rows in iterate(job, grid.table(node), first).items()}
@@ -97,7 +98,7 @@ def orbit_diagram(
         raise InputError("with `follow` each orbit waits for the one before; leave out `executor`")
     grid = grids.line(model, chosen, samples)
     transient, steps = grids.checked_steps(transient, steps)
-    keep = limits.checked("keep", min(200, steps) if keep is None else keep, grids.STEPS)
+    keep = limits.checked("keep", min(200, steps) if keep is None else keep, limits.STEPS)
     if keep > steps:
         raise InputError(f"keep is {keep}, but there are only {steps} steps to keep states from")
     job = _job(grid, transient, steps, spectrum, keep)

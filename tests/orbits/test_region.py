@@ -17,7 +17,7 @@ def vertices(region, kind, label="interior", inside=True):
 
 
 def test_henon_has_its_fold_flip_and_neimark_sacker_curves():
-    region = sb.stable_region(sb.load("henon"), ("a", "b"), ((-1.5, 3.5), (-1.3, 0.9)), samples=60)
+    region = sb.stable_region(sb.load("henon"), ("a", "b"), ((-1.5, 3.5), (-1.3, 0.9)), samples=80)
     a, b = vertices(region, "fold")
     assert a == pytest.approx(-((1 - b) ** 2) / 4, abs=1e-6)
     assert a.min() < -0.9 and a.max() > -0.1  # At a = 0, a cell further, the point is at infinity.

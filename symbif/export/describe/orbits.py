@@ -178,7 +178,7 @@ def _region(region: Region) -> list[Block]:
     return [
         *setting(region.at),
         Paragraph("For ", _ranges(region), ":"),
-        table if rows else Paragraph("No feasible fixed point was found to be a sink."),
+        table if rows else Paragraph("No isolated feasible fixed point was found to be a sink."),
         Paragraph(f"Traced on a grid of {shape}; not proved complete."),
     ]
 

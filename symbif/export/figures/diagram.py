@@ -14,7 +14,7 @@ from symbif.model.system import Name
 from symbif.numeric.locate import locate
 from symbif.numeric.results import Bifurcation, Bifurcations
 from symbif.orbits.branches import Branch, branches
-from symbif.orbits.results import CODES, OrbitDiagram, Sweep, repels
+from symbif.orbits.results import CODES, OrbitDiagram, Sweep
 
 _VALUES_IN_LEGEND = 2
 
@@ -87,8 +87,13 @@ def _located(diagram: OrbitDiagram, given: Bifurcations | None) -> Sequence[Bifu
         return []
 
 
+def _attracting(diagram: OrbitDiagram, index: int) -> np.ndarray:
+    """Return one coordinate of the points, with NaN for an orbit stuck on a repelling cycle."""
+    return np.where(diagram.repelling[:, None], np.nan, diagram.points[..., index])
+
+
 def _attractor(ax: Any, diagram: OrbitDiagram, index: int) -> None:
-    states = diagram.points[..., index]
+    states = _attracting(diagram, index)
     values = np.broadcast_to(diagram.values[:, None], states.shape)
     # A cycle is drawn once and in full; anything else faintly, so that its density shows.
     periods = diagram.periods[:, None]
@@ -101,7 +106,8 @@ def _attractor(ax: Any, diagram: OrbitDiagram, index: int) -> None:
 
 def _limits(diagram: OrbitDiagram, lines: Sequence[Branch], index: int) -> tuple[float, float]:
     """Fit the attractors and the stable points, but not orbits on their way to infinity."""
-    states = diagram.points[np.isfinite(diagram.points).all(axis=(1, 2)), :, index]
+    states = _attracting(diagram, index)
+    states = states[np.isfinite(states).all(axis=1)]
     fixed = [line.states[:, index] for line in lines]
     stable = [line.states[:, index] for line in lines if line.stable]
     if len(states):
@@ -146,7 +152,7 @@ def _marks_legend(marks: Sequence[Bifurcation]) -> dict[str, Any]:
 
 def _exponents(ax: Any, sweep: Sweep, most: int) -> dict[str, Any]:
     exponents = sweep.exponents[:, :most].copy()
-    exponents[repels(sweep.largest, sweep.errors[:, 0], sweep.periods)] = np.nan
+    exponents[sweep.repelling] = np.nan
     finite = exponents[np.isfinite(exponents)]
     # The dips at superstable cycles are bottomless, so the axis does not follow them.
     ends = [0, finite.max(), np.quantile(finite, 0.02)] if finite.size else [-1, 1]
@@ -168,11 +174,12 @@ def _exponents(ax: Any, sweep: Sweep, most: int) -> dict[str, Any]:
 def _finish(axes: Sequence[Any], sweep: Sweep, entries: dict[str, Any]) -> None:
     """Shade the values whose orbit failed, and add the parameter's axis and the legend."""
     half = (sweep.values[1] - sweep.values[0]) / 2
-    for status, name, colour in (
-        ("diverged", "orbit diverges", "#E6E6E6"),
-        ("non-finite", "undefined", "#F3E3C3"),
+    for name, mask, colour in (
+        ("orbit diverges", sweep.codes == CODES["diverged"], "#E6E6E6"),
+        ("undefined", sweep.codes == CODES["non-finite"], "#F3E3C3"),
+        ("orbit on a repeller", sweep.repelling, "#DDEBF5"),
     ):
-        ends = np.flatnonzero(np.diff(np.r_[0, sweep.codes == CODES[status], 0])).reshape(-1, 2)
+        ends = np.flatnonzero(np.diff(np.r_[0, mask, 0])).reshape(-1, 2)
         for ax in axes:
             for first, last in ends:
                 span = sweep.values[first] - half, sweep.values[last - 1] + half

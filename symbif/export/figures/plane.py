@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from symbif.errors import unknown_name
 from symbif.export.figures import style
 from symbif.orbits.region import stable_region
-from symbif.orbits.results import CODES, Plane, Region, repels
+from symbif.orbits.results import CODES, Plane, Region
 
 # Paul Tol's light and muted colours, which are safe for colour-blind readers.
 _LIGHT = (
@@ -118,7 +118,7 @@ def _periods(ax: Any, plane: Plane) -> dict[str, Any]:
     largest, error = plane.largest, plane.errors[..., 0]
     findings = {
         "orbit diverges": plane.codes == CODES["diverged"],
-        "repelling cycle": repels(largest, error, plane.periods),
+        "repelling cycle": plane.repelling,
         **{f"period {i}": plane.periods == i for i in range(1, len(_LIGHT) + 1)},
         "longer period": plane.periods > 0,
         "undefined": plane.codes == CODES["non-finite"],
@@ -133,8 +133,7 @@ def _periods(ax: Any, plane: Plane) -> dict[str, Any]:
 
 
 def _exponents(ax: Any, plane: Plane) -> dict[str, Any]:
-    stuck = repels(plane.largest, plane.errors[..., 0], plane.periods)
-    largest = np.where(stuck, np.nan, plane.largest)
+    largest = np.where(plane.repelling, np.nan, plane.largest)
     finite = np.r_[largest[np.isfinite(largest)], 0]
     scale = TwoSlopeNorm(0, min(np.quantile(finite, 0.03), -0.01), max(finite.max(), 0.05))
     colours = colormaps["RdBu_r"].with_extremes(bad=style.GREY)
