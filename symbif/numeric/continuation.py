@@ -45,7 +45,7 @@ def locate_numerically(
     """
     region = tuple(
         (sp.Max(low, 0) if x in model.positives else low, high)
-        for x, (low, high) in zip(model.state, box or default_box(model), strict=True)
+        for x, (low, high) in zip(model.state, box or default_box(model, sizes=range), strict=True)
     )
     with np.errstate(all="ignore"), precision(working_bits(digits)):
         walls = [
@@ -70,7 +70,8 @@ def locate_numerically(
 
 def _few(notes: list[str]) -> list[str]:
     distinct = list(dict.fromkeys(notes))
-    return distinct[:5] + [f"So it is at {len(distinct) - 5} more places."] * (len(distinct) > 5)
+    more = [f"The same holds at {len(distinct) - 4} more values."]
+    return distinct if len(distinct) < 6 else distinct[:4] + more
 
 
 def _floors(known: np.ndarray, low: float, high: float) -> np.ndarray:
@@ -85,7 +86,7 @@ class _Survey:
     """Refines the events of each branch, keeping every point once."""
 
     def __init__(
-        self, model: Model, vary: sp.Symbol, system: Shooting, walls: Sequence[tuple[arb, arb]]
+        self, model: Model, vary: sp.Symbol, system: Shooting, walls: list[tuple[arb, arb]]
     ) -> None:
         self.model, self.vary, self.system, self.walls = model, vary, system, walls
         # Each point, and how to compute it again at another precision.
@@ -106,8 +107,7 @@ class _Survey:
                 failed.append(event.point)
                 self.failures += 1
         self.notes += [
-            f"An eigenvalue is critical, or nearly so, at about {self.vary} = {point[-1]:.8g}, "
-            "but no bifurcation there could be refined."
+            _unconfirmed(self.vary, point[-1])
             for point in failed
             if _marked(branch, point, marks) is None
         ]
@@ -126,14 +126,19 @@ class _Survey:
         ends = []
         for sample in (run[0], run[-1]):
             value = _marked(branch, sample.point, marks)
-            ends.append(arb(float(sample.point[-1])) if value is None else value)
+            if not self.system.in_range(sample.point[-1]):
+                value = arb(float(sample.point[-1]))
+            elif value is None:  # no event ends it, so show no more digits than floats know
+                places = 7 - int(np.floor(np.log10(self.system.scale(sample.point)[-1])))
+                value = arb(str(round(float(sample.point[-1]), places)))
+            ends.append(value)
         low, high = self.walls[-1]
         values = sorted(Real(min(max(end, low), high)).to_mpf() for end in ends)
         return StableRange(self._label(run[len(run) // 2].point[:-1] != 0), *values)
 
     def _label(self, nonzero: Sequence[bool] | np.ndarray) -> str:
-        present = np.reshape(nonzero, (-1, self.model.dimension)).any(axis=0)
-        return support_label(self.model.state, present.tolist())
+        n = self.model.dimension
+        return support_label(self.model.state, [any(nonzero[i::n]) for i in range(n)])
 
     def bifurcations(self, digits: int) -> Iterator[Bifurcation]:
         """Name each point that is feasible, in the range and of the least period asked for."""
@@ -153,6 +158,15 @@ class _Survey:
             label = self._label([bool(x.sign()) for x in states])
             if point := diagnose(self.model, self.vary, orbit, value, label, digits):
                 yield point
+            else:
+                self.notes.append(_unconfirmed(self.vary, float(value.ball)))
+
+
+def _unconfirmed(vary: sp.Symbol, value: float) -> str:
+    return (
+        f"An eigenvalue is critical, or nearly so, at about {vary} = {value:.8g}, "
+        "but no bifurcation there could be confirmed."
+    )
 
 
 def _marked(branch: Branch, point: np.ndarray, marks: list[_Mark]) -> arb | None:

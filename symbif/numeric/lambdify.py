@@ -1,5 +1,6 @@
 """Results as numerical functions: NumPy arrays through SymEngine, or mpmath at any precision."""
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, reduce
@@ -14,7 +15,7 @@ from symbif import limits
 from symbif.algebra.named import Named
 from symbif.errors import InputError
 from symbif.model.system import Model, Name, Values
-from symbif.model.values import exact_number
+from symbif.model.values import exact_floats, exact_number
 from symbif.symbolic import results
 
 # Builds one part of the answer from the values of all scalar expressions.
@@ -26,6 +27,8 @@ _RELATIONS = {
 }  # fmt: skip
 # From here on, a product of a few exponentials can leave the range of a float.
 _LARGE_EXPONENT = 80
+# Points evaluated at a time: few enough to be rearranged within the cache.
+_BLOCK = 2000
 
 
 def lambdify(
@@ -48,7 +51,7 @@ def lambdify(
     """
     if digits is not None:
         limits.checked("digits", digits, limits.DIGITS)
-    if isinstance(arguments, (str, sp.Basic)) and not isinstance(arguments, sp.Tuple):
+    if isinstance(arguments, str) or not isinstance(arguments, Iterable):
         arguments = str(arguments).replace(",", " ").split()
     names = [str(argument) for argument in arguments]
     if len(set(names)) < len(names):
@@ -145,7 +148,7 @@ class Program:
         self._given = {**(known or {}), **dict(zip(names, self.inputs, strict=True))}
         self._seen: dict[sp.Basic, sp.Basic] = {}
         self._missing: set[str] = set()
-        self.outputs = [self._neutral(scalar) for scalar in scalars]
+        self.outputs = [self._neutral(exact_floats(scalar)) for scalar in scalars]
         if self._missing:
             missing = ", ".join(sorted(self._missing))
             raise InputError(f"no value for {missing}: add to the arguments, or give with `at`")
@@ -207,8 +210,15 @@ class Program:
                 f"the values must be numbers or arrays that broadcast: {error}"
             ) from None
         shape = arrays[0].shape if arrays else ()
-        table = np.stack([*arrays, np.zeros(shape)], axis=-1).reshape(-1, len(arrays) + 1)
-        return self.rows(table[:, :-1]).T.reshape(len(self.outputs), *shape)
+        columns = [array.reshape(-1) for array in arrays]
+        answer = np.empty((math.prod(shape), len(self.outputs)), dtype=kind)
+        block = np.empty((len(columns), _BLOCK), dtype=kind)
+        for start in range(0, len(answer), _BLOCK):
+            part = answer[start : start + _BLOCK]
+            for row, column in zip(block, columns, strict=True):
+                row[: len(part)] = column[start : start + _BLOCK]
+            part[:] = self.rows(block[:, : len(part)].T)
+        return answer.T.reshape(len(self.outputs), *shape)
 
     def rows(self, points: np.ndarray, rescue: bool = True) -> np.ndarray:
         """Evaluate in floats, one point a row. `rescue` redoes those that overflowed."""

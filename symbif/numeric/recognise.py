@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from flint import arb, ctx, fmpq, fmpz_mat, fmpz_poly
 
+from symbif.algebra.matrices import dot
 from symbif.algebra.reals import Real
 from symbif.algebra.roots import real_roots
 
@@ -20,7 +21,7 @@ def _relation(numbers: Sequence[arb]) -> list[int] | None:
     ]
     *weights, _ = (int(entry) for entry in fmpz_mat(lattice).lll().tolist()[0])
     height = max(abs(weight) for weight in weights).bit_length()
-    total = sum(weight * number for weight, number in zip(weights, numbers, strict=True))
+    total = dot(weights, numbers)
     return weights if height * len(numbers) < 0.8 * bits - 16 and 0 in total else None
 
 

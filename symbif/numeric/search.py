@@ -18,7 +18,7 @@ from symbif.numeric.polish import polish_singular
 from symbif.numeric.recognise import recognise
 from symbif.numeric.results import Box
 
-REACH, NEAR = 10**6, 10
+NEAR = 10
 # Pieces of the box to examine, in one case and in all; fewer in high dimension.
 _CASE_BUDGET = 40_000
 _BUDGET = 160_000
@@ -39,9 +39,14 @@ class Search:
     notes: tuple[str, ...]
 
 
-def default_box(model: Model, reach: int = REACH) -> Box:
-    """Return the box searched when none is given; a positive state starts at zero."""
-    far = sp.Integer(reach)
+def default_box(model: Model, reach: int | None = None, sizes: Sequence[sp.Expr] = ()) -> Box:
+    """Return the box searched when none is given; a positive state starts at zero.
+
+    It reaches a thousand times past the model's constants, their reciprocals and `sizes`.
+    """
+    numbers = {*sizes, *(number for rule in model.rules for number in rule.atoms(sp.Rational))}
+    orders = (abs(sp.log(abs(number).evalf(), 10).evalf()) for number in numbers - {0})
+    far = sp.Integer(reach or 10 ** min(max(6, 3 + round(max(orders, default=0))), 30))
     return tuple((sp.S.Zero if x in model.positives else -far, far) for x in model.state)
 
 
@@ -75,7 +80,7 @@ def is_endless(model: Model, count: int) -> bool:
 def confined(reach: int) -> str:
     """Return the note that the default box was given up for a smaller one."""
     return (
-        f"The search out to {REACH:,} could not be finished, so it was confined to coordinates of "
+        "The search of the default box could not be finished, so it was confined to coordinates of "
         f"size at most {reach:,}. There may be fixed points beyond; pass `box` to look elsewhere."
     )
 
@@ -180,7 +185,8 @@ class _Searcher:
             point = _coordinates(case, [Real(ball) for ball in root])
             # A zero that only a ball shows may be one at which a power or a quotient is defined.
             snapped = tuple(x if x.sign() else Real.of(0) for x in point)
-            return snapped if self._residual_signs(snapped) <= {0, None} else None
+            solutions = (p for p in (snapped, point) if self._residual_signs(p) <= {0, None})
+            return next(solutions, None)
         except ZeroDivisionError:
             return None
 

@@ -19,6 +19,7 @@ def test_constant_entries_broadcast():
     assert values.shape == (4, 3, 2, 2)
     assert values[3, 2].tolist() == [[-4, 1], [0.3, 0]]
     assert lambdify(sp.S(2), [x])(np.zeros(3)).tolist() == [2, 2, 2]
+    assert (lambdify(x + a, [x, a])(np.arange(4500), 1) == np.arange(1, 4501)).all()
     assert lambdify(henon, "x, a, b")([], 1, 1).shape == (0, 2, 2)
 
 

@@ -53,6 +53,17 @@ def test_any_number_of_digits():
         assert abs(x - mpmath.lambertw(1)) < mpmath.mpf(10) ** -310
 
 
+def test_a_tiny_coordinate_is_not_zero():
+    found, [[low], _, _] = search("x' = 1/(1 + exp(500 - 1000*x))")
+    assert found.complete
+    assert float(mpmath.log(low)) == pytest.approx(-500)
+
+
+def test_the_default_box_grows_with_the_constants():
+    found, points = search("x' = x*exp(1 - (x/5e9)^1.5)", True)
+    assert (found.complete, points) == (True, [[0], [pytest.approx(5e9, rel=1e-15)]])
+
+
 def test_a_zero_is_exact():
     found, _ = search("x' = 3*x*exp(-x - y); y' = x*(1 - exp(-y))", True)
     assert [point[1].sign() for point in found.points] == [0, 1, 0]

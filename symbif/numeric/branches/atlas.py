@@ -62,7 +62,8 @@ def _extend(atlas: Atlas, starts: Iterable[np.ndarray], most: int) -> None:
         if start is None:
             atlas.singular.append(float(point[-1]))
             continue
-        if len(paths) == most:
+        # Each event is refined and diagnosed later, which is the larger cost.
+        if len(paths) == most or sum(len(events) for _, events in atlas.branches) > 2 * most:
             atlas.exhausted = True
             return
         branch = curve.follow(start)

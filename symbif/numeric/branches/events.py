@@ -4,7 +4,7 @@ The eigenvalues are watched directly. A determinant would also vanish at a neutr
 would not change sign where two eigenvalues cross together.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,7 +22,8 @@ class Event:
 
     `fold` stands for every eigenvalue 1 (0 in a flow), and `branching` says that a second branch
     crosses there. The other kinds are `wall`, where the branch leaves the box, and `halved`, where
-    a cycle shrinks onto one of half its period.
+    a cycle shrinks onto one of half its period. `doubtful` says that some eigenvalue is neutral on
+    both sides, so that the equations of the event may hold all along the branch.
     """
 
     kind: str
@@ -30,10 +31,12 @@ class Event:
     tangent: np.ndarray
     eigenvalue: complex = 0
     branching: bool = False
+    doubtful: bool = False
 
 
 def find_events(branch: Branch) -> tuple[list[Event], bool]:
     """Add samples to the branch round each event; return the events, and whether work sufficed."""
+    _trim_blurred_ends(branch)
     finished = _subdivide(branch)
     events: list[Event] = []
     for first, second in pairwise(branch.samples):
@@ -53,6 +56,18 @@ def find_events(branch: Branch) -> tuple[list[Event], bool]:
         if end == "halved":
             events.append(Event(end, sample.point, sample.tangent))
     return events, finished
+
+
+def _trim_blurred_ends(branch: Branch) -> None:
+    """Drop the far ends, where the rounding of one huge eigenvalue hides the sign of another."""
+
+    def blurred(sample: Sample) -> bool:
+        rounding = 1e-13 * abs(sample.eigenvalues).max() / branch.curve.rate
+        return bool(rounding > 1e-8 and abs(sample.growth).min() < min(rounding, 0.01))
+
+    for end in (0, -1):
+        while len(branch.samples) > 2 and blurred(branch.samples[end]):
+            del branch.samples[end]
 
 
 def _repeats(curve: Curve, event: Event, other: Event) -> bool:
@@ -118,11 +133,7 @@ def _events(curve: Curve, first: Sample, second: Sample) -> list[Event]:
         found = [Event("fold", point, first.tangent, one, branching=True)]
     else:
         found = [Event("wall", point, first.tangent)] if leaves else []
-    for a, b, before, after in zip(
-        first.eigenvalues, second.eigenvalues, first.signs, second.signs, strict=True
-    ):
-        if before == after:
-            continue
+    for a, b in (*_crossers(first, second), *_crossers(second, first)):
         if min(abs(a.imag), abs(b.imag)) > 1e-9 * rate:
             event = Event("pair", point, first.tangent, complex(a.real, abs(a.imag)))
         elif discrete and a.real < 0:
@@ -131,4 +142,12 @@ def _events(curve: Curve, first: Sample, second: Sample) -> list[Event]:
             event = Event("fold", point, first.tangent, one)
         if all(abs(event.eigenvalue - other.eigenvalue) > 1e-7 * rate for other in found):
             found.append(event)
-    return found
+    stuck = first.signs.count(0) and second.signs.count(0)
+    return [replace(event, doubtful=bool(stuck)) for event in found]
+
+
+def _crossers(first: Sample, second: Sample) -> list[tuple[complex, complex]]:
+    """Pair each eigenvalue with the nearest in the other sample; keep those that change sign."""
+    nearest = abs(first.eigenvalues[:, None] - second.eigenvalues).argmin(axis=1)
+    pairs = ((i, j) for i, j in enumerate(nearest) if first.signs[i] != second.signs[j])
+    return [(first.eigenvalues[i], second.eigenvalues[j]) for i, j in pairs]

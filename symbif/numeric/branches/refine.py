@@ -38,7 +38,12 @@ def refine(curve: Curve, event: Event, walls: Sequence[tuple[arb, arb]]) -> list
         attempts = crossings + attempts if event.branching else attempts + crossings
     for solve in (polish, polish_singular):
         for pattern, attempt in attempts:
-            if found := _critical(curve, pattern, attempt, solve):
+            found = _critical(curve, pattern, attempt, solve)
+            if found and event.doubtful:
+                nudged = replace(attempt, point=attempt.point + 1e-7 * attempt.tangent)
+                again = _critical(curve, pattern, nudged, solve)
+                found = None if again and not again[-1].overlaps(found[-1]) else found
+            if found:
                 return found
     return None
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symbif.algebra.polynomials import TooLarge, factors
+from symbif.algebra.polynomials import TooLarge, factorise
 from symbif.algebra.rational import Field
 from symbif.algebra.reals import evaluate
 
@@ -75,13 +75,13 @@ class Splitter:
         try:
             field = Field()
             top = field.fraction(factor).top
-            parts = [field.expanded(part) for part in factors(top)]
+            found = factorise(top)[1]
         except TooLarge:
             return [factor]
         if top.is_zero():
             return [sp.S.Zero]
         divisors = (p.base.xreplace(self._signs) for p in powers if p.exp.is_negative)
-        splits = len(parts) != 1 or any(power > 1 for _, power in top.factor()[1])
+        parts, splits = [field.expanded(p) for p, _ in found], sum(k for _, k in found) != 1
         return parts if splits or not all(d.is_positive for d in divisors) else [factor]
 
 
