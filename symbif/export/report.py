@@ -25,8 +25,10 @@ _PREAMBLE = r"""\documentclass{article}
 \allowdisplaybreaks
 \raggedbottom
 \sloppy
-\addtolength{\textwidth}{3em}
-\addtolength{\oddsidemargin}{-1.5em}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5em}
+\addtolength{\textwidth}{4.5em}
+\addtolength{\oddsidemargin}{-2.25em}
 \addtolength{\textheight}{8em}
 \addtolength{\topmargin}{-4em}
 \renewcommand{\topfraction}{0.9}

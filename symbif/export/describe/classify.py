@@ -32,7 +32,7 @@ def classified_points(result: Classification) -> list[Block]:
     points = sorted(result.points, key=lambda point: not point.feasible)
     blocks = _table(points) if points else []
     if not points and not result.families:
-        blocks = [Paragraph("There is no fixed point." if result.complete else "None was found.")]
+        blocks = [Paragraph("No fixed point was found.")]
     blocks += [Paragraph(point_statement(family)) for family in result.families]
     where: list[Inline] = []
     if result.box:

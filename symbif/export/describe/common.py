@@ -36,9 +36,10 @@ def point_symbol(label: str) -> Glyph:
     return name if isinstance(name, Glyph) else Glyph(label, literal_name(label))
 
 
-def point_phrase(label: str) -> Inline:
+def point_phrase(label: str, capital: bool = False) -> Inline:
     """Name a point in a sentence."""
-    return {"origin": "the origin", "interior": "the interior point"}.get(label, point_name(label))
+    name = {"origin": "origin", "interior": "interior point"}.get(label)
+    return f"{'The' if capital else 'the'} {name}" if name else point_name(label)
 
 
 def kind_name(kind: str, capital: bool = False) -> str:
@@ -156,7 +157,9 @@ def spectrum_data(eigenvalues: Sequence[Any], digits: int) -> list[list[str]]:
 def layered(fields: Mapping[str, Any]) -> dict[str, Any]:
     """Write SymPy objects as `source` does, and add the `definitions` that they rest on."""
     found = definitions(leaf for leaf in leaves(fields) if isinstance(leaf, _SYMPY))
-    return {**source(fields), "definitions": {name.name: str(name.definition) for name in found}}
+    # Sorting the terms of a hundred long definitions would take longer than deriving them.
+    written = {name.name: sp.sstr(name.definition, order="none") for name in found}
+    return {**source(fields), "definitions": written}
 
 
 def leaves(item: Any) -> list[Any]:

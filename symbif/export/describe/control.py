@@ -12,7 +12,6 @@ from symbif.export.describe.common import (
     kind_name,
     layered,
     monic,
-    point_name,
     point_phrase,
     precise,
     quantity,
@@ -28,10 +27,8 @@ from symbif.export.document import (
     Code,
     Equations,
     Glyph,
-    Inline,
     Math,
     Paragraph,
-    Strong,
     Theorem,
     joined,
 )
@@ -111,11 +108,10 @@ def _point(point: ControlledPoint) -> list[Block]:
 
 
 def _answer(point: ControlledPoint) -> Paragraph:
-    name: Inline = point_name(point.label)
-    lead = [Strong(name) if isinstance(name, str) else name, " = ", state(point.state.values())]
+    lead = [point_phrase(point.label, capital=True), ", ", state(point.state.values()), ","]
     if point.upper is None:
         return Paragraph(
-            [lead, ": no ", Math(point.rho, ">", 0), " makes it stable. Its eigenvalue "],
+            [lead, " is stable for no ", Math(point.rho, ">", 0), ". Its eigenvalue "],
             [number(point.obstacle), " has real part at least 1, and control keeps it so. "],
             ["State feedback or a parameter perturbation (OGY) may work: see "],
             [Code("feedback"), ", or ", Code("symbif control --through"), "."],

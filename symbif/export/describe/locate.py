@@ -41,10 +41,8 @@ def overview(result: Bifurcations) -> list[Block]:
     of = f" of cycles of period {result.period}" if result.period > 1 else ""
     scope = [of, " for ", Math(low, "<=", result.vary, "<=", high)]
     if result.points:
-        rows = [
-            [_value(p), kind_name(p.kind), point_name(p.label), _verdict(p)] for p in result.points
-        ]
-        header = ["critical value", "bifurcation", "cycle" if of else "point", ""]
+        rows = [[_value(p), point_name(p.label), _verdict(p)] for p in result.points]
+        header = ["critical value", "cycle" if of else "point", "bifurcation"]
         blocks: list[Block] = [Paragraph("Bifurcations", scope, ":"), Table(header, rows)]
     else:
         none = "There is no bifurcation" if result.complete else "No bifurcation was found"
@@ -57,11 +55,9 @@ def _value(point: Bifurcation) -> Math:
 
 
 def _verdict(point: Bifurcation) -> str:
-    words = [
-        point.degeneracy or point.criticality,
-        "" if point.others_inside else "unstable on both sides",
-    ]
-    return ", ".join(filter(None, words))
+    quality = point.degeneracy or point.criticality
+    outside = " (already unstable)" * (not point.others_inside)
+    return ", ".join(filter(None, [kind_name(point.kind), quality])) + outside
 
 
 def _stable(result: Bifurcations) -> Paragraph:

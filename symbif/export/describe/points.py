@@ -11,6 +11,7 @@ from symbif.export.describe.common import (
     layered,
     monic,
     point_name,
+    point_phrase,
     point_symbol,
     quantity,
     source,
@@ -41,7 +42,7 @@ def _fixed_points(result: FixedPoints) -> list[Block]:
     blocks: list[Block] = []
     if plain:
         always = " always exists." if len(plain) == 1 else " always exist."
-        blocks.append(Paragraph(joined(map(place, plain), " and "), always))
+        blocks.append(Paragraph(joined((place(p, p is plain[0]) for p in plain), " and "), always))
     for point in (*result.points, *result.families):
         blocks += [] if point in plain else [Scope(point.label, describe(point))]
     if not blocks:
@@ -84,10 +85,14 @@ def point_statement(point: FixedPoint) -> list[Inline]:
     return [*sentence, " always exists." if len(sentence) == 1 else "."]
 
 
-def place(point: FixedPoint) -> Math:
-    """Show a point's label and coordinates."""
-    stars = tuple(point.stars.values())
-    return Math(point_symbol(point.label), "=", stars if len(stars) > 1 else stars[0])
+def place(point: FixedPoint, capital: bool = True) -> list[Inline]:
+    """Name a point and give its coordinates."""
+    stars, name = tuple(point.stars.values()), point_phrase(point.label, capital)
+    shown = stars if len(stars) > 1 else stars[0]
+    if name == point_name(point.label):
+        return [Math(point_symbol(point.label), "=", shown)]
+    scalar = [] if len(stars) > 1 else [point.model.state[0], "="]
+    return [name, " ", Math(*scalar, shown)]
 
 
 @describe.register

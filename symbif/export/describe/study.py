@@ -106,8 +106,10 @@ def _example(study: Study) -> list[Block]:
         blocks += [*overview(located), *evidence(located)]
     if classified is not None:
         at = {located.vary: study.setting.at[located.vary]} if located is not None else {}
-        lead = ["The fixed points at ", values(at), ":"] if at else "The fixed points:"
-        blocks += [Paragraph(lead), *classified_points(classified)]
+        feasible = tuple(point for point in classified if point.feasible)
+        name = f"The {'feasible ' * (len(feasible) < len(classified))}fixed points"
+        lead = [name, " at ", values(at), ":"] if at else f"{name}:"
+        blocks += [Paragraph(lead), *classified_points(replace(classified, points=feasible))]
     trapped = study.global_stability
     if (
         trapped

@@ -62,12 +62,13 @@ class TextPrinter:
 
     def row(self, parts: Sequence[Any]) -> str:
         pieces = []
-        for part in parts:
+        for i, part in enumerate(parts):
             if not isinstance(part, str):
-                beside = bool(pieces) and not isinstance(parts[len(pieces) - 1], str)
+                beside = bool(pieces) and not isinstance(parts[i - 1], str)
                 pieces.append(f"{BREAK} " * beside + group(self(part)))
             elif part in self.OPERATORS:
-                pieces.append(f"{BREAK} {self.spelt(self.OPERATORS[part])} ")
+                glued = i > 1 and i == len(parts) - 2 and parts[-1] == 0  # No line is just "> 0".
+                pieces.append(f"{BREAK * (not glued)} {self.spelt(self.OPERATORS[part])} ")
             else:
                 pieces.append(BREAK + self.word(part, spaced=bool(pieces)))
         return "".join(pieces)
@@ -142,7 +143,7 @@ class TextPrinter:
         return bool(coefficient < 0), self.product(top, above)
 
     def coefficient(self, value: sp.Expr, surd: bool) -> tuple[str, str]:
-        """Print the numerator and denominator, each empty if it is 1. 217/100 is 2.17, but for a surd."""
+        """Print the numerator and denominator, each empty if it is 1. 217/100 is 2.17."""
         if not value.is_Rational:
             return self(glyph(re.sub(r"\.?0*(?=e|$)", "", str(value), count=1))), ""
         text = terminating(value) if value.q % 5 == 0 and not surd else None

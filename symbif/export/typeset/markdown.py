@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from symbif.export.document import Code, Figure, Inline, Strong, Table, Theorem
 from symbif.export.typeset.spelling import printable
-from symbif.export.typeset.tex import LatexWriter, environment
+from symbif.export.typeset.tex import LatexWriter, alone, environment
 
 
 class MarkdownWriter(LatexWriter):
@@ -31,7 +31,7 @@ class MarkdownWriter(LatexWriter):
         """Return rows as the contents of one display."""
         lines = self.aligned(rows)
         if len(lines) == 1:
-            return lines[0].replace("&", "", 1)
+            return alone(lines[0])
         return environment("aligned", " \\\\\n".join(lines))
 
     def heading(self, title: Inline) -> str:
@@ -43,7 +43,7 @@ class MarkdownWriter(LatexWriter):
         return f"**{title}.** {self.statement(theorem)}"
 
     def items(self, items: Sequence[Inline]) -> str:
-        return "\n".join("- " + indent(self.paragraph(item), "  ")[2:] for item in items)
+        return "\n".join("- " + indent(self.item(item), "  ")[2:] for item in items)
 
     def table(self, table: Table) -> str:
         head, *rows = (

@@ -18,13 +18,16 @@ from symbif.export.document import (
 )
 from symbif.export.typeset.lines import BREAK, ems, fill, unmarked
 from symbif.export.typeset.spelling import escape
-from symbif.export.typeset.tex_formulas import PAGE, LatexPrinter
+from symbif.export.typeset.tex_formulas import LatexPrinter
 from symbif.export.typeset.writer import Prose, Writer, flattened
 
+# In ems: a little under the text block of the article class at 10 points, and of our report.
+_ARTICLE_WIDTH, _REPORT_WIDTH = 34.0, 38.0
 _LONGEST_INLINE = 19.0
+_UNARY = r"\mathopen{}"  # After it, a minus is spaced as a sign.
 _STOP = "\x04"
 _ROWS_A_TABLE = 30
-_NARROWEST_COLUMN = 12.0
+_NARROWEST_COLUMN = 9.0
 
 
 class LatexWriter(Writer):
@@ -33,7 +36,8 @@ class LatexWriter(Writer):
     printer: LatexPrinter
 
     def __init__(self, document: bool = False) -> None:
-        super().__init__(LatexPrinter(), PAGE)
+        room = _REPORT_WIDTH if document else _ARTICLE_WIDTH
+        super().__init__(LatexPrinter(room), room)
         self.document = document
 
     def write(self, blocks: Sequence[Block]) -> str:
@@ -85,7 +89,10 @@ class LatexWriter(Writer):
         for head, _, rest in heads:
             room = self.room - left
             first, *others = fill(rest, ems, room, room - 2.5)
-            lines += [f"{unmarked(head)} &{first}".strip(), *(rf"&\qquad {o}" for o in others)]
+            lines.append(f"{unmarked(head)} &{_UNARY * (first[:1] == '-')}{first}".strip())
+            for line in others:
+                sign = line[0] == "-" and lines[-1].endswith(",")
+                lines.append(rf"&\qquad {_UNARY * sign}{line}")
         return [re.sub(r"(?<!\\)\\$", "", line) for line in lines]
 
     @staticmethod
@@ -96,7 +103,7 @@ class LatexWriter(Writer):
     def display(self, rows: list[str]) -> str:
         lines = self.aligned(self.punctuated(rows))
         if len(lines) == 1:
-            return "\\[\n" + lines[0].replace("&", "", 1) + "\n\\]"
+            return "\\[\n" + alone(lines[0]) + "\n\\]"
         return environment("align*", " \\\\\n".join(lines))
 
     def matrix(self, lead: str, matrix: sp.MatrixBase) -> str:
@@ -131,7 +138,13 @@ class LatexWriter(Writer):
 
     def items(self, items: Sequence[Inline]) -> str:
         self.room -= 2.5
-        body = "\n".join(r"\item " + self.paragraph(item) for item in items)
+        ends = [";"] * (len(items) - 1) + ["."]
+        ends = [
+            "" if str([*flattened(i)][-1]).endswith(".") else e
+            for i, e in zip(items, ends, strict=True)
+        ]
+        body = "\n".join(r"\item " + self.item([*item]) for item in zip(items, ends, strict=True))
+        body = re.sub(rf"{_STOP}(?=\n.*\n\\item)", ";", body)
         self.room += 2.5
         return environment("itemize", body)
 
@@ -171,10 +184,15 @@ class LatexWriter(Writer):
         return "\n".join(tables)
 
     def figure(self, figure: Figure) -> str:
-        size = r"width=\linewidth,height=0.42\textheight,keepaspectratio"
+        size = r"width=\linewidth,height=0.55\textheight,keepaspectratio"
         picture = rf"\includegraphics[{size}]{{{figure.path}}}"
         caption = rf"\caption{{{self.running([figure.caption])}}}"
         return environment("figure", f"\\centering\n{picture}\n{caption}", "[htbp]")
+
+
+def alone(line: str) -> str:
+    """Take the alignment out of a display's only line."""
+    return re.sub(rf"&({re.escape(_UNARY)})?", "", line, count=1)
 
 
 def environment(name: str, body: str, options: str = "") -> str:

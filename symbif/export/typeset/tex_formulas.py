@@ -13,9 +13,8 @@ from symbif.export.typeset.formulas import Power, TextPrinter
 from symbif.export.typeset.lines import BREAK, ems, group, unmarked
 from symbif.export.typeset.spelling import braced, escape, latex_name, literal_name
 
-# In ems. The text block of LaTeX's article class, at 10 points, is 34.5 wide.
-PAGE = 34.0
-_WIDEST_PART = 25.0
+# In ems: what a list, a left side and an indent may take from a line.
+_MARGINS = 10.0
 _WIDEST_EXPONENT = 6.0
 
 
@@ -39,8 +38,9 @@ class LatexPrinter(TextPrinter):
     }
     LONGEST_NUMBER = 45
 
-    def __init__(self) -> None:
+    def __init__(self, room: float) -> None:
         super().__init__()
+        self._widest_part = room - _MARGINS
         self.stacked = True
         self._owners: dict[str, str] = {}
         self._names: dict[str, str] = {}
@@ -54,7 +54,7 @@ class LatexPrinter(TextPrinter):
 
     def unbroken(self, formula: str, letter: str) -> str:
         """Return a part that TeX cannot break, or a name for it if it is too wide."""
-        if self.width(formula) <= _WIDEST_PART:
+        if self.width(formula) <= self._widest_part:
             return unmarked(formula)
         if formula not in self._names:
             stem = rf"\mathcal{{{letter}}}_"

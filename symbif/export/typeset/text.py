@@ -91,7 +91,7 @@ class TextWriter(Writer):
 
     def items(self, items: Sequence[Inline]) -> str:
         with self.narrowed(4):
-            return "\n".join("  - " + indent(self.paragraph(item), _MARGIN)[4:] for item in items)
+            return "\n".join("  - " + indent(self.item(item), _MARGIN)[4:] for item in items)
 
     def table(self, table: Table) -> str | None:
         """Align the columns; the last one is wrapped if it must be."""

@@ -55,9 +55,7 @@ class Writer(ABC):
         """Return the blocks, each followed by the definitions that it needs."""
         result = ""
         for block in blocks:
-            written = self.block(block)
-            if rows := self.pending_definitions():
-                written = self.defined(written, rows)
+            written = self.defined(self.block(block))
             # A display or a list continues the sentence before it.
             gap = self.BEFORE_DISPLAY if isinstance(block, (Equations, Items)) else "\n\n"
             result += (gap if result and written else "") + written
@@ -158,8 +156,14 @@ class Writer(ABC):
             return self.write([Paragraph(theorem.hypotheses, " ", *first.inlines), *rest])
         return self.write([Paragraph(theorem.hypotheses), first, *rest])
 
-    def defined(self, written: str, rows: list[str]) -> str:
-        written = written[:-1] + "," if written.endswith(".") else written
+    def item(self, inline: Inline) -> str:
+        return self.defined(self.paragraph(inline))
+
+    def defined(self, written: str) -> str:
+        """Follow what has just been written with the definitions that it needs."""
+        if not (rows := self.pending_definitions()):
+            return written
+        written = written[:-1] + "," if written.endswith((".", ";")) else written
         return self.BEFORE_DISPLAY.join([written, self.running(["where"]), self.display(rows)])
 
     @abstractmethod
