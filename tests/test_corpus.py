@@ -72,7 +72,8 @@ def check_scan(located, plain, setting):
             moved = plain.newton(state, later)
             if moved is None or np.abs(moved - state).max() > 0.05 * np.abs(state).max():
                 continue
-            if (moved[signed] > -1e-9).all():
+            back = plain.newton(moved, values)
+            if (moved[signed] > -1e-9).all() and back is not None and np.allclose(back, state):
                 counts = [
                     (plain.excess(*pair) > 0).sum() for pair in ((state, values), (moved, later))
                 ]

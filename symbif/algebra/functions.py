@@ -38,7 +38,7 @@ def domain(expressions: Iterable[sp.Expr]) -> tuple[list[sp.Expr], list[Boolean]
 
 def tidy(expression: sp.Expr, facts: Facts) -> sp.Expr:
     """Cancel within the arguments of functions, and undo a function of its own inverse."""
-    done: dict[sp.Expr, sp.Expr] = {}
+    done = facts.tidied
 
     def visit(node: sp.Expr) -> sp.Expr:
         if node not in done:

@@ -61,7 +61,12 @@ def reduced(condition: Boolean, facts: Facts) -> Boolean:
 
 def _reduced_parts(joiner: type, parts: Iterable[Boolean], facts: Facts) -> Boolean:
     """Reduce each part, longest first, in the knowledge that the other relations do not decide."""
-    joined = _merged(joiner, (reduced(p, facts) if p.is_Relational else p for p in parts))
+    alone = []
+    for part in sorted(parts, key=size):
+        alone.append(reduced(part, facts) if part.is_Relational else part)
+        if alone[-1] is joiner.zero:
+            return alone[-1]
+    joined = _merged(joiner, alone)
     if not isinstance(joined, joiner):
         return joined if joined.is_Relational else reduced(joined, facts)
     current = sorted(joined.args, key=lambda part: (part.is_Relational, -size(part), str(part)))
@@ -92,6 +97,12 @@ def _merged(joiner: type, parts: Iterable[Boolean]) -> Boolean:
 
 
 def _reduced_relation(condition: sp.Rel, facts: Facts) -> Boolean:
+    if condition not in facts.reductions:
+        facts.reductions[condition] = _factored_relation(condition, facts)
+    return facts.reductions[condition]
+
+
+def _factored_relation(condition: sp.Rel, facts: Facts) -> Boolean:
     difference, allowed = condition.lhs - condition.rhs, ALLOWED[condition.rel_op]
     possible = facts.signs(difference)
     if possible <= allowed or not possible & allowed:

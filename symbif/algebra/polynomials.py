@@ -24,7 +24,7 @@ class TooLarge(Exception):
 
 def variables(p: Polynomial) -> set[int]:
     """Return the indices of the variables that occur."""
-    return {i for i, degree in enumerate(p.degrees()) if degree > 0}
+    return {i for i, degree in enumerate(p.degrees()) if degree and degree > 0}
 
 
 def degree(p: Polynomial, v: int) -> int:
@@ -64,8 +64,8 @@ def power(p: Polynomial, exponent: int) -> Polynomial:
 
 def factorise(p: Polynomial) -> Factored:
     """Return the content and the irreducible factors, smallest first, with their multiplicities."""
-    if len(p) > _MOST_FACTORED_TERMS or (len(p) > 1 and max(p.degrees()) > _MOST_FACTORED_DEGREE):
-        raise TooLarge
+    if p.is_constant():
+        return int(p.leading_coefficient()), ()
     return _factorise(Keyed(p))
 
 
@@ -86,6 +86,9 @@ class Keyed:
 
 @lru_cache(maxsize=4096)
 def _factorise(key: Keyed) -> Factored:
+    terms = len(key.p)
+    if terms > _MOST_FACTORED_TERMS or (terms > 1 and max(key.p.degrees()) > _MOST_FACTORED_DEGREE):
+        raise TooLarge
     try:
         content, found = key.p.factor()
     except OverflowError:

@@ -51,14 +51,17 @@ class Known:
 
 def evident_signs(p: Polynomial, known: Known) -> Signs:
     """Return the signs that are possible by the terms alone, and by what is listed for p."""
-    possible = _signs_of_terms(p, known)
+    possible, terms, opposite = _signs_of_terms(p, known), len(p), -p
     for other, signs in known.polynomials:
-        if len(other) == len(p) and p in (other, -other):
+        if len(other) == terms and other in (p, opposite):
             possible &= signs if p == other else product_signs([signs, NEGATIVE])
     return possible
 
 
 def _signs_of_terms(p: Polynomial, known: Known) -> Signs:
+    if all(known.variables.get(v) == POSITIVE for v in variables(p)):
+        sides = frozenset(1 if c > 0 else -1 for c in p.coeffs())
+        return ANY if len(sides) > 1 else sides or ZERO
     seen: set[int] = set()
     strict = False
     for exponents, c in p.terms():

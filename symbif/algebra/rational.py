@@ -18,7 +18,7 @@ from symbif.algebra.polynomials import (
     variables,
 )
 
-_GROWTH = 16
+_GROWTH = 24
 _MOST_TERMS = 1500
 _MOST_RELATION_POWER = 8
 
@@ -138,7 +138,8 @@ class Field:
         known = self._fractions[expression]
         if known is None:
             raise TooLarge
-        return self.lifted(known)
+        self._fractions[expression] = known = self.lifted(known)
+        return known
 
     def lifted(self, fraction: Fraction) -> Fraction:
         """Bring a fraction from before the field last grew into its present context."""
@@ -224,6 +225,13 @@ class Field:
             return Fraction(self.context.constant(node.p), self.context.constant(node.q))
         if isinstance(node, Named) and self._keep is not None and node not in self._keep:
             return self.fraction(node.definition)
+        if (
+            self._keep is not None
+            and node.is_Pow
+            and isinstance(node.base, Named)
+            and not node.exp.is_Integer
+        ):
+            return self.fraction(node.base.definition**node.exp)
         if node.is_Add or node.is_Mul:
             total, *rest = (self.fraction(argument) for argument in node.args)
             for part in rest:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from symbif.algebra.named import Named
 
-COUNT = 1500
+COUNT = 1000
 _NUMPY_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs"}
 
 
@@ -25,6 +25,11 @@ class Samples:
             with np.errstate(all="ignore"):
                 self._values[expression] = self._evaluate(expression)
         return self._values[expression]
+
+    def satisfy(self, expression: sp.Expr, signs: frozenset[int]) -> NDArray[np.bool_]:
+        """Mark the points at which an expression has one of these signs."""
+        values = self.of(expression)
+        return ((values > 0) & (1 in signs)) | ((values < 0) & (-1 in signs))
 
     def of_terms(
         self, terms: Mapping[tuple[int, ...], int], generators: list[sp.Expr]

@@ -1,24 +1,26 @@
 """Write a fraction as an author would: factored, with long factors collected. Sizes decide."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
 from symbif.algebra.polynomials import (
+    Factored,
     Keyed,
     Polynomial,
     TooLarge,
     coefficients,
     factorise,
-    variables,
 )
 from symbif.algebra.rational import Field, Fraction
 
 Orientation = Callable[[Polynomial], int | None]
 
 _MOST_COLLECTED_TERMS = 160
-_MOST_TRIED_VARIABLES = 4
+_MOST_TRIED_VARIABLES = 3
 _WORTH_COLLECTING = 0.85
 # Collecting seldom shortens a polynomial by more than this factor.
 _BEST_GAIN = 3
@@ -56,7 +58,9 @@ def written(
         raise TooLarge
     (top, upper), (bottom, lower) = factorise(value.top), factorise(value.bottom)
     parts = [*upper, *((f, -k) for f, k in lower)]
-    if limit is not None and sum(_flat_size(f) for f, _ in parts) > _BEST_GAIN * limit:
+    if limit is not None and (
+        sum(_flat_size(f) for f, _ in parts) > _BEST_GAIN * limit or _planned_size(1, parts) > limit
+    ):
         raise TooLarge
     result = _product(field, sp.Rational(top, bottom), parts, orient)
     if limit is not None and size(result) > limit:
@@ -75,7 +79,7 @@ def _product(
     if content < 0 and free:
         turns[free[0]], content = -turns[free[0]], -content
     powers = [
-        _collected(field, f * turn, orient) ** k for turn, (f, k) in zip(turns, parts, strict=True)
+        _collected(field, f, turn, orient) ** k for turn, (f, k) in zip(turns, parts, strict=True)
     ]
     return sp.Mul(content, *powers)
 
@@ -90,35 +94,60 @@ def _natural_sign(p: Polynomial) -> int:
 
 
 def _flat_size(p: Polynomial) -> int:
-    terms = ((abs(c) != 1) + sum(1 + (k > 1) for k in powers if k) for powers, c in p.terms())
-    return sum(max(1, term) for term in terms)
+    return _outline(Keyed(p))[0]
 
 
-def _collected(field: Field, p: Polynomial, orient: Orientation) -> sp.Expr:
-    if (key := Keyed(p)) not in field.forms:
-        field.forms[key] = _grouped(field, p, orient)
-    return field.forms[key]
+@lru_cache(maxsize=8192)
+def _outline(key: Keyed) -> tuple[int, list[int]]:
+    """Return a polynomial's size term by term, and its variables, the most frequent first."""
+    total, counts = 0, Counter[int]()
+    for powers, c in key.p.terms():
+        held = [(v, k) for v, k in enumerate(powers) if k]
+        counts.update(v for v, _ in held)
+        total += max(1, (abs(c) != 1) + sum(1 + (k > 1) for _, k in held))
+    return total, sorted(counts, key=lambda v: (-counts[v], v))
 
 
-def _grouped(field: Field, p: Polynomial, orient: Orientation) -> sp.Expr:
+class _Plan(NamedTuple):
+    """How to write a polynomial: by the powers of `variable`, or term by term if that is None."""
+
+    size: int
+    variable: int | None = None
+    groups: Sequence[tuple[int, Factored]] = ()
+
+
+def _planned_size(content: int, parts: Sequence[tuple[Polynomial, int]]) -> int:
+    return (abs(content) != 1) + sum(_plan(Keyed(f)).size + (abs(k) > 1) for f, k in parts)
+
+
+@lru_cache(maxsize=8192)
+def _plan(key: Keyed) -> _Plan:
     """Group an irreducible polynomial by the powers of one variable, if that is much shorter."""
-    if not 3 <= len(p) <= _MOST_COLLECTED_TERMS or len(variables(p)) < 2:
-        return field.expanded(p)
-    counts = [sum(map(bool, powers)) for powers in zip(*p.monoms(), strict=True)]
-    tried = sorted(variables(p), key=lambda v: (-counts[v], v))[:_MOST_TRIED_VARIABLES]
-    groupings = [
-        [(k, factorise(part)) for k, part in enumerate(coefficients(p, v)) if not part.is_zero()]
-        for v in tried
-    ]
-    sizes = [
-        sum(min(k, 2) + (abs(c) != 1) + sum(_flat_size(f) + (m > 1) for f, m in found) or 1
-            for k, (c, found) in grouping)
-        for grouping in groupings
-    ]  # fmt: skip
-    best = sizes.index(min(sizes))
-    generator = field.generators[tried[best]]
-    grouped = sp.Add(
-        *(generator**k * _product(field, sp.Integer(c), found, orient)
-          for k, (c, found) in groupings[best])
-    )  # fmt: skip
-    return grouped if size(grouped) < _WORTH_COLLECTING * _flat_size(p) else field.expanded(p)
+    flat, frequent = _outline(key)
+    if not 3 <= len(key.p) <= _MOST_COLLECTED_TERMS or len(frequent) < 2 or flat < 6:
+        return _Plan(flat)
+    options = []
+    for v in frequent[:_MOST_TRIED_VARIABLES]:
+        groups = [
+            (k, factorise(c)) for k, c in enumerate(coefficients(key.p, v)) if not c.is_zero()
+        ]
+        sizes = (
+            min(k, 2) + (abs(c) != 1) + sum(_flat_size(f) + (m > 1) for f, m in found)
+            for k, (c, found) in groups
+        )
+        options.append(_Plan(sum(max(1, s) for s in sizes), v, groups))
+    best = min(options, key=lambda plan: plan.size)
+    nested = sum(max(1, min(k, 2) + _planned_size(*factored)) for k, factored in best.groups)
+    return best._replace(size=nested) if nested < _WORTH_COLLECTING * flat else _Plan(flat)
+
+
+def _collected(field: Field, p: Polynomial, turn: int, orient: Orientation) -> sp.Expr:
+    key = Keyed(p * turn)
+    if key not in field.forms:
+        _, v, groups = _plan(Keyed(p))
+        terms = (
+            field.generators[v or 0] ** k * _product(field, sp.Integer(turn * c), found, orient)
+            for k, (c, found) in groups
+        )
+        field.forms[key] = field.expanded(key.p) if v is None else sp.Add(*terms)
+    return field.forms[key]

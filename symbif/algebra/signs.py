@@ -61,8 +61,11 @@ class Facts:
         self._samples = Samples(self._positive)
         self._inside = np.ones(COUNT, dtype=bool)
         self._polynomials: tuple[tuple[Polynomial, Signs], ...] = ()
+        self._mentioned: frozenset[int] = frozenset()
         self._generators: dict[int, Signs] = {}
         self._decided: dict[Keyed, Signs] = {}
+        self.reductions: dict[sp.Rel, sp.Basic] = {}
+        self.tidied: dict[sp.Expr, sp.Expr] = {}
         self.relations: tuple[sp.Rel, ...] = ()
         for relation in relations:
             self._learn(relation)
@@ -90,7 +93,7 @@ class Facts:
         except (TooLarge, ZeroDivisionError):
             return
         self.relations += (condition,)
-        self._inside = self._inside & np.isin(np.sign(self._samples.of(difference)), list(allowed))
+        self._inside = self._inside & self._samples.satisfy(difference, allowed)
         learnt = [(f, NONZERO) for f, k in open_factors if k < 0 or 0 not in allowed]
         odd = [f for f, k in open_factors if k % 2]
         if odd and (0 not in allowed or all(k % 2 or k < 0 for _, k in open_factors)):
@@ -98,7 +101,8 @@ class Facts:
             turned = -1 if signs <= NONPOSITIVE else 1
             learnt.insert(0, (turned * prod(odd), product_signs([signs, frozenset({turned})])))
         self._polynomials = (*learnt[:1], *self._polynomials, *learnt[1:])
-        self._generators, self._decided = {}, {}
+        self._mentioned = self._mentioned.union(*(variables(p) for p, _ in learnt))
+        self._generators, self._decided, self.reductions, self.tidied = {}, {}, {}, {}
 
     def split(self, value: Fraction, deep: bool = True) -> tuple[int, list[tuple[Polynomial, int]]]:
         """Return the sign of the factors whose sign is known, and the others with their powers."""
@@ -164,10 +168,11 @@ class Facts:
         return len(values) >= _FEWEST_SAMPLES or len(p) <= _MOST_UNSAMPLED_TERMS
 
     def _listed(self) -> tuple[tuple[Polynomial, Signs], ...]:
-        return tuple((self.field.lift(p), signs) for p, signs in self._polynomials)
+        self._polynomials = tuple((self.field.lift(p), signs) for p, signs in self._polynomials)
+        return self._polynomials
 
     def _known(self, p: Polynomial) -> Known:
-        for v in variables(p).union(*(variables(q) for q, _ in self._polynomials)):
+        for v in variables(p) | self._mentioned:
             if v not in self._generators:
                 self._generators[v] = ANY
                 possible = self._generator_signs(self.field.generators[v])
@@ -242,10 +247,10 @@ class Facts:
 
     def _signs_by_constants(self, p: Polynomial) -> Signs:
         """Compare with a known inequality from which p differs by a constant, such as exp(2) - 1."""
-        if not any(g.is_number for g in self.field.generators):
+        if len(p) > 3:
             return ANY
         value = self.field.expanded(p)
-        for q, signs in self._listed():
+        for q, signs in (pair for pair in self._listed() if len(pair[0]) <= 3):
             fact = self.field.expanded(q)
             if (
                 signs <= NONNEGATIVE

@@ -25,7 +25,6 @@ from symbif.errors import MethodError
 from symbif.model.derivatives import partials
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE
-from symbif.symbolic.context import model_facts
 from symbif.symbolic.determinants import Monic, resonance_cosine, squared_frequency
 from symbif.symbolic.projection import Projection, Vector, multilinear
 from symbif.symbolic.results import Criterion
@@ -69,7 +68,7 @@ class Centre:
                 for r in sp.And.make_args(surface.when)
                 if surface.parameter not in base_symbols(r)
             )
-            self.facts = model_facts(self._model).given(*known, *when)
+            self.facts = linear.model_facts.given(*known, *when)
             # Coordinates keep their names where the critical value is written in them.
             self._field = Field(keep=frozenset(surface.value.atoms(Named)))
         self._matrix = [

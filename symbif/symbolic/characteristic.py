@@ -9,14 +9,14 @@ from symbif import limits
 from symbif.algebra.functions import is_undefined, square_root
 from symbif.algebra.inequalities import relation, stated
 from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
-from symbif.algebra.named import Named, series
+from symbif.algebra.named import Named, definitions, series
 from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, degree, factorise
 from symbif.algebra.rational import Field, Fraction
 from symbif.algebra.shorten import size
 from symbif.algebra.signs import Facts
 from symbif.errors import InputError, LimitError, MethodError
 from symbif.model.derivatives import Partials, partials
-from symbif.symbolic.context import point_facts
+from symbif.symbolic.context import model_facts, point_facts
 from symbif.symbolic.determinants import Monic, WrittenOut
 from symbif.symbolic.jacobian import AtPoint, jacobian_at
 from symbif.symbolic.results import Characteristic, Condition, FixedPoint
@@ -46,14 +46,25 @@ class Linearisation:
         self.degree = limits.checked(
             "the dimension of a derivation", wanted, limits.SYMBOLIC_DIMENSION
         )
-        self.facts = point_facts(self.point)
+        self.model_facts = model_facts(self.point.model) if self.point else Facts()
+        self.facts = point_facts(self.point, self.model_facts)
         self.taken: list[object] = []
         self.kept: frozenset[sp.Symbol] = frozenset()
+        # Coordinates this long do not cancel to anything short, so they are never unfolded.
+        self._unwieldy: frozenset[sp.Symbol] = frozenset()
         if self.point:
             model = self.point.model
             self.at_point = AtPoint(self.point, self.facts)
             self.kept = frozenset([*self.point.stars.values(), *self.at_point.shared.values()])
-            self.taken = [*model.state, *model.parameters, *self.kept]
+            pairs = ((self.point.stars[x], value) for x, value in self.point.coordinates.items())
+            self._unwieldy = frozenset(star for star, value in pairs if size(value) > SHORT)
+            self.taken = [
+                *model.state,
+                *model.parameters,
+                *definitions([*self.kept, *self.point.constraints]),
+                *self.point.unknowns,
+            ]
+        self._shortened: dict[tuple[sp.Expr, int, float], sp.Expr | None] = {}
         self._conditions: dict[tuple[object, ...], Condition] = {}
 
     def short(
@@ -61,7 +72,15 @@ class Linearisation:
     ) -> sp.Expr | None:
         """Return a form within `limit`: in the parameters, unless that is `leeway` times as long
         as the one in the coordinates."""
-        collapsed = self.facts.collapsed(expression, limit)
+        key = expression, limit, leeway
+        if key not in self._shortened:
+            self._shortened[key] = self._short(*key)
+        return self._shortened[key]
+
+    def _short(self, expression: sp.Expr, limit: int, leeway: float) -> sp.Expr | None:
+        collapsed = self.facts.collapsed(expression, limit, self._unwieldy)
+        if collapsed is not None and collapsed.has(Named) and size(collapsed) > SHORT:
+            collapsed = None
         if collapsed is not None and size(collapsed) <= 3 * leeway:
             return collapsed
         starred = self.facts.collapsed(expression, min(limit, SHORT), self.kept)
@@ -81,6 +100,11 @@ class Linearisation:
         return chosen
 
     @cached_property
+    def closed_facts(self) -> Facts:
+        """What is known up to the edge of the point's existence, where it may meet another."""
+        return point_facts(self.point, self.model_facts, closed=True)
+
+    @cached_property
     def entries(self) -> list[list[sp.Expr]]:
         """The Jacobian, all in the parameters if that is hardly longer than in the coordinates."""
         rows = jacobian_at(self.at_point, self.facts)
@@ -93,8 +117,8 @@ class Linearisation:
         return [[c if c is not None and c.is_number else e for c, e in row] for row in pairs]
 
     def _collapsed_entry(self, entry: sp.Expr) -> sp.Expr | None:
-        if not entry.has(Named):
-            return entry
+        if not entry.has(Named) or entry.has(*self._unwieldy):
+            return None if entry.has(Named) else entry
         whole = self.facts.collapsed(entry, SHORT)
         terms = [self.facts.collapsed(term, SHORT) for term in sp.Add.make_args(entry)]
         if None in terms or (whole is not None and size(whole) + 2 < sum(map(size, terms))):
@@ -155,7 +179,12 @@ class Linearisation:
                 "the characteristic coefficients of this Jacobian are too long to write down; "
                 "classify and locate work at given values"
             ) from None
-        return [self.brief(c, max(SHORT, size(c)), _LEAST_LEEWAY) for c in layered]
+        return [
+            self.brief(
+                c, max(SHORT, size(c) * (2 if len(c.atoms(Named)) > 5 else 1)), _LEAST_LEEWAY
+            )
+            for c in layered
+        ]
 
     def _factors(self, names: tuple[Named, ...]) -> list[Monic]:
         blocks = diagonal_blocks(self.entries, lambda entry: entry == 0)
@@ -181,7 +210,7 @@ class Linearisation:
     def _split(self, values: list[sp.Expr]) -> list[list[sp.Expr]]:
         """Factor a polynomial over the parameters, or else over the coordinates."""
         variable = sp.Dummy("L")
-        for kept in (frozenset(), self.kept) if len(values) > 1 else ():
+        for kept in (self._unwieldy, self.kept) if len(values) > 1 else ():
             field = self.facts.unfolding(kept)
             try:
                 top = field.without_squares(field.fraction(Monic(values)(variable))).top
@@ -221,8 +250,12 @@ class Linearisation:
         """Return the short form, or a longer product of readable factors in the parameters."""
         if (short := self.short(general)) is not None:
             return short
-        product = self.facts.collapsed(general, 2 * READABLE)
-        readable = product is not None and max(map(size, sp.Mul.make_args(product))) <= READABLE
+        product = self.facts.collapsed(general, 2 * READABLE, self._unwieldy)
+        readable = (
+            product is not None
+            and not product.has(Named)
+            and max(map(size, sp.Mul.make_args(product))) <= READABLE
+        )
         return product if readable else None
 
     def condition(

@@ -16,11 +16,13 @@ def model_facts(model: Model) -> Facts:
     return facts
 
 
-def point_facts(point: FixedPoint | None, closed: bool = False) -> Facts:
+def point_facts(
+    point: FixedPoint | None, assumed: Facts | None = None, closed: bool = False
+) -> Facts:
     """Return the assumptions, and that the point exists; if `closed`, or is about to."""
     if point is None:
         return Facts()
-    facts = model_facts(point.model)
+    facts = assumed or model_facts(point.model)
     if point.exists is sp.false:
         return facts
     stars = [star for x, star in point.stars.items() if x in point.model.positives and star != 0]

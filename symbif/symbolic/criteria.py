@@ -9,7 +9,7 @@ from symbif.errors import MethodError
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import Linearisation
-from symbif.symbolic.context import point_facts, varied
+from symbif.symbolic.context import varied
 from symbif.symbolic.crossings import crossings, pair_angle, pair_exists, transversality
 from symbif.symbolic.determinants import Monic, crossing_kinds, crossing_tests
 from symbif.symbolic.results import Criterion, FixedPoint
@@ -53,7 +53,7 @@ def criterion_of(kind: str, branch: Branch) -> Criterion:
     p = Monic(linear.characteristic.names)
     zero, positive = crossing_tests(kind, p.degree, linear.discrete)
     # An eigenvalue is 1 where a point meets another, which is on the edge of its existence.
-    facts = point_facts(linear.point, closed=True) if kind == "fold" else linear.facts
+    facts = linear.closed_facts if kind == "fold" else linear.facts
     equation = linear.condition(zero, "==", vary, facts=facts)
     surfaces = {
         f: s

@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.functions import is_undefined, tidy
-from symbif.algebra.inequalities import each_relation, relation, stated, weakened
+from symbif.algebra.inequalities import each_relation, reduced, relation, stated, weakened
 from symbif.algebra.named import Named, base_symbols, substituted, unfold
 from symbif.algebra.polynomials import TooLarge, factors, variables
 from symbif.algebra.quadratics import explicit, radical_form
@@ -15,7 +15,6 @@ from symbif.algebra.signs import Facts, is_square_root
 from symbif.algebra.systems import Solver, system
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
-from symbif.symbolic.context import model_facts, point_facts
 from symbif.symbolic.determinants import (
     Monic,
     WrittenOut,
@@ -82,11 +81,12 @@ def crossings(kind: str, branch: Branch) -> tuple[tuple[Crossing, ...], bool]:
             inside = [
                 signed(linear, linear.quantity(name, factor)) for name in own if factor.degree > 1
             ]
+            stable = sp.And(*inside, *(all_stable(f, linear) for f in others))
             found[at_value.value] = Crossing(
                 branch.vary,
                 at_value.value,
                 when,
-                at_value.condition(sp.And(*inside, *(all_stable(f, linear) for f in others)), when),
+                at_value.condition(reduced(stable, linear.model_facts), when),
                 at_value.quantity(transversality(kind, factor, branch), when),
                 at_value.quantity(pair_angle(kind, factor, linear), when),
             )
@@ -117,7 +117,7 @@ def _solved_for(
 ) -> Iterator[tuple[sp.Expr, Boolean] | None]:
     linear, vary = branch.linear, branch.vary
     assert linear.point is not None
-    facts = model_facts(linear.point.model)
+    facts = linear.model_facts
     field = linear.facts.unfolding(keep)
     try:
         top = field.without_squares(field.fraction(test)).top
@@ -134,7 +134,7 @@ def _solved_for(
             continue
         equation = field.expanded(factor)
         equation = equation.xreplace({g: unfold(g) for g in held if not g.is_Symbol})
-        if 0 in point_facts(linear.point, closed=True).signs(equation):
+        if 0 in linear.closed_facts.signs(equation):
             yield from _roots(equation, vary, facts)
 
 
@@ -172,7 +172,7 @@ class _AtValue:
             SHORT if any(map(is_square_root, value.atoms(sp.Pow))) else 2 * READABLE
         )
         steady = [s for x, s in point.stars.items() if x in point.model.positives and s != 0]
-        self._facts = model_facts(point.model).given(
+        self._facts = branch.linear.model_facts.given(
             *(relation(s, ">=" if closed else ">") for s in steady if not branch.depends(s))
         )
 
@@ -196,6 +196,8 @@ class _AtValue:
         return sp.false if side is None else relation(side, given.rel_op)
 
     def condition(self, condition: Boolean, *known: Boolean) -> Boolean:
+        if self._unwieldy and size(condition) > 2 * READABLE:
+            return condition
         return stated(each_relation(condition, self._relation), self._facts.given(*known))
 
     def when(self, critical: Boolean) -> Boolean:

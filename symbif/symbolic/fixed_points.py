@@ -77,7 +77,7 @@ def point_of(model: Model, solution: Solution, facts: Facts) -> FixedPoint | Non
     real = reduced(each_relation(sp.And(*solution.conditions), lambda c: _tidied(c, facts)), facts)
     if real is sp.false:
         return None
-    facts = facts.given(real)
+    assumed, facts = facts, facts.given(real)
     coordinates = {x: _coordinate(solution.value(x), facts) for x in model.state}
     if any(map(is_undefined, coordinates.values())):
         return None
@@ -93,7 +93,7 @@ def point_of(model: Model, solution: Solution, facts: Facts) -> FixedPoint | Non
     off_boundary = [
         relation(u, "!=") for u in unknowns if u in solution.nonzero and solution.leaders is None
     ]
-    exists = stated(sp.And(real, *signs, *off_boundary), model_facts(model))
+    exists = stated(sp.And(real, *signs, *off_boundary), assumed)
     return FixedPoint(model, label, coordinates, stars, unknowns, constraints, exists)
 
 

@@ -7,17 +7,19 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.functions import is_opaque
 from symbif.algebra.inequalities import relation, stated
 from symbif.algebra.matrices import dot
-from symbif.algebra.named import base_symbols
 from symbif.algebra.pairs import conjugate
 from symbif.algebra.polynomials import TooLarge
+from symbif.algebra.quadratics import powers_of
+from symbif.algebra.shorten import size
 from symbif.errors import InputError, MethodError
 from symbif.model.system import Name
 from symbif.result import Result
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.centre import Centre, Surface
-from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.context import varied
 from symbif.symbolic.criteria import criterion_of
 from symbif.symbolic.crossings import crossings
@@ -100,12 +102,23 @@ def normal_form(
 
 
 def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
-    """Yield the forms worth printing: those that collapse, and a layered one where the interior point loses stability."""
+    """Yield the forms worth printing, where a sink is lost: those that collapse, and one layered
+    form for an interior point."""
     linear = branch.linear
     stable = [condition.reduced for condition in criterion.conditions]
-    layered = criterion.kind != "fold" and sp.false not in stable and linear.degree <= 3
+    layered = criterion.kind != "fold" and linear.degree <= 3
     layered = layered and linear.point is not None and 0 not in linear.point.stars.values()
-    for surface in critical_surfaces(criterion, branch) if criterion.possible else ():
+    hidden = [c.value for c in criterion.crossings if c.others_inside is sp.false]
+    if criterion.kind == "fold":
+        values = [c for c in criterion.crossings if size(c.value) <= SHORT // 2]
+        surfaces: list[Surface | None] = [Surface(c.parameter, c.value, c.when) for c in values]
+    else:
+        surfaces = (
+            critical_surfaces(criterion, branch)
+            if criterion.possible and sp.false not in stable
+            else []
+        )
+    for surface in (s for s in surfaces if s is None or s.value not in hidden):
         with suppress(MethodError):
             form = form_on(surface, criterion, branch, layered=layered)
             layered = layered and form.collapsed
@@ -119,26 +132,27 @@ def critical_surfaces(criterion: Criterion, branch: Branch) -> list[Surface | No
     known = [Surface(c.parameter, c.value, c.when) for c in criterion.crossings]
     if known and all(surface.is_rational for surface in known):
         return [*known, *([] if criterion.solved else [None])]
-    parameters = (
-        linear.point.model.parameters if linear.degree <= 3 and linear.point.explicit else ()
-    )
-    for parameter in (p for p in parameters if p != criterion.vary and len(parameters) <= 8):
+    equations = [r for r in criterion.surface.atoms(sp.Rel) if r.rel_op == "=="]
+    for parameter in _linear_in(equations[0], linear) if len(equations) == 1 else ():
         found, solved = crossings(criterion.kind, Branch(linear, parameter))
         others = [Surface(parameter, c.value, c.when) for c in found]
-        if (
-            solved
-            and len(others) == 1
-            and others[0].is_rational
-            and _is_whole(criterion, others[0])
-        ):
+        if solved and len(others) == 1 and others[0].is_rational:
             return [*others]
     return [*known, *([] if criterion.solved and known else [None])]
 
 
-def _is_whole(criterion: Criterion, surface: Surface) -> bool:
-    """Whether every part of the critical surface depends on the parameter that was solved for."""
-    equations = (r for r in criterion.surface.atoms(sp.Rel) if r.rel_op == "==")
-    return all(surface.parameter in base_symbols(r.lhs - r.rhs) for r in equations)
+def _linear_in(equation: sp.Rel, linear: Linearisation) -> list[sp.Symbol]:
+    """Return the two parameters for which a short equation is most simply solved."""
+    assert linear.point is not None
+    side = linear.facts.collapsed(equation.lhs - equation.rhs, READABLE)
+    if (
+        side is None
+        or not linear.point.explicit
+        or any(map(is_opaque, sp.preorder_traversal(side)))
+    ):
+        return []
+    slopes = {p: powers_of(side, p, linear.facts)[1:] for p in linear.point.model.parameters}
+    return sorted((p for p in slopes if len(slopes[p]) == 1), key=lambda p: size(slopes[p][0]))[:2]
 
 
 def form_on(

@@ -97,9 +97,9 @@ class Projection:
         if isinstance(self.eigenvalue, Pair):
             modes.append((_conjugates(self.p), _conjugates(self.q)))
         for p, q in modes:
-            share = dot(p, vector)
+            (share,) = self._name("e", [dot(p, vector)])
             vector = [a - b * share for a, b in zip(vector, q, strict=True)]
-        return list(vector)
+        return list(self._name("n", vector))
 
     def solved_off_centre(self, z: Scalar, b: Vector) -> list[Scalar]:
         """Solve (zI - A)·x = b with the critical components left out; z may be the eigenvalue."""

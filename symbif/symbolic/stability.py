@@ -12,12 +12,12 @@ from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
 from symbif.model.system import Name
 from symbif.symbolic.characteristic import READABLE, Linearisation
-from symbif.symbolic.context import model_facts, varied
+from symbif.symbolic.context import varied
 from symbif.symbolic.determinants import Monic, stability_tests
 from symbif.symbolic.results import FixedPoint, Stability
 
 _SHORT_EXISTENCE = 8
-_LONGEST_REDUCED = 400
+_LONGEST_REDUCED = 200
 
 
 class Regions(NamedTuple):
@@ -47,13 +47,15 @@ def stability_of(linear: Linearisation, vary: sp.Symbol | None) -> Stability:
     critical = _joined(sp.Or, (r.critical for r in regions))
     real = _joined(sp.And, (r.real for r in regions))
 
+    saddle = _saddle(regions, linear) if linear.point else _otherwise(regions)
+
     def state(condition: Boolean | None) -> Boolean | None:
         if condition is None or linear.point is None or size(condition) > _LONGEST_REDUCED:
             return condition
         condition, exists = reduced(condition, linear.facts), linear.point.exists
         if size(exists) > _SHORT_EXISTENCE or exists.has(Named, *linear.point.unknowns):
             return stated(condition, linear.facts, vary)
-        return stated(sp.And(exists, condition), model_facts(linear.point.model), vary)
+        return stated(sp.And(exists, condition), linear.model_facts, vary)
 
     return Stability(
         p,
@@ -61,7 +63,7 @@ def stability_of(linear: Linearisation, vary: sp.Symbol | None) -> Stability:
         _jury(*p.names) if p.degree == 3 and linear.discrete else (),
         state(sink),
         state(source),
-        state(_saddle(regions, linear)) if size(sink) <= 2 * READABLE else _otherwise(regions),
+        state(saddle) if saddle is None or size(saddle) <= READABLE else saddle,
         state(critical),
         state(real),
         state(None if real is None else negation(real)),
@@ -161,4 +163,6 @@ def _saddle(regions: list[Regions], linear: Linearisation) -> Boolean | None:
     options = [list(enumerate(reduced(kind, linear.facts) for kind in r[:3])) for r in regions]
     mixed = [case for case in product(*options) if {kind for kind, _ in case} not in ({0}, {1})]
     listed = sp.Or(*(sp.And(*(condition for _, condition in case)) for case in mixed))
-    return min(listed, reduced(rest, linear.facts), key=size)
+    if all(r.saddle is sp.false for r in regions):
+        rest = reduced(rest, linear.facts)
+    return min(listed, rest, key=size)

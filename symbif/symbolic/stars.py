@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import sympy as sp
 
 from symbif.algebra.functions import is_undefined, tidy
-from symbif.algebra.named import Named, fresh_name
+from symbif.algebra.named import Named, fresh_name, series
 from symbif.algebra.polynomials import TooLarge, factors, variables
 from symbif.algebra.shorten import shortest, size
-from symbif.algebra.signs import Facts
+from symbif.algebra.signs import Facts, is_square_root
 from symbif.model.system import Model
 
 _SHORT_ENOUGH = 10
@@ -25,6 +25,7 @@ def stars_of(
     stars = {x: value for x, value in coordinates.items() if value.is_Atom}
     long = any(size(value) > _SHORT_ENOUGH for value in coordinates.values())
     options = _rearrangements(model, coordinates, facts) if long else []
+    radicands = _long_radicands(model, coordinates)
     while pending := [x for x in coordinates if x not in stars]:
         forms = [(x, coordinates[x]) for x in pending]
         forms += [
@@ -34,8 +35,25 @@ def stars_of(
         ]
         x, definition = min(forms, key=lambda pair: size(pair[1]))
         twins = [star for other, star in stars.items() if coordinates[other] == coordinates[x]]
+        definition = definition.xreplace(radicands)
         stars[x] = twins[0] if twins else Named(star_name(model, x), definition)
     return {x: stars[x] for x in coordinates}
+
+
+def _long_radicands(model: Model, coordinates: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Expr, Named]:
+    roots = (
+        node
+        for value in coordinates.values()
+        for node in value.atoms(sp.Pow)
+        if is_square_root(node)
+    )
+    long = sorted({root.base for root in roots if size(root.base) > _SHORT_ENOUGH}, key=str)
+    names = series(
+        "DRQ",
+        [""] if len(long) == 1 else range(1, len(long) + 1),
+        (*model.state, *model.parameters),
+    )
+    return {radicand: Named(name, radicand) for radicand, name in zip(long, names, strict=True)}
 
 
 def _rearrangements(
