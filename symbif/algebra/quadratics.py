@@ -41,12 +41,14 @@ def low_roots(parts: list[sp.Expr], facts: Facts) -> list[tuple[sp.Expr, Boolean
 def explicit(solution: Solution, facts: Facts) -> Iterator[Solution]:
     """Solve the constraints of an isolated solution, innermost first, if all are quadratic."""
     pairs = zip(solution.equations, solution.leaders or (), strict=False)
-    tower = [powers_of(equation, x, facts) for equation, x in pairs]
-    if not solution.leaders or solution.dimension > 0 or max(map(len, tower)) > 3:
+    orders = (degree(facts.field.fraction(e).top, facts.field.index(x)) for e, x in pairs)
+    if not solution.leaders or solution.dimension > 0 or max(orders) > 2:
         yield solution
         return
     rest = replace(solution, equations=solution.equations[:-1], leaders=solution.leaders[:-1])
-    for root, real in low_roots(tower[-1], facts):
+    for root, real in low_roots(
+        powers_of(solution.equations[-1], solution.leaders[-1], facts), facts
+    ):
         case = replace(rest, conditions=(*rest.conditions, real))
         yield from explicit(case.put(solution.leaders[-1], root), facts)
 

@@ -43,6 +43,7 @@ _MOST_PROVED_TERMS = 40
 _MOST_UNSAMPLED_TERMS = 6
 _FEWEST_SAMPLES = 8
 _LONGEST_UNFOLDED = 60
+_LONGEST_FACT = 60
 
 
 class Facts:
@@ -84,7 +85,11 @@ class Facts:
         if isinstance(condition, sp.And):
             for part in condition.args:
                 self._learn(part)
-        if not condition.is_Relational or condition in self.relations:
+        if (
+            not condition.is_Relational
+            or condition in self.relations
+            or size(condition) > _LONGEST_FACT
+        ):
             return
         difference, allowed = condition.lhs - condition.rhs, ALLOWED[condition.rel_op]
         try:

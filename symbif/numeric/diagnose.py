@@ -204,7 +204,8 @@ def _neutral(point: Bifurcation, local: Local, state: State) -> Bifurcation:
         point = replace(
             point, kind="pitchfork", transversality=-_number(b), coefficient=_number(cubic)
         )
-        return _born(point, Real.of(b), cubic, "degenerate pitchfork")
+        point = _born(point, Real.of(b), cubic, "zero quadratic and cubic coefficients")
+        return replace(point, kind="degenerate") if point.degeneracy else point
     e = Real.of(dot(centre.p, local.form(tangent, tangent))) / 2
     if sign(b * b - 4 * a * e) != 1:
         return replace(point, transversality=mpmath.mpf(0), degeneracy=_NOT_TRANSVERSAL)

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import mpmath
 import sympy as sp
-from flint import acb, acb_mat, fmpq_poly
+from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq_poly
 
 from symbif.algebra.matrices import (
     Scalar,
@@ -135,8 +135,7 @@ class Local:
             exact = fmpq_poly([*(c.element()[0] for c in reversed(monic)), 1])
             roots = [z for z, times in exact.complex_roots() for _ in range(times)]
         else:
-            entries = [[acb(Real.of(e).ball.mid()) for e in row] for row in block]
-            roots = acb_mat(entries).eig(algorithm="approx")
+            roots = _approximate_eigenvalues(block)
         parts = [(mpmath.mpf(z.real.mid()), mpmath.mpf(z.imag.mid())) for z in roots]
         noise = max(1, *(abs(x) + abs(y) for x, y in parts)) * mpmath.mpf(10) ** (-self.digits - 12)
         return [mpmath.mpc(*(0 if abs(part) < noise else part for part in z)) for z in parts]
@@ -163,6 +162,18 @@ class Local:
             else:
                 tally["flipping" if z.real < -0.5 else "neutral"] += 1
         return RootCount(**tally, proved=False)
+
+
+def _approximate_eigenvalues(block: list[list[Scalar]]) -> list[acb]:
+    """FLINT's QR iteration may stop short without saying so; mpmath's is slower, and raises."""
+    matrix = acb_mat([[acb(Real.of(e).ball.mid()) for e in row] for row in block])
+    roots = [z.mid() for z in matrix.eig(algorithm="approx")]
+    wanted = matrix.charpoly()
+    allowed = max(abs(c).upper() for c in wanted.coeffs()) * arb(2) ** (-ctx.prec * 9 // 10)
+    if all(abs(c).lower() < allowed for c in (acb_poly.from_roots(roots) - wanted).coeffs()):
+        return roots
+    plain = mpmath.matrix([[mpmath.mpf(e.real) for e in row] for row in matrix.tolist()])
+    return [acb(z.real, z.imag) for z in mpmath.eig(plain, left=False, right=False)]
 
 
 def _partitions(subset: tuple[int, ...]) -> list[list[tuple[int, ...]]]:

@@ -51,13 +51,13 @@ class Linearisation:
         self.taken: list[object] = []
         self.kept: frozenset[sp.Symbol] = frozenset()
         # Coordinates this long do not cancel to anything short, so they are never unfolded.
-        self._unwieldy: frozenset[sp.Symbol] = frozenset()
+        self.unwieldy: frozenset[sp.Symbol] = frozenset()
         if self.point:
             model = self.point.model
             self.at_point = AtPoint(self.point, self.facts)
             self.kept = frozenset([*self.point.stars.values(), *self.at_point.shared.values()])
             pairs = ((self.point.stars[x], value) for x, value in self.point.coordinates.items())
-            self._unwieldy = frozenset(star for star, value in pairs if size(value) > SHORT)
+            self.unwieldy = frozenset(star for star, value in pairs if size(value) > SHORT)
             self.taken = [
                 *model.state,
                 *model.parameters,
@@ -78,7 +78,7 @@ class Linearisation:
         return self._shortened[key]
 
     def _short(self, expression: sp.Expr, limit: int, leeway: float) -> sp.Expr | None:
-        collapsed = self.facts.collapsed(expression, limit, self._unwieldy)
+        collapsed = self.facts.collapsed(expression, limit, self.unwieldy)
         if collapsed is not None and collapsed.has(Named) and size(collapsed) > SHORT:
             collapsed = None
         if collapsed is not None and size(collapsed) <= 3 * leeway:
@@ -117,7 +117,7 @@ class Linearisation:
         return [[c if c is not None and c.is_number else e for c, e in row] for row in pairs]
 
     def _collapsed_entry(self, entry: sp.Expr) -> sp.Expr | None:
-        if not entry.has(Named) or entry.has(*self._unwieldy):
+        if not entry.has(Named) or entry.has(*self.unwieldy):
             return None if entry.has(Named) else entry
         whole = self.facts.collapsed(entry, SHORT)
         terms = [self.facts.collapsed(term, SHORT) for term in sp.Add.make_args(entry)]
@@ -210,7 +210,7 @@ class Linearisation:
     def _split(self, values: list[sp.Expr]) -> list[list[sp.Expr]]:
         """Factor a polynomial over the parameters, or else over the coordinates."""
         variable = sp.Dummy("L")
-        for kept in (self._unwieldy, self.kept) if len(values) > 1 else ():
+        for kept in (self.unwieldy, self.kept) if len(values) > 1 else ():
             field = self.facts.unfolding(kept)
             try:
                 top = field.without_squares(field.fraction(Monic(values)(variable))).top
@@ -250,7 +250,7 @@ class Linearisation:
         """Return the short form, or a longer product of readable factors in the parameters."""
         if (short := self.short(general)) is not None:
             return short
-        product = self.facts.collapsed(general, 2 * READABLE, self._unwieldy)
+        product = self.facts.collapsed(general, 2 * READABLE, self.unwieldy)
         readable = (
             product is not None
             and not product.has(Named)

@@ -27,7 +27,8 @@ from symbif.symbolic.results import Crossing
 from symbif.symbolic.stability import all_stable, signed
 
 _LONGEST_VALUE = 200
-_MOST_TERMS = 150
+_MOST_TERMS = 100
+_MOST_TERMS_WITH_RADICAL = 4
 
 
 def pair_angle(kind: str, p: Monic, linear: Linearisation) -> sp.Expr | None:
@@ -129,7 +130,12 @@ def _solved_for(
         held = [field.generators[v] for v in variables(factor)]
         if not any(map(branch.depends, held)):
             continue
-        if len(factor) > _MOST_TERMS or any(base_symbols(g) & set(branch.moving[1:]) for g in held):
+        radical = any(
+            is_square_root(g) and size(g) > SHORT // 2 and branch.depends(g) for g in held
+        )
+        if len(factor) > (_MOST_TERMS_WITH_RADICAL if radical else _MOST_TERMS) or any(
+            base_symbols(g) & set(branch.moving[1:]) for g in held
+        ):
             yield None
             continue
         equation = field.expanded(factor)

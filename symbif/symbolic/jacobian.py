@@ -31,6 +31,7 @@ class AtPoint:
         self._moving = [
             s for star in point.stars.values() for s in star.free_symbols if _is_star(s, point)
         ]
+        self._functions: dict[sp.Expr, sp.Expr] = {}
         self._levels: dict[int, Fraction] = {}
         for residual in point.model.residuals:
             try:
@@ -86,8 +87,13 @@ class AtPoint:
         if is_undefined(value):
             return sp.nan
         functions = {node for node in sp.preorder_traversal(value) if is_opaque(node)}
-        value = value.xreplace({f: self._function(f) for f in sorted(functions, key=str)})
+        value = value.xreplace({f: self._known_function(f) for f in sorted(functions, key=str)})
         return value.xreplace(self.shared)
+
+    def _known_function(self, node: sp.Expr) -> sp.Expr:
+        if node not in self._functions:
+            self._functions[node] = self._function(node)
+        return self._functions[node]
 
     def _function(self, node: sp.Expr) -> sp.Expr:
         field = self._facts.field

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.functions import is_opaque
 from symbif.algebra.inequalities import relation, stated
 from symbif.algebra.matrices import dot
+from symbif.algebra.named import base_symbols
 from symbif.algebra.pairs import conjugate
 from symbif.algebra.polynomials import TooLarge
 from symbif.algebra.quadratics import powers_of
@@ -107,14 +108,15 @@ def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
     linear = branch.linear
     stable = [condition.reduced for condition in criterion.conditions]
     layered = criterion.kind != "fold" and linear.degree <= 3
-    layered = layered and linear.point is not None and 0 not in linear.point.stars.values()
+    interior = linear.point is not None and 0 not in linear.point.stars.values()
+    layered = layered and interior
     hidden = [c.value for c in criterion.crossings if c.others_inside is sp.false]
     if criterion.kind == "fold":
         values = [c for c in criterion.crossings if size(c.value) <= SHORT // 2]
         surfaces: list[Surface | None] = [Surface(c.parameter, c.value, c.when) for c in values]
     else:
         surfaces = (
-            critical_surfaces(criterion, branch)
+            critical_surfaces(criterion, branch, search=interior)
             if criterion.possible and sp.false not in stable
             else []
         )
@@ -125,7 +127,9 @@ def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
             yield form
 
 
-def critical_surfaces(criterion: Criterion, branch: Branch) -> list[Surface | None]:
+def critical_surfaces(
+    criterion: Criterion, branch: Branch, search: bool = True
+) -> list[Surface | None]:
     """Return the critical values of `vary`, or else those of a parameter that gives short ones."""
     linear = branch.linear
     assert linear.point is not None
@@ -133,7 +137,7 @@ def critical_surfaces(criterion: Criterion, branch: Branch) -> list[Surface | No
     if known and all(surface.is_rational for surface in known):
         return [*known, *([] if criterion.solved else [None])]
     equations = [r for r in criterion.surface.atoms(sp.Rel) if r.rel_op == "=="]
-    for parameter in _linear_in(equations[0], linear) if len(equations) == 1 else ():
+    for parameter in _linear_in(equations[0], linear) if search and len(equations) == 1 else ():
         found, solved = crossings(criterion.kind, Branch(linear, parameter))
         others = [Surface(parameter, c.value, c.when) for c in found]
         if solved and len(others) == 1 and others[0].is_rational:
@@ -164,7 +168,9 @@ def form_on(
     layered: bool = True,
 ) -> NormalForm:
     """Try to collapse on the surface, and otherwise name each step."""
-    if surface is not None:
+    if surface is not None and not any(
+        surface.parameter in base_symbols(s) for s in branch.linear.unwieldy
+    ):
         with suppress(TooLarge, ZeroDivisionError):
             return _form(Centre(criterion, branch, surface), pitchfork)
     try:

@@ -158,7 +158,12 @@ def _otherwise(regions: list[Regions]) -> Boolean | None:
 def _saddle(regions: list[Regions], linear: Linearisation) -> Boolean | None:
     """List the mixed cases, where that is shorter than saying what a saddle is not."""
     rest = _otherwise(regions)
-    if rest is None or len(regions) > 3 or any(r.saddle is None for r in regions):
+    if (
+        rest is None
+        or len(regions) > 3
+        or size(rest) > _LONGEST_REDUCED
+        or any(r.saddle is None for r in regions)
+    ):
         return rest
     options = [list(enumerate(reduced(kind, linear.facts) for kind in r[:3])) for r in regions]
     mixed = [case for case in product(*options) if {kind for kind, _ in case} not in ({0}, {1})]

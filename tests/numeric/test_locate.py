@@ -1,3 +1,4 @@
+import math
 import warnings
 from functools import cache
 
@@ -127,3 +128,11 @@ def test_bad_requests_are_named():
         sb.locate(henon, "a", at={"b": 0.3})
     with pytest.raises(sb.InputError, match="limit is 1000"):
         sb.locate(henon, "a", (1, 2), at={"b": 0.3}, digits=10**6)
+
+
+def test_a_double_eigenvalue_in_a_ring_of_twenty():
+    rule = "x{0}' = 0.9*x{0}*exp(r*(1 - x{0})) + 0.05*(x{1} + x{2})"
+    ring = "; ".join(rule.format(i, (i + 1) % 20, (i - 1) % 20) for i in range(20))
+    (point,) = locate(ring, (2.04, 2.05), True)
+    assert point.degeneracy == "double eigenvalue -1"
+    assert float(point.value) == pytest.approx(1 + (1 + math.cos(0.7 * math.pi) / 10) / 0.9)
