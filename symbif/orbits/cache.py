@@ -19,6 +19,8 @@ from types import ModuleType
 
 import numba
 import platformdirs
+from llvmlite.binding import get_host_cpu_name
+from numba.core.codegen import get_host_cpu_features
 
 from symbif.orbits import lanes
 
@@ -50,7 +52,9 @@ def compiled(source: str) -> Kernel:
 @lru_cache(maxsize=64)
 def _compiled(source: str) -> Kernel:
     text = source.encode()
-    digest = hashlib.sha256(text + Path(lanes.__file__).read_bytes()).hexdigest()[:32]
+    # Machines that share a home folder must not race for one entry.
+    target = f"{get_host_cpu_name()} {get_host_cpu_features()} {numba.__version__}".encode()
+    digest = hashlib.sha256(text + target + Path(lanes.__file__).read_bytes()).hexdigest()[:32]
     module = sys.modules[f"symbif_{digest}"] = ModuleType(f"symbif_{digest}")
     path = cache_folder() / f"{module.__name__}.py"
     exec(compile(source, path, "exec"), vars(module))

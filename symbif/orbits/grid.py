@@ -107,15 +107,13 @@ def _grid(
     counts = [limits.checked("samples", count, limits.NUMBERS_KEPT, least=2) for count in samples]
     check_size(math.prod(counts) * 4, "samples")
     _floats(list(at.values()), "a parameter value")
-    axes = [
-        np.linspace(*_floats(ends, "an end of the range"), num=count)
-        for ends, count in zip(ranges.values(), counts, strict=True)
-    ]
+    bounds = [_floats(ends, "an end of the range") for ends in ranges.values()]
+    axes = [np.linspace(low, high, n) for (low, high), n in zip(bounds, counts, strict=True)]
     start = None if chosen.start is None else _floats(chosen.start, "start")
     return Grid(model, at, start, tuple(ranges), tuple(ranges.values()), tuple(axes))
 
 
-def _floats(numbers: Sequence[sp.Expr], what: str) -> Any:
+def _floats(numbers: Sequence[sp.Expr], what: str) -> tuple[float, ...]:
     floats = tuple(map(float, numbers))
     if not all(abs(value) < 1e300 for value in floats):
         raise InputError(f"{what} is too large for an orbit, which is computed in floats")

@@ -24,6 +24,8 @@ from symbif.symbolic.labels import support_label
 _SEEDS = {0: (), 1: (0.02, 0.27, 0.51, 0.76, 0.98), 2: (0.04, 0.51, 0.96)}
 _GUESSES = 600
 _POINTS = 32
+# Above this, `classify` can take many seconds, so it is called once.
+_SLOW_DIMENSION = 8
 _NEWTON_STEPS = 30
 _CONVERGED, _ZERO, _SAME = 1e-9, 1e-11, 1e-7
 
@@ -119,7 +121,8 @@ class Sheets:
     def _seeds(self) -> tuple[np.ndarray, np.ndarray]:
         grid, nodes, states = self.grid, [], []
         logging.getLogger("symbif").info("following the fixed points")
-        for fractions in product(_SEEDS[len(grid.axes)], repeat=len(grid.axes)):
+        places = _SEEDS[len(grid.axes)] if self.n <= _SLOW_DIMENSION else (0.51,)
+        for fractions in product(places, repeat=len(grid.axes)):
             node, at = 0, dict(grid.at)
             for p, axis, fraction in zip(grid.vary, grid.axes, fractions, strict=True):
                 index = np.abs(axis - axis[0] - fraction * np.ptp(axis)).argmin()

@@ -211,7 +211,7 @@ def measure(case, python):
 
 
 def cold_start(case, python):
-    caches = [f"{case.name}{i}" for i in range(3)]
+    caches = [f"{case.name}{i}" for i in range(2)]
     ours, cached = (min(best(partial(case.first_diagram, c), 1) for c in caches) for _ in range(2))
     peer = best(lambda: case.peer(python, "diagram"), 2) if python else np.nan
     return [case.name, *(shown(t, " s") for t in (ours, cached, peer)), shown(ours / peer)]

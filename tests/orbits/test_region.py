@@ -59,7 +59,7 @@ def test_a_transcendental_model_with_an_implicit_point():
 def test_a_flow_has_a_hopf_curve():
     brusselator = sb.parse("dx/dt = a - (b + 1)*x + x^2*y; dy/dt = b*x - x^2*y")
     a, b = vertices(
-        sb.stable_region(brusselator, "a b".split(), ((0.2, 2), (0.2, 5)), samples=40), "hopf"
+        sb.stable_region(brusselator, ("a", "b"), ((0.2, 2), (0.2, 5)), samples=40), "hopf"
     )
     assert b == pytest.approx(1 + a**2, abs=1e-2)
 
