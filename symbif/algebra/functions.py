@@ -25,7 +25,8 @@ def is_undefined(expression: sp.Expr) -> bool:
 
 def domain(expressions: Iterable[sp.Expr]) -> tuple[list[sp.Expr], list[Boolean]]:
     """Return the denominators, and the conditions for logarithms and powers to be real."""
-    denominators, conditions = {}, {}
+    denominators: dict[sp.Expr, None] = {}
+    conditions: dict[Boolean, None] = {}
     for node in (n for e in expressions for n in sp.preorder_traversal(e) if not n.is_number):
         if node.is_Pow and node.exp.is_negative:
             denominators[node.base] = None

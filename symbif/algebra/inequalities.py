@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from math import prod
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.function_signs import monotone_equivalent
 from symbif.algebra.intervals import as_intervals
 from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, degree, variables
 from symbif.algebra.positivity import ANY, NEGATIVE, NONZERO, ZERO, Signs, product_signs
-from symbif.algebra.rational import Fraction, whole
+from symbif.algebra.rational import Fraction, is_square_root, whole
 from symbif.algebra.shorten import size
-from symbif.algebra.signs import ALLOWED, Facts, is_square_root
+from symbif.algebra.signs import ALLOWED, Facts
 
 _OPERATORS = {signs: operator for operator, signs in ALLOWED.items()}
 _MOST_TERMS = 120
@@ -59,7 +61,7 @@ def reduced(condition: Boolean, facts: Facts) -> Boolean:
     return condition
 
 
-def _reduced_parts(joiner: type, parts: Iterable[Boolean], facts: Facts) -> Boolean:
+def _reduced_parts(joiner: Any, parts: Iterable[Boolean], facts: Facts) -> Boolean:
     """Reduce each part, longest first, in the knowledge that the other relations do not decide."""
     alone = []
     for part in sorted(parts, key=size):
@@ -79,9 +81,10 @@ def _reduced_parts(joiner: type, parts: Iterable[Boolean], facts: Facts) -> Bool
     return joiner(*current)
 
 
-def _merged(joiner: type, parts: Iterable[Boolean]) -> Boolean:
+def _merged(joiner: Any, parts: Iterable[Boolean]) -> Boolean:
     """Join conditions, making one relation of those on the same expression: u < 0 or u > 0."""
-    joined, signs = joiner(*parts), {}
+    joined = joiner(*parts)
+    signs: dict[sp.Expr, Signs] = {}
     if not isinstance(joined, joiner):
         return joined
     for part in (p for p in joined.args if p.is_Relational):
@@ -107,6 +110,8 @@ def _factored_relation(condition: sp.Rel, facts: Facts) -> Boolean:
     possible = facts.signs(difference)
     if possible <= allowed or not possible & allowed:
         return sp.true if possible <= allowed else sp.false
+    if 0 not in possible:
+        allowed -= ZERO
     try:
         sign, left = facts.split(facts.field.without_squares(facts.field.fraction(difference)))
         if sum(len(f) for f, _ in left) > _MOST_TERMS:
@@ -144,7 +149,7 @@ def _of_factor(p: Polynomial, allowed: Signs, facts: Facts) -> Boolean:
     possible = facts.factor_signs(p)
     if possible <= allowed or not possible & allowed:
         return sp.true if possible <= allowed else sp.false
-    if (equivalent := facts.monotone_equivalent(p)) is not None:
+    if (equivalent := monotone_equivalent(p, facts)) is not None:
         return reduced(relation(equivalent, _OPERATORS[allowed]), facts)
     plain = relation(facts.written(whole(p)), _OPERATORS[allowed])
     cleared = _without_radical(p, allowed, facts)

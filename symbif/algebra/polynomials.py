@@ -6,10 +6,11 @@ Work is refused by its size, never by the clock, so that every machine gives the
 from collections.abc import Iterable
 from functools import lru_cache
 from math import comb, prod
+from typing import TypeAlias
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly
 
-Polynomial = fmpz_mpoly
+Polynomial: TypeAlias = fmpz_mpoly
 Factored = tuple[int, tuple[tuple[Polynomial, int], ...]]
 
 _MOST_FACTORED_TERMS = 6000

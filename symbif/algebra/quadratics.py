@@ -9,10 +9,10 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.functions import square_root
 from symbif.algebra.inequalities import relation
 from symbif.algebra.polynomials import TooLarge, coefficients, degree, variables
-from symbif.algebra.rational import whole
+from symbif.algebra.rational import is_square_root, whole
 from symbif.algebra.shorten import shortest
-from symbif.algebra.signs import Facts, is_square_root
-from symbif.algebra.systems import Solution
+from symbif.algebra.signs import Facts
+from symbif.algebra.solution import Solution
 
 
 def powers_of(polynomial: sp.Expr, x: sp.Symbol, facts: Facts) -> list[sp.Expr]:

@@ -104,6 +104,10 @@ def whole(p: Polynomial) -> Fraction:
     return Fraction(p, p.context().constant(1))
 
 
+def is_square_root(expression: sp.Expr) -> bool:
+    return bool(expression.is_Pow and expression.exp is sp.S.Half)
+
+
 class Field:
     """Converts between SymPy and fractions, taking on a generator for each new opaque quantity.
 

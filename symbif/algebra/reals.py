@@ -1,7 +1,7 @@
-"""Real numbers whose sign can be decided: a ball first, exact arithmetic only when it holds zero."""
+"""Real numbers whose sign can be decided: by a ball, or exactly if that holds zero."""
 
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -205,7 +205,6 @@ def evaluate(expression: sp.Expr, values: dict[sp.Expr, Real]) -> Real:
     return values[expression]
 
 
-_BALL_METHODS: Mapping[Any, str] = {sp.LambertW: "lambertw"}
 # The one rational point on each function's graph, which keeps exp(0) = 1 exact.
 _RATIONAL_POINTS = {
     sp.exp: (0, 1), sp.cos: (0, 1), sp.cosh: (0, 1), sp.log: (1, 0), sp.acos: (1, 0),
@@ -237,7 +236,7 @@ def _evaluate_node(node: sp.Expr, values: dict[sp.Expr, Real]) -> Real:
     argument, image = _RATIONAL_POINTS.get(node.func, (0, 0))
     if (first - argument).sign() == 0:
         return Real.of(image)
-    return Real(getattr(first.ball, _BALL_METHODS.get(node.func, node.func.__name__))())
+    return Real(getattr(first.ball, node.func.__name__.lower())())
 
 
 def _power(base: Real, exponent: Real) -> Real:

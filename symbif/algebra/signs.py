@@ -7,12 +7,17 @@ from math import prod
 import numpy as np
 import sympy as sp
 
+from symbif.algebra.function_signs import (
+    constant_signs,
+    linear_signs,
+    own_signs,
+    signs_by_constants,
+)
 from symbif.algebra.named import Named
 from symbif.algebra.polynomials import (
     Keyed,
     Polynomial,
     TooLarge,
-    coefficients,
     factorise,
     variables,
 )
@@ -32,7 +37,6 @@ from symbif.algebra.positivity import (
     product_signs,
 )
 from symbif.algebra.rational import Field, Fraction
-from symbif.algebra.reals import evaluate, precision
 from symbif.algebra.samples import COUNT, Samples
 from symbif.algebra.shorten import size, written
 
@@ -124,10 +128,10 @@ class Facts:
         return sign, [(self.field.lift(f), k) for f, k in left]
 
     def signs(self, expression: sp.Expr) -> Signs:
-        """Return the signs that an expression may have where it is defined; the rest are ruled out."""
+        """Return the signs that are not ruled out for an expression, where it is defined."""
         expression = sp.S(expression)
         if expression.is_number:
-            return _constant_signs(expression)
+            return constant_signs(expression)
         try:
             return self._fraction_signs(self.field.fraction(expression))
         except (TooLarge, ZeroDivisionError):
@@ -193,19 +197,8 @@ class Facts:
         if g.is_Symbol:
             return POSITIVE if g in self._positive else ANY
         if g.is_number:
-            return _constant_signs(g)
-        if isinstance(g, (sp.exp, sp.cosh)):
-            return POSITIVE
-        if g.is_Pow:
-            # A power that is not whole is real only where its base is not negative.
-            return POSITIVE if 0 not in self._shallow_signs(g.base) else NONNEGATIVE
-        if isinstance(g, sp.log):
-            return self._shallow_signs(g.args[0] - 1)
-        if isinstance(g, sp.LambertW) and len(g.args) > 1:
-            return NEGATIVE
-        if isinstance(g, (sp.LambertW, sp.sinh, sp.tanh, sp.atan, sp.asin)):
-            return self._shallow_signs(g.args[0])
-        return ANY
+            return constant_signs(g)
+        return own_signs(g, self._shallow_signs)
 
     def _shallow_signs(self, expression: sp.Expr) -> Signs:
         try:
@@ -219,84 +212,15 @@ class Facts:
         """Use what the generators stand for: definitions, square roots and monotone functions."""
         held = {v: self.field.generators[v] for v in sorted(variables(p))}
         if all(g.is_number for g in held.values()):
-            return _constant_signs(self.field.expanded(p))
+            return constant_signs(self.field.expanded(p))
         if names := {g: g.definition for g in held.values() if isinstance(g, Named)}:
             opened = self.field.expanded(p).xreplace(names)
             return self.signs(opened) if size(opened) <= _LONGEST_UNFOLDED else ANY
-        for v, g in held.items():
-            parts = coefficients(p, v) if is_square_root(g) else []
-            if len(parts) == 2:
-                a, b = map(self.field.expanded, parts)
-                plain, radical = self.signs(a), product_signs([self.signs(b), self.signs(g)])
-                if plain | radical in (POSITIVE, NEGATIVE, NONNEGATIVE, NONPOSITIVE):
-                    return plain | radical if 0 in plain & radical else (plain | radical) - ZERO
-                larger = self.sign(a**2 - b**2 * g.base)
-                if larger:
-                    return (plain if larger > 0 else radical) - ZERO
-        equivalent = self.monotone_equivalent(p)
-        if equivalent is not None:
-            return self.signs(equivalent)
-        return self._signs_by_tangents(p) & self._signs_by_constants(p)
-
-    def _signs_by_tangents(self, p: Polynomial) -> Signs:
-        """Use 1 - 1/u <= log(u) <= u - 1, which are strict unless u = 1."""
-        for v in sorted(variables(p)):
-            g, parts = self.field.generators[v], coefficients(p, v)
-            if isinstance(g, sp.log) and not g.is_number and len(parts) == 2:
-                (a, b), u = map(self.field.expanded, parts), g.args[0]
-                slope, touching = self.sign(b), self.signs(u - 1) & ZERO
-                for side, bound in ((1, 1 - 1 / u), (-1, u - 1)) if slope else ():
-                    if self.signs(side * slope * (a + b * bound)) <= NONNEGATIVE:
-                        return frozenset({side * slope}) | touching
-        return ANY
-
-    def _signs_by_constants(self, p: Polynomial) -> Signs:
-        """Compare with a known inequality from which p differs by a constant, such as exp(2) - 1."""
-        if len(p) > 3:
-            return ANY
-        value = self.field.expanded(p)
-        for q, signs in (pair for pair in self._listed() if len(pair[0]) <= 3):
-            fact = self.field.expanded(q)
-            if (
-                signs <= NONNEGATIVE
-                and len(fact.free_symbols) == 1
-                and fact.free_symbols == value.free_symbols
-            ):
-                (x,) = fact.free_symbols
-                rate, own = fact.diff(x), value.diff(x)
-                if rate.is_number and own.is_number and rate != 0:
-                    side = _constant_signs(own / rate)
-                    if (
-                        side == _constant_signs(sp.expand(value - own / rate * fact))
-                        and len(side) == 1
-                    ):
-                        return side
-        return ANY
-
-    def monotone_equivalent(self, p: Polynomial) -> sp.Expr | None:
-        """For p = a + b·f(u) with f monotone, return an expression in u with the sign of p."""
-        for a, b, g in self.field.linear_forms(p):
-            slope = self.sign(b)
-            if slope and (above := self._exceeds(g, -a / b)) is not None:
-                return slope * above
-        return None
-
-    def _exceeds(self, g: sp.Expr, level: sp.Expr) -> sp.Expr | None:
-        """Return an expression with the sign of g - level."""
-        if isinstance(g, sp.log) and level.is_number:
-            return g.args[0] - sp.exp(level)
-        if isinstance(g, sp.LambertW) and level.is_Rational:
-            branch = -1 if len(g.args) > 1 else 1
-            if branch * (level + 1) < 0:
-                return sp.Integer(branch)
-            return branch * (g.args[0] - level * sp.exp(level))
-        if isinstance(g, sp.exp) and level.is_number and level.is_positive:
-            return g.args[0] - sp.log(level)
-        if g.is_Pow and level == 1 and (direction := self.sign(g.exp)):
-            return direction * (g.base - 1)
-        if is_square_root(g) and self.signs(level) <= NONNEGATIVE:
-            return g.base - level**2
-        return None
+        lines = (
+            self.field.expanded(q) for q, s in self._listed() if s <= NONNEGATIVE and len(q) <= 3
+        )
+        compared = signs_by_constants(self.field.expanded(p), lines) if len(p) <= 3 else ANY
+        return compared & linear_signs(p, self)
 
     def factored(self, expression: sp.Expr, limit: int | None = None) -> sp.Expr | None:
         """Return the factored form in the same named quantities; None if longer than `limit`."""
@@ -351,18 +275,3 @@ class Facts:
             return min(signs) if signs in (POSITIVE, NEGATIVE) else None
 
         return written(source, value, limit, orient)
-
-
-def is_square_root(expression: sp.Expr) -> bool:
-    return bool(expression.is_Pow and expression.exp is sp.S.Half)
-
-
-def _constant_signs(number: sp.Expr) -> Signs:
-    if number.has(sp.zoo, sp.nan, sp.I):
-        return ANY
-    with precision(300):
-        try:
-            sign = evaluate(number, {}).sign()
-        except ZeroDivisionError:
-            return ANY
-    return ANY if sign is None else frozenset({sign})

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeAlias
 
 import sympy as sp
 
@@ -14,7 +14,7 @@ from symbif.model.sizes import substitute
 from symbif.model.values import exact_floats, exact_number
 from symbif.result import Result
 
-Name = str | sp.Symbol
+Name: TypeAlias = str | sp.Symbol
 Values = Mapping[Name, Any]
 
 FUNCTIONS = (

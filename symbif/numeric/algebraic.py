@@ -13,7 +13,8 @@ from symbif.algebra.quadratics import explicit
 from symbif.algebra.reals import Real, evaluate
 from symbif.algebra.roots import real_roots, univariate
 from symbif.algebra.signs import Facts
-from symbif.algebra.systems import Solution, Solver, system
+from symbif.algebra.solution import Solution, system
+from symbif.algebra.systems import Solver
 from symbif.model.system import Model
 from symbif.numeric.local import State
 from symbif.symbolic.context import model_facts
@@ -82,7 +83,7 @@ def solve_exactly(model: Model) -> tuple[list[State] | None, list[FixedPoint], s
         solutions = list(solver.solutions(system(model.residuals, model.state)))
         found = (point_of(model, s, facts) for s in solutions if s.dimension > 0)
         families = labelled([family for family in found if family is not None])
-        states = [
+        states: list[State] = [
             [values[x] for x in model.state]
             for solution in solutions
             if solution.dimension <= 0

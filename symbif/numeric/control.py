@@ -55,7 +55,7 @@ class ControlledPoint(Result):
 
 @dataclass(frozen=True)
 class Control(Result):
-    """Hybrid control of every feasible fixed point. `complete` and `notes` are as for `classify`."""
+    """Hybrid control of every feasible fixed point; `complete` and `notes` are `classify`'s."""
 
     model: Model
     at: Mapping[sp.Symbol, sp.Expr]
@@ -154,7 +154,9 @@ def _controlled(point: ClassifiedPoint, local: Local, rho: sp.Symbol) -> Control
 def _shifted(monic: Sequence[Real]) -> list[Real]:
     """Return the polynomial whose roots are λ - 1."""
     n, p = len(monic), Monic(monic)
-    return [sum(comb(n - i, k - i) * p.c(i) for i in range(k + 1)) for k in range(1, n + 1)]
+    return [
+        Real.of(sum(comb(n - i, k - i) * p.c(i) for i in range(k + 1))) for k in range(1, n + 1)
+    ]
 
 
 def _equal(a: mpf, b: mpf, digits: int) -> bool:
@@ -196,7 +198,8 @@ def _exact_bound(local: Local, upper: mpf, kind: str) -> sp.Expr | None:
 
 def _written(value: Real, digits: int) -> sp.Expr:
     """Return a short rational exactly, and any other number as a decimal."""
-    if value.is_algebraic and value.root is None and (exact := closed_form(value)).q < 10**6:
+    exact = closed_form(value) if value.root is None else None
+    if exact is not None and exact.q < 10**6:
         return exact
     return sp.Float(value.to_mpf(), digits) if value.sign() else sp.S.Zero
 

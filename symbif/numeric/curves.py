@@ -11,6 +11,7 @@ from dataclasses import replace
 import sympy as sp
 from flint import fmpq, fmpz_poly
 
+from symbif.algebra.function_signs import monotone_equivalent
 from symbif.algebra.functions import is_opaque
 from symbif.algebra.inequalities import relation
 from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
@@ -29,7 +30,8 @@ from symbif.algebra.rational import Fraction
 from symbif.algebra.reals import Real, evaluate
 from symbif.algebra.roots import real_roots, univariate
 from symbif.algebra.signs import Facts
-from symbif.algebra.systems import Solution, Solver, system
+from symbif.algebra.solution import Solution, system
+from symbif.algebra.systems import Solver
 from symbif.model.derivatives import jacobian
 from symbif.model.system import Model
 from symbif.numeric.algebraic import NotAlgebraic, completed, has_real_root, real_points
@@ -141,7 +143,8 @@ class Curve:
 
     def tests(self) -> list[Polynomial]:
         """Return polynomials of which one is zero wherever an eigenvalue is critical."""
-        discrete, found = self.sweep.model.discrete, []
+        discrete = self.sweep.model.discrete
+        found: list[Polynomial] = []
         matrix = [
             [0 if e == 0 else self._on_curve(e) or 0 for e in row]
             for row in self.sweep.jacobian.tolist()
@@ -168,7 +171,7 @@ class Curve:
             return [factor]
         if 0 not in self.sweep.in_range.factor_signs(factor):
             return []
-        equivalent = self.sweep.in_range.monotone_equivalent(factor)
+        equivalent = monotone_equivalent(factor, self.sweep.in_range)
         if equivalent is None or _is_irrational(equivalent):
             raise NotAlgebraic
         return factors(self._field.fraction(equivalent).top)

@@ -122,7 +122,7 @@ def _number(value: Real | int) -> mpmath.mpf:
 def _born(
     point: Bifurcation, speed: Real, cubic: Real, degeneracy: str, spread: int = 1
 ) -> Bifurcation:
-    """Read the direction from |u| → |u| + speed·μ·|u| + cubic·|u|³, with μ the parameter's excess."""
+    """Read the direction from |u| → |u| + speed·(parameter - value)·|u| + cubic·|u|³."""
     if not sign(speed):
         return replace(point, kind="degenerate", degeneracy=_NOT_TRANSVERSAL)
     if not sign(cubic):

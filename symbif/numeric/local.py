@@ -178,7 +178,7 @@ def _approximate_eigenvalues(block: list[list[Scalar]]) -> list[acb]:
 
 def _partitions(subset: tuple[int, ...]) -> list[list[tuple[int, ...]]]:
     """Return every way to split up to three indices into groups."""
-    singles = [[(i,) for i in subset]]
+    singles: list[list[tuple[int, ...]]] = [[(i,) for i in subset]]
     mixed = [[(i,), tuple(j for j in subset if j != i)] for i in subset] if len(subset) == 3 else []
     return singles + mixed + ([[subset]] if len(subset) > 1 else [])
 

@@ -39,7 +39,9 @@ class Branch:
             slope = self.derivative(symbol.definition) if named else self._implicit(symbol)
             slope = shortest([self.linear.short(slope, min(SHORT, 2 * size(slope))), slope])
             self._slopes[symbol] = (
-                slope if size(slope) <= 2 else Named(f"{symbol.name}_prime", slope)
+                slope
+                if size(slope) <= 2 and not slope.is_Add
+                else Named(f"{symbol.name}_prime", slope)
             )
         return self._slopes[symbol]
 

@@ -18,9 +18,8 @@ from symbif.algebra.matrices import (
 )
 from symbif.algebra.named import Named, base_symbols, fresh_name, substituted
 from symbif.algebra.pairs import Pair, conjugate
-from symbif.algebra.rational import Field, Fraction
+from symbif.algebra.rational import Field, Fraction, is_square_root
 from symbif.algebra.shorten import size
-from symbif.algebra.signs import is_square_root
 from symbif.errors import MethodError
 from symbif.model.derivatives import partials
 from symbif.symbolic.branch import Branch
@@ -91,8 +90,8 @@ class Centre:
 
     def _name(self, name: str, definition: sp.Expr) -> Named:
         if definition not in self._names:
-            self._taken.append(fresh_name(name, self._taken))
-            self._names[definition] = Named(self._taken[-1], definition)
+            self._names[definition] = Named(fresh_name(name, self._taken), definition)
+            self._taken.append(self._names[definition])
         return self._names[definition]
 
     def shown(self, name: str, value: Scalar, strict: bool = False) -> sp.Expr:
@@ -289,7 +288,7 @@ class Centre:
             manifold.append(
                 sp.Add(*(self.shown(f"{n}{i}", v) * monomial for n, (v, monomial) in terms.items()))
             )
-        terms = (
+        powers = (
             self.shown(f"g{j}{k}", g) * z**j * zbar**k for (j, k), g in centre.restricted().items()
         )
-        return (z, zbar), tuple(manifold), self.eigenvalue * z + sp.Add(*terms)
+        return (z, zbar), tuple(manifold), self.eigenvalue * z + sp.Add(*powers)

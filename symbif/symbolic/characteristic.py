@@ -181,7 +181,7 @@ class Linearisation:
             ) from None
         return [
             self.brief(
-                c, max(SHORT, size(c) * (2 if len(c.atoms(Named)) > 5 else 1)), _LEAST_LEEWAY
+                c, max(SHORT // 2, size(c) * (2 if len(c.atoms(Named)) > 5 else 1)), _LEAST_LEEWAY
             )
             for c in layered
         ]

@@ -66,7 +66,7 @@ def criterion_of(kind: str, branch: Branch) -> Criterion:
     general = transversality(kind, own, branch)
     found, solved = crossings(kind, branch) if linear.point and vary else ((), False)
     surface = sp.Or(*surfaces.values())
-    resonances = (("1:3", 2 * psi + 1), ("1:4", psi)) if kind == "neimark-sacker" else ()
+    resonances = (("1:3", 2 * psi + 1), ("1:4", psi)) if psi is not None and linear.discrete else ()
     return Criterion(
         kind,
         linear.characteristic,

@@ -10,9 +10,11 @@ from symbif.algebra.inequalities import each_relation, reduced, relation, stated
 from symbif.algebra.named import Named, base_symbols, substituted, unfold
 from symbif.algebra.polynomials import TooLarge, factors, variables
 from symbif.algebra.quadratics import explicit, radical_form
+from symbif.algebra.rational import is_square_root
 from symbif.algebra.shorten import size
-from symbif.algebra.signs import Facts, is_square_root
-from symbif.algebra.systems import Solver, system
+from symbif.algebra.signs import Facts
+from symbif.algebra.solution import system
+from symbif.algebra.systems import Solver
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.determinants import (
@@ -179,7 +181,7 @@ class _AtValue:
         )
         steady = [s for x, s in point.stars.items() if x in point.model.positives and s != 0]
         self._facts = branch.linear.model_facts.given(
-            *(relation(s, ">=" if closed else ">") for s in steady if not branch.depends(s))
+            *(relation(s, ">") for s in steady if not branch.depends(s))
         )
 
     def quantity(self, expression: sp.Expr | None, *known: Boolean) -> sp.Expr | None:
@@ -214,5 +216,7 @@ class _AtValue:
             return sp.false
         allowed = [a for a in point.model.assume if a.has(vary)]
         allowed += [relation(vary, ">")] if vary in point.model.positives else []
-        exists = weakened(point.exists) if self._closed else point.exists
+        exists = each_relation(
+            point.exists, lambda r: weakened(r) if self._closed and self._branch.depends(r) else r
+        )
         return self.condition(sp.And(self._valid, *allowed, exists, critical))

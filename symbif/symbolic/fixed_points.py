@@ -13,7 +13,8 @@ from symbif.algebra.polynomials import TooLarge
 from symbif.algebra.quadratics import explicit, powers_of, radical_form
 from symbif.algebra.shorten import shortest, size
 from symbif.algebra.signs import Facts
-from symbif.algebra.systems import Solution, Solver, system
+from symbif.algebra.solution import Solution, system
+from symbif.algebra.systems import Solver
 from symbif.errors import InputError, LimitError
 from symbif.model.system import Model, Values
 from symbif.symbolic.context import model_facts

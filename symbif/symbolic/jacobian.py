@@ -1,6 +1,5 @@
 """The Jacobian at a fixed point, shortened through the fixed-point equations."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 import sympy as sp
@@ -46,15 +45,12 @@ class AtPoint:
             return
         top = field.put(field.fraction(residual), self._levels).top
         vanishing = [f for f in factors(top) if self._may_vanish(f)] if not top.is_zero() else []
-        for v in sorted(variables(vanishing[0])) if len(vanishing) == 1 else ():
-            parts = coefficients(vanishing[0], v)
-            others = (field.generators[w] for w in variables(vanishing[0]) - {v})
-            if self._is_moving_function(field.generators[v]) and len(parts) == 2:
-                if not any(map(self._is_moving_function, others)) and not any(
-                    map(self._may_vanish, factors(parts[1]))
-                ):
-                    if not parts[0].is_zero():
-                        self._levels[v] = Fraction(-parts[0], parts[1])
+        if len(vanishing) != 1:
+            return
+        held = [v for v in variables(vanishing[0]) if self._is_moving_function(field.generators[v])]
+        parts = coefficients(vanishing[0], held[0]) if len(held) == 1 else []
+        if len(parts) == 2 and parts[0] and not any(map(self._may_vanish, factors(parts[1]))):
+            self._levels[held[0]] = Fraction(-parts[0], parts[1])
 
     def _is_moving_function(self, node: sp.Expr) -> bool:
         return is_opaque(node) and bool(node.has(*self._moving))
@@ -67,14 +63,15 @@ class AtPoint:
 
     def _shared_denominators(self) -> dict[sp.Expr, Named]:
         model = self.point.model
-        counts = Counter(
+        denominators = set(
             node.base.xreplace(self.point.stars)
             for rule in model.rules
             for node in set(sp.preorder_traversal(rule))
             if node.is_Pow and node.exp.is_negative and node.base.is_Add
         )
         long = sorted(
-            (d for d in counts if size(d) >= _SHORTEST_SHARED and d.has(*self._moving)), key=str
+            (d for d in denominators if size(d) >= _SHORTEST_SHARED and d.has(*self._moving)),
+            key=str,
         )
         own = {e.xreplace(self.point.stars): str(name) for name, e in model.abbreviations.items()}
         taken = [*model.state, *model.parameters, *model.abbreviations]

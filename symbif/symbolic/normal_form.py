@@ -26,6 +26,7 @@ from symbif.symbolic.criteria import criterion_of
 from symbif.symbolic.crossings import crossings
 from symbif.symbolic.results import Criterion, FixedPoint
 
+_LARGEST_LAYERED = 3
 _CRITERION_OF = {"transcritical": "fold", "pitchfork": "fold"}
 
 
@@ -50,8 +51,8 @@ class NormalForm(Result):
 
     `surface` is `parameter = value` where that has been put in; if None, the formulas hold wherever
     the criterion's equation does. `collapsed` says that `coefficient` is one factored expression;
-    otherwise it is layered. `degeneracy` names a coefficient that is zero on the whole surface, or a
-    permanent resonance; `supercritical` is then None, as it is for a fold or transcritical point.
+    otherwise it is layered. `degeneracy` names a coefficient that is zero on the whole surface, or
+    a lasting resonance; `supercritical` is then None, as it is at a fold or transcritical point.
 
     `q`, `p`, `manifold` and `restricted` use the scaling with one entry of q equal to 1, in the
     `variables` (u, or z and its conjugate). `manifold` is the state minus the fixed point to second
@@ -88,8 +89,9 @@ def normal_form(
 
     Where the criterion has several critical values, `crossing` is the index of the one to take.
     """
-    if isinstance(point, Criterion) and point.characteristic.point is not None:
-        point, kind, vary = point.characteristic.point, kind or point.kind, vary or point.vary
+    if isinstance(point, Criterion):
+        kind, vary = kind or point.kind, vary or point.vary
+        point = point.characteristic.point or point
     if not isinstance(point, FixedPoint) or kind is None:
         raise InputError("a normal form needs a model's criterion, or a fixed point and a kind")
     branch = Branch(Linearisation(point), varied(point, vary))
@@ -105,21 +107,16 @@ def normal_form(
 def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
     """Yield the forms worth printing, where a sink is lost: those that collapse, and one layered
     form for an interior point."""
-    linear = branch.linear
-    stable = [condition.reduced for condition in criterion.conditions]
-    layered = criterion.kind != "fold" and linear.degree <= 3
-    interior = linear.point is not None and 0 not in linear.point.stars.values()
-    layered = layered and interior
-    hidden = [c.value for c in criterion.crossings if c.others_inside is sp.false]
+    point = branch.linear.at_point.point
+    if not criterion.possible or any(c.reduced is sp.false for c in criterion.conditions):
+        return
+    interior = 0 not in point.stars.values()
+    layered = interior and point.model.dimension <= _LARGEST_LAYERED
+    surfaces = critical_surfaces(criterion, branch, search=interior and criterion.kind != "fold")
     if criterion.kind == "fold":
-        values = [c for c in criterion.crossings if size(c.value) <= SHORT // 2]
-        surfaces: list[Surface | None] = [Surface(c.parameter, c.value, c.when) for c in values]
-    else:
-        surfaces = (
-            critical_surfaces(criterion, branch, search=interior)
-            if criterion.possible and sp.false not in stable
-            else []
-        )
+        surfaces = [s for s in surfaces if s is not None and size(s.value) <= SHORT // 2]
+        layered = False
+    hidden = [c.value for c in criterion.crossings if c.others_inside is sp.false]
     for surface in (s for s in surfaces if s is None or s.value not in hidden):
         with suppress(MethodError):
             form = form_on(surface, criterion, branch, layered=layered)

@@ -177,9 +177,9 @@ class Criterion(Result):
 
     `equation` and `conditions` assign the eigenvalues. `transversality` must not be zero; it is a
     total derivative along the branch, and None without `vary`. `psi` is cos θ of the critical pair
-    (ω² for a flow), and `resonances` exclude the strong ones. `surface` says, through the factors of P,
-    that an eigenvalue of this kind is critical, wherever the others lie. `crossings` solve the equation, where that can be done;
-    `solved` says that there are no other critical values of `vary`.
+    (ω² for a flow), and `resonances` exclude the strong ones. `surface` says, through the factors
+    of P, that an eigenvalue of this kind is critical, wherever the others lie. `crossings` solve
+    that for `vary` where it can be done, and `solved` says that there are no others.
     """
 
     kind: str

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import sympy as sp
 
+from symbif.algebra.function_signs import monotone_equivalent
 from symbif.algebra.functions import is_undefined, tidy
 from symbif.algebra.named import Named, fresh_name, series
 from symbif.algebra.polynomials import TooLarge, factors, variables
+from symbif.algebra.rational import is_square_root
 from symbif.algebra.shorten import shortest, size
-from symbif.algebra.signs import Facts, is_square_root
+from symbif.algebra.signs import Facts
 from symbif.model.system import Model
 
 _SHORT_ENOUGH = 10
@@ -64,7 +66,9 @@ def _rearrangements(
     found = []
     for x, residual in zip(model.state, model.residuals, strict=True):
         nullcline = _nullcline(residual.xreplace(zeros), model, facts) if x not in zeros else None
-        for y in model.state if nullcline is not None else ():
+        if nullcline is None:
+            continue
+        for y in model.state:
             slope = facts.factored(nullcline.diff(y), 200)
             if slope is None or slope == 0 or slope.has(y):
                 continue
@@ -105,5 +109,5 @@ def _nullcline(residual: sp.Expr, model: Model, facts: Facts) -> sp.Expr | None:
         return None
     if len(found) != 1:
         return None
-    growth = facts.monotone_equivalent(found[0])
+    growth = monotone_equivalent(found[0], facts)
     return facts.field.expanded(found[0]) if growth is None else growth

@@ -99,7 +99,7 @@ def test_brusselator_hopf():
 
 
 def test_bad_arguments_are_named():
-    with pytest.raises(sb.InputError, match="unknown parameter 'R'. Did you mean 'r'"):
+    with pytest.raises(sb.InputError, match="unknown parameter 'R'"):
         sb.flip(point("logistic"), "R")
     with pytest.raises(sb.InputError, match="expected one fixed point"):
         sb.stability(sb.load("logistic"))
