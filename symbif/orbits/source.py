@@ -64,7 +64,7 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
                         store(events, {singular}, lane, where(regular, singular, earliest))
                         grown = grown + where(regular, 0.0, where(less(size, 1.0), -inf, nan))
                         size = where(regular, size, 1.0)
-                        w# = where(regular, w#, ((j * {n} + # + 2) ** 5 % 103 - 51.3) / 50)
+                        w# = where(regular, w#, ((j + 2) * (j + #) * (# + 37) % 103 - 51.3) / 50)
                     store(growth, j, lane, grown + binade(size))
                     scale = unit_scale(size)
                     w# = where(left, w#, flush(w# * scale))
