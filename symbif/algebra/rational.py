@@ -1,6 +1,7 @@
 """Rational functions over FLINT, in symbols and in opaque quantities such as exp(g) or sqrt(D)."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -192,34 +193,18 @@ class Field:
     def put(self, value: Fraction, known: Mapping[int, Fraction]) -> Fraction:
         """Give some generators values."""
         for v, level in known.items():
-            if value:
-                parts = (
-                    coefficients(p, v) if degree(p, v) > 0 else [p]
-                    for p in (value.top, value.bottom)
-                )
-                top, bottom = (sum(whole(c) * level**k for k, c in enumerate(p)) for p in parts)
-                value = top / bottom
+            value = _with_powers(value, v, level.__pow__)
         return self.lifted(value)
 
     def without_squares(self, value: Fraction) -> Fraction:
         """Use sqrt(D)² = D, so that each square root is left to the first power at most."""
-        for v in sorted(variables(value.top) | variables(value.bottom)):
-            g = self.generators[v]
-            if (
-                g.is_Pow
-                and g.exp is sp.S.Half
-                and max(degree(value.top, v), degree(value.bottom, v)) > 1
-            ):
-                root, square = self.fraction(g), self.fraction(g.base)
-                top, bottom = (
-                    sum(
-                        whole(c) * square ** (k // 2) * root ** (k % 2)
-                        for k, c in enumerate(coefficients(p, v))
-                    )
-                    for p in (value.top, value.bottom)
-                )
-                value = top / bottom
+        for v, g in enumerate(self.generators):
+            if is_square_root(g) and max(degree(value.top, v), degree(value.bottom, v)) > 1:
+                value = _with_powers(value, v, partial(self._root_power, g))
         return self.lifted(value)
+
+    def _root_power(self, root: sp.Expr, k: int) -> Fraction:
+        return self.fraction(root.base) ** (k // 2) * self.fraction(root) ** (k % 2)
 
     def _powers(self, exponents: Iterable[int]) -> list[tuple[sp.Expr, int]]:
         return [(g, k) for g, k in zip(self.generators, exponents, strict=False) if k]
@@ -296,6 +281,16 @@ class Field:
                     if (shift := exponent - sign * other.exp).is_Integer:
                         return self.fraction(other) ** sign * self.fraction(base) ** int(shift)
         return self._generator(node)
+
+
+def _with_powers(value: Fraction, v: int, power_of: Callable[[int], Fraction]) -> Fraction:
+    """Replace each power of one variable."""
+
+    def replaced(p: Polynomial) -> Fraction:
+        first, *rest = coefficients(p, v) if degree(p, v) > 0 else [p]
+        return sum((whole(c) * power_of(k) for k, c in enumerate(rest, 1)), whole(first))
+
+    return replaced(value.top) / replaced(value.bottom)
 
 
 def _terms(exponent: sp.Expr) -> dict[sp.Expr, sp.Rational]:

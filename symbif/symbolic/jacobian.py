@@ -63,12 +63,12 @@ class AtPoint:
 
     def _shared_denominators(self) -> dict[sp.Expr, Named]:
         model = self.point.model
-        denominators = set(
+        denominators = {
             node.base.xreplace(self.point.stars)
             for rule in model.rules
             for node in set(sp.preorder_traversal(rule))
             if node.is_Pow and node.exp.is_negative and node.base.is_Add
-        )
+        }
         long = sorted(
             (d for d in denominators if size(d) >= _SHORTEST_SHARED and d.has(*self._moving)),
             key=str,

@@ -1,3 +1,5 @@
+import json
+
 import flint
 import mpmath
 import pytest
@@ -31,7 +33,9 @@ def test_decimals_are_exact():
     assert (origin.type, origin.proved) == ("non-hyperbolic", True)
     line = classify("x' = x; y' = 0.1*y; z' = -0.7*z")
     assert [family.dimension for family in line.families] == [1]
-    assert [family["type"] for family in sb.to_json(line)["families"]] == ["non-hyperbolic"]
+    assert [family["type"] for family in json.loads(sb.to_json(line))["families"]] == [
+        "non-hyperbolic"
+    ]
 
 
 def test_a_float_is_the_decimal_that_was_typed():
