@@ -137,7 +137,7 @@ class Chart:
         return [replace(self, equations=(*self.equations, (unknown, self.field.expanded(p))))]
 
     def _pivots(self, p: Polynomial, order: int) -> list[tuple[sp.Symbol, list[Polynomial]]]:
-        """List the symbols in which p has this degree, those with the simplest coefficient first."""
+        """List the symbols in which p has this degree, by the size of the leading coefficient."""
         held = {v: self.field.generators[v] for v in sorted(variables(p))}
         hidden = {s for g in held.values() if not g.is_Symbol for s in g.free_symbols}
         found = [
@@ -182,8 +182,8 @@ class Chart:
             return self.fraction(leaf.definition if isinstance(leaf, Named) else self.solved[leaf])
         if leaf.is_Atom:
             return self.field.fraction(_IMAGINARY if leaf is sp.I else leaf)
-        operands = [self.written(operand) for operand in leaf.args]
-        if None in operands:
+        operands = [form for part in leaf.args if (form := self.written(part)) is not None]
+        if len(operands) < len(leaf.args):
             raise TooLarge
         if leaf.is_Pow and operands[1].is_Rational and operands[1].q == 2:
             return self._root(leaf.base) ** int(2 * operands[1])
@@ -200,7 +200,7 @@ class Chart:
             factor, sign = self.field.expanded(p), self._sign(p)
             if sign:
                 outside *= (sign * factor) ** sp.Rational(k, 2)
-            inside *= (sign or factor) ** k
+            inside *= sp.S(sign or factor) ** k
         return self.field.fraction(outside * (_IMAGINARY if inside == -1 else sp.sqrt(inside)))
 
     def _elementary(self, function: type, operands: list[sp.Expr]) -> sp.Expr:

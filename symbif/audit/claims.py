@@ -87,6 +87,7 @@ def checked_claim(model: Model, table: Mapping[str, Any]) -> Claim:
     on = kind_key(table["on"]) if "on" in table else None
     if on and on not in (kinds := crossing_kinds(degree or model.dimension, plain.discrete)):
         raise unknown_name("bifurcation", table["on"], kinds)
+    rules = set(re.findall(r"(\w+)'", table["quantity"]))
     return Claim(
         quantity=table["quantity"].strip(),
         printed=text_lines(table["printed"])[0],
@@ -95,7 +96,7 @@ def checked_claim(model: Model, table: Mapping[str, Any]) -> Claim:
         setting=meant.setting(table.get("example"), **overrides),
         stated=frozenset(map(meant.parameter, table.get("at", ()))),
         sweeps="range" in table,
-        point=table.get("point", "interior"),
+        point=table.get("point", "any" if rules & set(map(str, model.state)) else "interior"),
         on=on,
         given=text_lines(table.get("given", ""))[0],
         control=next(iter(set(meant.parameters) - set(plain.parameters)), None),

@@ -12,7 +12,7 @@ KINKS = {"abs": sp.Abs, "max": sp.Max, "min": sp.Min}
 _MOST_KINKS = 6
 
 
-def parts_of(joiner: type, condition: sp.Basic) -> tuple[sp.Basic, ...]:
+def parts_of(joiner: type[sp.Basic], condition: sp.Basic) -> tuple[sp.Basic, ...]:
     """Return what `sp.And` or `sp.Or` joins in a condition, always in the same order."""
     return condition.args if isinstance(condition, joiner) else (condition,)
 

@@ -69,7 +69,9 @@ class _Judge:
         checks = list(self.checks(target))
         if target.kind in ("eigenvalues", "modulus"):
             verdict = worst(map(self.judge, checks))
-            return replace(verdict, computed=self.spectrum(target.kind) or verdict.computed)
+            notes = [f"This concerns the {verdict.part}."] if verdict.part else verdict.notes
+            computed = self.spectrum(target.kind) or verdict.computed
+            return replace(verdict, computed=computed, notes=tuple(notes), part="")
         found = [self.judge(check) for check in checks]
         verdict = worst(found)
         wrong = [c.label for c, j in zip(checks, found, strict=True) if j.verdict == "differs"]
@@ -83,7 +85,9 @@ class _Judge:
             # Each is divided out in turn, so that a repeated one must be a repeated root.
             p = self.quantities.polynomial
             for i, entry in enumerate(target.entries):
-                yield _Check(f"eigenvalue in place {i + 1}" * (i > 0), entry.printed, p)
+                yield _Check(
+                    f"eigenvalue in place {i + 1}" * (len(target.entries) > 1), entry.printed, p
+                )
                 heads = (Monic(p.coefficients[:k]) for k in range(1, p.degree))
                 p = Monic([head(entry.printed) for head in heads])
         elif target.kind == "modulus":
@@ -149,7 +153,7 @@ class _Judge:
                         partial(_differs, part, decimals),
                     )
                     if sample := witness(draw, suspects, differs):
-                        return self.discrepancy(check, sample)
+                        return replace(self.discrepancy(check, sample), part=check.label)
         if not checked:
             return undecided("No sample was found at which the point exists and this is real.")
         verdict = "agrees" if decimals else "unrefuted"
@@ -162,8 +166,6 @@ class _Judge:
             printed, true = (str(sample.exact(side)) for side in (check.printed, check.truth))
             if max(len(printed), len(true)) < _LONGEST_VALUE:
                 notes.append(f"There it is {printed} as printed, and {true} as computed.")
-        if check.label:
-            notes.append(f"This concerns the {check.label}.")
         if repair := self.slip(check, sample.space):
             slip, computed = repair[0], as_printed(repair[1])
             slip = Slip(slip.kind, as_printed(slip.printed), as_printed(slip.correct))
@@ -224,6 +226,8 @@ def _differs(residual: sp.Expr, decimals: dict[Named, sp.Rational], sample: Samp
 
 
 def _is_one_term(difference: sp.Expr, printed: sp.Expr) -> bool:
-    if difference.is_Add or not printed.is_Add:
+    """Say whether a difference is a short product, of symbols and of brackets that are printed."""
+    brackets = {sign * part for part in as_printed(printed).atoms(sp.Add) for sign in (1, -1)}
+    if difference.is_Add or not printed.is_Add or not difference.atoms(sp.Add) <= brackets:
         return False
     return size(difference) <= max(size(printed) / 2, *(size(term) + 2 for term in printed.args))

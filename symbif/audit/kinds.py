@@ -45,4 +45,4 @@ def float_counts(coefficients: Sequence[np.ndarray], discrete: bool) -> RootCoun
     flipping = critical & real & (roots.real < -0.5)
     found = (distance < -_NEAR, distance > _NEAR, critical & real & ~flipping, flipping)
     pairs = (critical & ~real).sum(axis=1) // 2
-    return RootCount(*(mask.sum(axis=1) for mask in found), pairs)  # type: ignore[call-arg,misc]
+    return RootCount(*(mask.sum(axis=1) for mask in found), pairs)  # type: ignore[call-arg]

@@ -87,7 +87,8 @@ class _Judge:
         if claim.vary in claim.stated:
             stated = claim.setting.at[claim.vary]
         guess = claim.setting.at.get(claim.vary) if stated is None else stated
-        located = self.bench.locate(claim, claim.setting.range or _around(claim, guess, guess))
+        ends = claim.setting.range or (None if guess is None else _around(claim, guess, guess))
+        located = self.bench.locate(claim, ends)
         if self.target.kind == "critical":
             return self.critical(kind, located)
         exact = self.crossings(kind, located)

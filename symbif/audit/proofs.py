@@ -1,12 +1,14 @@
 """Prove that one condition implies another. Failure to prove says nothing."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import sympy as sp
 
 from symbif.algebra.inequalities import negation, reduced, relation
 from symbif.algebra.named import unfold
 from symbif.algebra.polynomials import TooLarge
+from symbif.algebra.shorten import size
 from symbif.algebra.signs import Facts
 from symbif.audit.bench import Bench
 from symbif.audit.charts import Chart
@@ -18,6 +20,7 @@ from symbif.symbolic.determinants import crossing_kinds, crossing_tests, stabili
 
 _LONGEST = 400
 _MOST_CASES = 16
+_MOST_DENOMINATORS = 2
 
 
 def implies(chart: Chart, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
@@ -25,16 +28,27 @@ def implies(chart: Chart, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
     try:
         domain = [p for p in parts_of(sp.And, chart.conditions) if not p.has(*KINDS.values())]
         facts = Facts(chart.positive - set(chart.solved))
-        facts = facts.given(*(reduced(_flat(chart, p, sp.true), facts) for p in domain))
-        return _follows(
-            chart,
-            facts,
-            _flat(chart, hypothesis, sp.true),
-            _flat(chart, goal, sp.false),
-            _MOST_CASES,
+        known = sp.And(*(reduced(_flat(chart, part, sp.true), facts) for part in domain))
+        hypothesis, goal = _flat(chart, hypothesis, sp.true), _flat(chart, goal, sp.false)
+        if _follows(chart, facts.given(known), hypothesis, goal, _MOST_CASES):
+            return True
+        cases = _denominator_signs(sp.Tuple(hypothesis, goal), facts)
+        return bool(cases) and all(
+            reduced(known, facts.given(case)) is sp.false
+            or _follows(chart, facts.given(case, known), hypothesis, goal, _MOST_CASES)
+            for case in cases
         )
     except (TooLarge, ZeroDivisionError):
         return False
+
+
+def _denominator_signs(conditions: sp.Basic, facts: Facts) -> list[sp.Basic]:
+    """List each choice of signs for the shortest denominators whose sign is not known."""
+    bases = {power.base for power in conditions.atoms(sp.Pow) if power.exp.is_negative}
+    doubtful = [base for base in sorted(bases, key=sp.default_sort_key) if not facts.sign(base)]
+    chosen = sorted(doubtful, key=size)[:_MOST_DENOMINATORS]
+    choices = product(*((relation(base, ">"), relation(base, "<")) for base in chosen))
+    return [sp.And(*signs) for signs in choices if signs]
 
 
 def _flat(chart: Chart, condition: sp.Basic, too_long: sp.Basic) -> sp.Basic:

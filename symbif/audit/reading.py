@@ -78,7 +78,7 @@ class ClaimReader(ModelNames):
         tokens = self._tokens(text)
         zeroed = [t._replace(kind="NUMBER", value="0") if t.kind == "DOTS" else t for t in tokens]
         left, *right = (self._formula(side)[0] for side in _sides(zeroed))
-        return left - (right[-1] if right else 0), zeroed != tokens
+        return sp.S(left) - sp.S(right[-1] if right else 0), zeroed != tokens
 
     def region(self, text: str) -> sp.Basic:
         """Read inequalities; a comma is `and`, and ± stands for both signs."""
@@ -190,7 +190,7 @@ class ClaimReader(ModelNames):
         key = name_key(token)
         if key.endswith("'"):
             base = self.read_name(token.update(value=token[:-1]))
-            if base in self.quantities.model.state and self.quantities.claim.point == "any":
+            if base in self.quantities.model.state:
                 return self.quantities.model.equations[base]
             return self.quantities.derivative(unfold(base))
         if key in self.notation or key in self._own:

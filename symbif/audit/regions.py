@@ -1,6 +1,7 @@
 """Judge "exists if", "a sink if" and the like, as sufficient, necessary or both."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -234,5 +235,5 @@ def _by_counting(
     return Judgement("unrefuted", samples=count)
 
 
-def _are_rational(at: dict[sp.Symbol, sp.Expr], symbols: list[sp.Symbol]) -> bool:
+def _are_rational(at: Mapping[sp.Symbol, sp.Expr], symbols: list[sp.Symbol]) -> bool:
     return all(symbol in at and at[symbol].is_Rational for symbol in symbols)

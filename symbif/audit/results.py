@@ -32,6 +32,7 @@ class Judgement(Result):
     """The verdict on one claim, which is one of `VERDICTS`.
 
     `computed` is the right formula, number or word. `difference` is printed minus computed.
+    Of a point or a matrix that differs, both are about the one entry named in `part`.
     `counterexample` gives exact values at which the claim fails. `digits` counts the right digits
     of a number, and `samples` those that satisfied a hypothesis. `fit` says whether a number was
     evaluated at the `exact`, the `printed` or a `rounded` critical value. `notes` are sentences on
@@ -46,10 +47,12 @@ class Judgement(Result):
     slip: Slip | None = None
     digits: int | None = None
     samples: int | None = None
+    part: str = ""
     fit: str | None = None
     where: str = ""
     quantity: str = ""
     printed: str = ""
+    remark: str = ""
     malformed: bool = False
 
 

@@ -50,7 +50,9 @@ class Draw(Samples):
     def of(self, expression: sp.Expr) -> np.ndarray:
         if expression in self.columns:
             return self.columns[expression]
-        return super().of(self.space.chart.solved.get(expression, expression))
+        if expression.is_Symbol and expression in self.space.chart.solved:
+            return self.of(self.space.chart.solved[expression])
+        return super().of(expression)
 
     def holds(self, condition: sp.Basic) -> np.ndarray:
         if condition.is_Relational:
@@ -92,7 +94,7 @@ class Draw(Samples):
         rows = np.flatnonzero(mask)
         listed = dict.fromkeys([*self.columns, *self.space.chart.shown]) if len(rows) else ()
         costs = sum((_cost(self.of(symbol)[rows]) for symbol in listed), np.zeros(len(rows)))
-        ordered = rows[np.argsort(costs, kind="stable")]
+        ordered = rows[np.argsort(costs.round(6), kind="stable")]
         distinct = dict.fromkeys(tuple(c[row] for c in self.columns.values()) for row in ordered)
         for values in islice(distinct, _MOST_CONFIRMED):
             yield Sample(self.space, dict(zip(self.columns, map(_rational, values), strict=True)))

@@ -8,12 +8,15 @@ import sympy as sp
 
 from symbif.algebra.named import Named
 from symbif.algebra.samples import COUNT
+from symbif.algebra.shorten import size
 from symbif.audit.results import Slip
 from symbif.audit.sampling import Draw
 
 _KINDS = ("sign", "power", "symbol", "factor", "extra term", "number")
 _NUMBERS = [sp.Rational(k) ** e for k in (2, 3, 4) for e in (1, -1)]
 _MOST_PLACES = 600
+# A sum of this size is shown whole, since "-2 in place of 2" would not say where.
+_SHORT_SUM = 3
 
 Rebuild = Callable[[sp.Expr], sp.Expr]
 
@@ -72,7 +75,8 @@ def _spots(node: sp.Expr, whole: Rebuild, term: Rebuild, is_term: bool) -> Itera
             return node.func(*node.args[:i], new, *node.args[i + 1 :])
 
         starts = bool(node.is_Add or node.is_Function)
-        inner = _same if node.is_Add else _after(term, put)
+        shown = put if size(node) <= _SHORT_SUM else _same
+        inner = shown if node.is_Add else _after(term, put)
         if not (node.is_Pow and i == 1 and operand.is_Integer):
             yield from _spots(operand, _after(whole, put), inner, starts)
 

@@ -21,6 +21,7 @@ from symbif.audit.tolerance import NOISE, evaluated
 from symbif.audit.wording import as_printed
 from symbif.errors import InputError, MethodError, unknown_name
 from symbif.numeric.results import ClassifiedPoint
+from symbif.numeric.trapping import global_stability
 
 TYPES = ("sink", "source", "saddle", "non-hyperbolic", "stable", "unstable", "node", "focus")
 _KINDS = ("flip", "fold", "transcritical", "pitchfork", "neimark-sacker", "hopf", "none")
@@ -83,8 +84,6 @@ def _on_the_boundary(bench: Bench, claim: Claim) -> str | None:
 
 
 def _globally(bench: Bench, claim: Claim, point: ClassifiedPoint, denied: bool) -> Judgement:
-    from symbif.numeric.trapping import global_stability
-
     everything = bench.classify(claim.solved, claim.setting.at)
     for other in everything:
         if (

@@ -72,8 +72,6 @@ def _quantity(reader: ClaimReader, name: str) -> list[sp.Expr]:
         and not reader.is_symbol(name)
     ):
         raise unknown_name("quantity", name, WORDS)
-    if name.endswith("'") and name[:-1] in map(str, reader.quantities.model.state):
-        return [reader.quantities.model.equations[reader.formula(name[:-1])]]
     return [unfold(value) for value in reader.formulas(name) if value is not None]
 
 
@@ -95,6 +93,10 @@ def _listed(reader: ClaimReader, name: str, values: list[sp.Expr]) -> Target:
         raise InputError(f"`printed` has {len(values)} values for {name}; the most is {most}")
     if name in ("critical", "coefficient") and claim.on is None:
         raise InputError("say with `on` which bifurcation is meant")
+    if name == "control" and claim.on:
+        raise InputError("`control` is computed at given values, so leave out `on`")
+    if name == "modulus" and reader.quantities.degree < 2:
+        raise InputError("`modulus` is that of a complex pair, which needs two dimensions")
     truth = claim.vary if name == "critical" else None
     return Target(name, tuple(Entry("", value, truth) for value in values))
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from symbif.algebra.named import unfold
+from symbif.algebra.named import base_symbols, unfold
 from symbif.algebra.polynomials import TooLarge
 from symbif.algebra.reals import precision
 from symbif.audit import statements
@@ -31,7 +31,10 @@ from symbif.model.system import Model
 from symbif.symbolic.determinants import crossing_kinds
 
 _BITS = 400
-_REGIONS = {*KINDS, "stable", "exists", "unique", "globally-stable"}
+_REGIONS = {name: name for name in (*KINDS, "exists", "unique")}
+_REGIONS |= {"stable": "sink", "globally-stable": "globally stable"}
+# At zero strength every eigenvalue is 1.
+_STRENGTHS = (sp.Rational(1, 1000), sp.S.One)
 _STATEMENTS = ("type", "bifurcation", "sequence", "orbit", "holds")
 
 
@@ -71,27 +74,19 @@ def _recorded(bench: Bench, model: Model, table: Mapping[str, Any], where: str) 
         judgement = undecided("The expressions are too large to compare exactly.")
     except ZeroDivisionError:
         judgement = undecided("The quantity or the printed formula is undefined at these values.")
-    remark = [str(table["remark"])] if "remark" in table else []
-    return replace(
-        judgement,
-        notes=(*judgement.notes, *remark),
-        where=where,
-        quantity=str(table.get("quantity", "")),
-        printed=str(table.get("printed", "")),
-    )
+    copied = {key: str(table.get(key, "")) for key in ("quantity", "printed", "remark")}
+    return replace(judgement, where=where, **copied)  # type: ignore[arg-type]
 
 
 def _judged(bench: Bench, claim: Claim) -> Judgement:
-    if re.fullmatch(r"\w+'", claim.quantity) and claim.quantity[:-1] in map(str, claim.model.state):
-        claim = replace(claim, point="any")
-    reader = ClaimReader(Quantities(claim))
     name = kind_key(claim.quantity)
+    if name in _REGIONS:
+        return _region(bench, claim, _REGIONS[name])
+    if re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity):
+        return _region(bench, claim, None)
+    reader = ClaimReader(Quantities(claim))
     if name in _STATEMENTS:
         return _statement(bench, reader, name)
-    if name in _REGIONS:
-        return _region(bench, reader, "sink" if name == "stable" else name.replace("y-s", "y s"))
-    if re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity):
-        return judge_region(bench, reader, None, read_region(reader))
     wanted = target(reader)
     if wanted.kind == "critical" and last_place(value := wanted.entries[0].printed):
         bench.rounded[crossing_key(claim)] = unfold(value)
@@ -127,27 +122,32 @@ def _statement(bench: Bench, reader: ClaimReader, name: str) -> Judgement:
     return judge(bench, claim)
 
 
-def _region(bench: Bench, reader: ClaimReader, name: str) -> Judgement:
-    claim, region = reader.quantities.claim, read_region(reader)
+def _region(bench: Bench, claim: Claim, name: str | None) -> Judgement:
+    claim = _freed(claim)
+    reader = ClaimReader(Quantities(claim))
+    region = read_region(reader)
     kinds = crossing_kinds(reader.quantities.degree, claim.model.discrete)
     if name in ("flip", "neimark-sacker", "hopf") and name not in kinds:
         raise InputError(f"this model can have no {name} bifurcation; it has {', '.join(kinds)}")
-    if name in statements.TYPES and not claim.degree and not claim.given:
-        if claim.printed.lower() in ("true", "false") and not claim.unset:
-            return statements.judge_type(bench, claim, name, denied=not region.sufficient)
+    if name in (*statements.TYPES, "globally stable") and not (claim.degree or claim.given):
         ranged = claim.setting.range and claim.unset <= {claim.vary} and claim.solved is claim.model
-        if ranged and statements.is_range(claim, region):
+        is_answer = claim.printed.strip().lower() in ("true", "false")
+        if not claim.unset and (is_answer or not (ranged or region.condition.args)):
+            claim.require_strength()
+            return statements.judge_type(bench, claim, name, denied=not region.sufficient)
+        if ranged and name in statements.TYPES and statements.is_range(claim, region):
             return statements.judge_range(bench, claim, name, region)
-    # A value of the example does not bind a parameter that the condition is about.
-    free = {*unfold(sp.Tuple(*region.condition.atoms(sp.Symbol))).free_symbols} - claim.stated
-    at = {p: v for p, v in claim.setting.at.items() if p != claim.setting.vary or p not in free}
-    if at != claim.setting.at:
-        return _region(
-            bench,
-            ClaimReader(Quantities(replace(claim, setting=replace(claim.setting, at=at)))),
-            name,
-        )
     return judge_region(bench, reader, name, region)
+
+
+def _freed(claim: Claim) -> Claim:
+    """Let the parameter move that a condition is about, though the example gives it a value."""
+    setting = claim.setting
+    about = base_symbols(read_region(ClaimReader(Quantities(claim))).condition) - claim.stated
+    if about == {claim.control} and not claim.unset and setting.vary != claim.control:
+        return replace(claim, setting=replace(setting, vary=claim.control, range=_STRENGTHS))
+    at = {p: value for p, value in setting.at.items() if p != setting.vary or p not in about}
+    return replace(claim, setting=replace(setting, at=at))
 
 
 def _unset(claim: Claim) -> InputError:

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symbif.algebra.named import Named, unfold
+from symbif.algebra.named import Named, definitions, unfold
 from symbif.algebra.shorten import shortest
 from symbif.audit.charts import Chart
 from symbif.audit.places import Place
@@ -10,6 +10,7 @@ from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.sampling import undummied
 
 _LONGEST = 150
+_LONGEST_RATIO = 4
 
 
 def as_printed(printed: sp.Expr) -> sp.Expr:
@@ -35,11 +36,26 @@ def in_notation(
         plain = plain.xreplace({e: 1 for e in plain.atoms(sp.exp) if chart.is_zero(e - 1)})
         forms = [plain, local.written(plain, _LONGEST), *forms]
     names = {
-        sign * form: sign * sp.Symbol(name.name)
-        for name in reader.abbreviations()
-        if not quantities.is_general(name)
-        for form in (local.inlined(name), local.written(name, _LONGEST))
-        if form is not None and form.is_Add
+        sign * local.inlined(name): sign * sp.Symbol(name.name)
+        for name in definitions([printed])
+        if local.inlined(name).is_Add and not quantities.is_general(name)
         for sign in (-1, 1)
     }
-    return undummied(shortest(form.xreplace(names) for form in forms if form is not None))
+    known = [name for name in reader.abbreviations() if not quantities.is_general(name)]
+    named = (_with_brackets_named(form, known, local) for form in forms if form is not None)
+    return undummied(shortest(form.xreplace(names) for form in named))
+
+
+def _with_brackets_named(product: sp.Expr, names: list[Named], chart: Chart) -> sp.Expr:
+    """Write each bracket of a product as an abbreviation, if it is one but for a monomial."""
+
+    def named(bracket: sp.Expr) -> sp.Expr:
+        ratios = ((name, chart.written(bracket / name, _LONGEST_RATIO)) for name in names)
+        found = [r * sp.Symbol(n.name) for n, r in ratios if r is not None and not r.has(sp.Add)]
+        return shortest([bracket, *found])
+
+    if not product.is_Mul:
+        return product
+    powers = product.as_powers_dict().items()
+    short = sp.Mul(*((named(base) if base.is_Add else base) ** k for base, k in powers))
+    return product if short.is_Symbol else short

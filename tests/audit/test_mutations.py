@@ -45,8 +45,8 @@ def mutated(rng, formula, symbols):
     """Change one sign, power or symbol, or drop one term."""
     node = rng.choice([n for n in sp.preorder_traversal(formula) if n.free_symbols])
     changes = [-node, node**2, node * rng.choice(symbols)]
-    if node.is_Symbol:
-        changes.append(rng.choice([s for s in symbols if s != node]))
+    if node.is_Symbol and (others := [s for s in symbols if s != node]):
+        changes.append(rng.choice(others))
     if node.is_Add:
         changes.append(node - rng.choice(node.args))
     return formula.xreplace({node: rng.choice(changes)})

@@ -41,7 +41,7 @@ _SLIPS = {"sign": "One sign", "power": "One power", "symbol": "One symbol", "num
 @describe.register
 def _audit(audit: Audit) -> list[Block]:
     counts = audit.counts
-    rows = [[verdict, count, _MEANINGS[verdict]] for verdict, count in counts.items() if count]
+    rows = [[verdict, str(count), _MEANINGS[verdict]] for verdict, count in counts.items() if count]
     differing = counts["differs"]
     outcome = f"{differing or 'none'} {'differ' if differing > 1 else 'differs'}"
     total = f"{len(audit)} claim{'s' * (len(audit) != 1)}"
@@ -53,7 +53,7 @@ def _audit(audit: Audit) -> list[Block]:
         if claims := [claim for claim in audit if claim.verdict == verdict]:
             blocks.append(Section(heading, [block for c in claims for block in _judgement(c)]))
     holding = [
-        Paragraph(Strong(f"{verdict.capitalize()}: "), joined(names, "; ", "; "), ".")
+        Paragraph(Strong(f"{verdict.capitalize()}:"), " ", joined(names, "; ", "; "), ".")
         for verdict in ("proved", "agrees", "unrefuted")
         if (names := [_mention(claim) for claim in audit if claim.verdict == verdict])
     ]
@@ -79,21 +79,37 @@ def _judgement(claim: Judgement) -> list[Block]:
     items: list[Inline] = [["Printed: ", Code(" ".join(claim.printed.split()))]]
     if claim.computed is not None:
         shown = _rounded(claim.computed, max(_longest(claim.printed) + 2, 6))
-        items.append(["Computed: ", shown if isinstance(shown, str) else Math(shown)])
+        items.append(
+            [
+                f"Computed {claim.part}".strip() + ": ",
+                _inline(shown),
+            ]
+        )
     if claim.verdict == "approximate":
         items.append(f"Right digits: {claim.digits}")
     if claim.slip:
-        items.append(_slip(claim.slip))
+        items.append(_slip(claim.slip, claim.computed))
     if claim.difference is not None:
         items.append(["Printed minus computed: ", Math(claim.difference)])
     if claim.counterexample:
         items.append(["Counterexample: ", _counterexample(claim.counterexample)])
     if claim.notes:
         items.append(" ".join(claim.notes))
+    if claim.remark:
+        items.append(f"Remark: {claim.remark}")
     return [Paragraph(title, f": {claim.verdict}"), Items(items)]
 
 
-def _slip(slip: Slip) -> Inline:
+def _inline(value: Any) -> Inline:
+    """Let a line break between the long numbers of a list."""
+    if isinstance(value, tuple):
+        return ["(", joined(map(Math, value)), ")"]
+    return value if isinstance(value, str) else Math(value)
+
+
+def _slip(slip: Slip, computed: sp.Expr) -> Inline:
+    if slip.kind == "sign" and slip.correct == computed:
+        return "One sign: the opposite sign of the whole formula repairs it."
     if slip.kind == "missing term":
         return ["One term: adding ", Math(slip.correct), " repairs it."]
     if slip.kind == "extra term":
@@ -142,8 +158,10 @@ def _judgement_data(claim: Judgement) -> dict[str, Any]:
         "slip": claim.slip and vars(claim.slip),
         "digits": claim.digits,
         "samples": claim.samples,
+        "part": claim.part,
         "fit": claim.fit,
         "notes": claim.notes,
+        "remark": claim.remark,
         "malformed": claim.malformed,
     }
     return source(fields)
