@@ -15,7 +15,6 @@ OWNERS = {
     "llvmlite": "orbits",
     "matplotlib": "export",
     "typer": "cli",
-    "lark": "model",
 }
 
 

@@ -182,7 +182,7 @@ def stated(condition: Boolean, facts: Facts, subject: sp.Symbol | None = None) -
     """Reduce a condition and write it for a reader, solved for `subject` where that is safe."""
     condition = reduced(condition, facts)
     intervals = as_intervals(condition, facts)
-    if intervals is not None:
+    if intervals is not None and not (condition.is_Relational and condition.rel_op == "!="):
         return intervals
     return each_relation(condition, lambda given: _presented(given, facts, subject))
 

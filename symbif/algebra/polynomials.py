@@ -15,7 +15,7 @@ Factored = tuple[int, tuple[tuple[Polynomial, int], ...]]
 
 _MOST_FACTORED_TERMS = 6000
 _MOST_FACTORED_DEGREE = 400
-_MOST_PRODUCT_TERMS = 2_000_000
+_MOST_PRODUCT_TERMS = 300_000
 _MOST_RESULTANT_TERMS = 60_000
 
 

@@ -16,9 +16,7 @@ from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, varia
 from symbif.algebra.roots import univariate
 from symbif.algebra.signs import Facts
 from symbif.algebra.solution import Solution
-from symbif.algebra.undoing import Stage
-
-_MOST_CASES = 700
+from symbif.algebra.undoing import MOST_CASES, Stage, TooManyCases
 
 
 class Solver:
@@ -42,11 +40,13 @@ class Solver:
     def solutions(self, case: Solution) -> Iterator[Solution]:
         """Yield the solutions. A case that is too large comes back with its equations unsolved."""
         self._cases += 1
-        if self._cases > _MOST_CASES:
-            raise TooLarge
+        if self._cases > 2 * MOST_CASES:
+            raise TooManyCases
         try:
             cleaned = self._cleaned(case)
             following = [] if cleaned is None else self._step(cleaned)
+        except TooManyCases:
+            raise
         except TooLarge:
             yield case
             return
@@ -84,11 +84,9 @@ class Solver:
     def _step(self, case: Solution) -> list[Solution] | None:
         """Return simpler cases that together equal this one, or None if there are none."""
         stage = Stage(case, self._facts, self._last)
-        return (
-            stage.simpler()
-            if any(map(stage.functions, stage.equations))
-            else self._eliminated(stage)
-        )
+        if any(map(stage.functions, stage.equations)):
+            return stage.simpler()
+        return stage.split() or self._eliminated(stage)
 
     def _eliminated(self, stage: Stage) -> list[Solution]:
         case = stage.case

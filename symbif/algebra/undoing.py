@@ -15,7 +15,12 @@ from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, facto
 from symbif.algebra.signs import Facts
 from symbif.algebra.solution import Solution
 
+MOST_CASES = 700
 _MOST_ROOT_ORDER = 4
+
+
+class TooManyCases(TooLarge):
+    """The system as a whole, not just one of its cases, is too large."""
 
 
 class Stage:
@@ -57,8 +62,23 @@ class Stage:
         known = [self._field.lift(q) for q in self.nonzero]
         return [f for f in self._factors(self._field.lift(p)) if self._field.lift(f) not in known]
 
+    def split(self) -> list[Solution]:
+        """Split off x = 0 where x divides an equation, so that a large case spoils no other."""
+        choices = [self._doubtful(p) for p in self.equations]
+        if prod(map(len, choices)) > MOST_CASES:
+            raise TooManyCases
+        for found in (found for found in choices if len(found) > 1 and len(found[0]) == 1):
+            if (x := self._field.expanded(found[0])) in self.case.unknowns and x != self._last:
+                return self._zero_or_not(x)
+        return []
+
+    def _zero_or_not(self, x: sp.Symbol) -> list[Solution]:
+        return [self.case.put(x, sp.S.Zero), replace(self.case, nonzero=(*self.case.nonzero, x))]
+
     def simpler(self) -> list[Solution] | None:
         """Split by factors, and when there are none apply the first rule that fits."""
+        if cases := self.split():
+            return cases
         choices = [self._doubtful(p) for p in self.equations]
         if not all(choices):
             return []
@@ -114,7 +134,7 @@ class Stage:
         at_origin = free == held and all(e.xreplace(origin) == 0 for e in case.equations)
         for x in free:
             if at_origin or any(e.xreplace({x: sp.S.Zero}) == 0 for e in case.equations):
-                return [case.put(x, sp.S.Zero), replace(case, nonzero=(*case.nonzero, x))]
+                return self._zero_or_not(x)
         return None
 
     def _name_root(self) -> list[Solution] | None:

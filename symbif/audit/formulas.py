@@ -146,6 +146,8 @@ class _Judge:
         decimals = {name: unit for name in definitions([residual]) if (unit := last_place(name))}
         for draw in samples_in(space_of(chart, self.quantities), [residual]):
             checked += int(_apart(parts[0], -1, draw).sum())
+            if not decimals and (sample := _complex_witness(residual, draw)):
+                return replace(self.discrepancy(check, sample), part=check.label)
             for part in parts:
                 for least in (1e-6, 0):
                     suspects, differs = (
@@ -207,6 +209,17 @@ def _real_parts(chart: Chart, residual: sp.Expr) -> Sequence[sp.Expr]:
         return [residual]
     top = sp.expand(sp.numer(form))
     return [top.coeff(sp.I, 0), top.coeff(sp.I, 1)]
+
+
+def _complex_witness(residual: sp.Expr, draw: Draw) -> Sample | None:
+    """Find where a root of a negative number leaves a residual, which real samples cannot see."""
+
+    def differs(sample: Sample) -> bool:
+        value = abs(sample.exact(residual).evalf(30)) if sample.confirms(sp.true) else sp.nan
+        return bool(value.is_finite and value > 1e-15)
+
+    unreal = draw.holds(draw.space.chart.conditions) & np.isnan(draw.of(residual))
+    return next(filter(differs, islice(draw.simplest(unreal), 3)), None)
 
 
 def _apart(residual: sp.Expr, least: float, draw: Draw) -> np.ndarray:

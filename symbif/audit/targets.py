@@ -43,9 +43,9 @@ def target(reader: ClaimReader) -> Target:
     if name == "equation":
         printed, partial = reader.equation(claim.printed)
         return Target("terms" if partial else "formula", (Entry("", printed, sp.S.Zero),))
-    reader.wants_variable = name in ("polynomial", "control")
-    if name == "control" and "<" in claim.printed.replace("\\lt", "<"):
-        return Target(name, (Entry("", reader.formula(claim.printed.rpartition("<")[2]), None),))
+    reader.wants_variable = name == "polynomial"
+    if name == "control" and "<" in claim.printed:
+        return _listed(reader, name, [reader.formula(claim.printed.rpartition("<")[2])])
     values = reader.formulas(claim.printed)
     if name in ("eigenvalues", "modulus", "critical", "control", "coefficient"):
         return _listed(reader, name, [value for value in values if value is not None])

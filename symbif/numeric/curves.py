@@ -7,6 +7,7 @@ to each curve's equation gives a finite set that holds every bifurcation.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import sympy as sp
 from flint import fmpq, fmpz_poly
@@ -14,7 +15,7 @@ from flint import fmpq, fmpz_poly
 from symbif.algebra.function_signs import monotone_equivalent
 from symbif.algebra.functions import is_opaque
 from symbif.algebra.inequalities import relation
-from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
+from symbif.algebra.matrices import Scalar, characteristic_coefficients, diagonal_blocks, submatrix
 from symbif.algebra.polynomials import (
     Polynomial,
     TooLarge,
@@ -38,7 +39,6 @@ from symbif.numeric.algebraic import NotAlgebraic, completed, has_real_root, rea
 from symbif.numeric.local import State
 from symbif.symbolic.determinants import Monic, crossing_kinds, crossing_tests
 
-_LARGEST_BLOCK = 8
 _MOST_ELIMINANT_DEGREE = 260
 
 
@@ -141,18 +141,22 @@ class Curve:
                 return value ** (f.exp / known.exp)
         return f
 
+    @cached_property
+    def blocks(self) -> list[list[list[Scalar]]]:
+        """The diagonal blocks of the Jacobian; none where the model has no derivative."""
+        try:
+            rows = self.sweep.jacobian.tolist()
+            matrix = [[0 if e == 0 else self._on_curve(e) or 0 for e in row] for row in rows]
+        except ZeroDivisionError:
+            return []
+        return [submatrix(matrix, block) for block in diagonal_blocks(matrix, lambda e: not e)]
+
     def tests(self) -> list[Polynomial]:
         """Return polynomials of which one is zero wherever an eigenvalue is critical."""
         discrete = self.sweep.model.discrete
         found: list[Polynomial] = []
-        matrix = [
-            [0 if e == 0 else self._on_curve(e) or 0 for e in row]
-            for row in self.sweep.jacobian.tolist()
-        ]
-        for block in diagonal_blocks(matrix, lambda entry: not entry):
-            if len(block) > _LARGEST_BLOCK:
-                raise TooLarge
-            p = Monic(characteristic_coefficients(submatrix(matrix, block)))
+        for block in self.blocks:
+            p = Monic(characteristic_coefficients(block))
             for kind in crossing_kinds(p.degree, discrete):
                 test = self._field.fraction(sp.S.One) * p.quantity(
                     crossing_tests(kind, p.degree, discrete)[0]

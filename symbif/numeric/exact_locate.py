@@ -7,6 +7,7 @@ from itertools import pairwise
 import sympy as sp
 from flint import arb
 
+from symbif.algebra.polynomials import TooLarge
 from symbif.algebra.reals import Real
 from symbif.algebra.roots import between
 from symbif.model.system import Model
@@ -17,6 +18,8 @@ from symbif.numeric.results import Bifurcation, StableRange
 from symbif.symbolic.labels import support_label
 
 Place = tuple[Real, State]
+# A block of dimension n costs about n⁴ operations on rational functions; this allows one of 8.
+_MOST_WORK = 4500
 
 
 def locate_exactly(
@@ -28,7 +31,7 @@ def locate_exactly(
     """
     sweep = Sweep(model, vary, ends)
     places: list[Place] = []
-    curves, notes = [], []
+    followed, notes = [], []
     for solution in sweep.solutions:
         if any(
             solution.value(x).is_number and solution.value(x) < 0
@@ -39,15 +42,19 @@ def locate_exactly(
         if solution.dimension == 0:
             places += sweep.points(solution)
         elif sweep.is_curve(solution):
-            curve = Curve(sweep, solution)
-            own = [place for test in curve.tests() for place in curve.zeros(test)]
-            curves.append((curve, [*curve.edges(), *(value for value, _ in own)]))
-            places += own
+            followed.append(Curve(sweep, solution))
+            if sum(len(block) ** 4 for curve in followed for block in curve.blocks) > _MOST_WORK:
+                raise TooLarge
         elif not (value := solution.value(vary)).is_number or sweep.holds(Real.of(value)):
             where = f"At {vary} = {value}" if value.is_number else f"For some or all {vary}"
             notes.append(
                 f"{where} the fixed points are not isolated. Such a family is not followed."
             )
+    curves = []
+    for curve in followed:
+        own = [place for test in curve.tests() for place in curve.zeros(test)]
+        curves.append((curve, [*curve.edges(), *(value for value, _ in own)]))
+        places += own
     if any(curve.always_critical for curve, _ in curves):
         notes.append(
             "A test function is zero along a whole branch, so an eigenvalue may be critical for "

@@ -9,7 +9,7 @@ from symbif import limits
 from symbif.algebra.functions import is_undefined, square_root
 from symbif.algebra.inequalities import relation, stated
 from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
-from symbif.algebra.named import Named, definitions, series
+from symbif.algebra.named import Named, base_symbols, definitions, series
 from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, degree, factorise
 from symbif.algebra.rational import Field, Fraction
 from symbif.algebra.shorten import size
@@ -20,10 +20,12 @@ from symbif.symbolic.context import model_facts, point_facts
 from symbif.symbolic.determinants import Monic, WrittenOut
 from symbif.symbolic.jacobian import AtPoint, jacobian_at
 from symbif.symbolic.results import Characteristic, Condition, FixedPoint
+from symbif.symbolic.traces import coefficients_by_traces, is_dense
 
 SHORT = 24
 READABLE = 36
 _LEAST_LEEWAY = 1.3
+_MOST_COLLAPSED_PARAMETERS = 15
 
 
 def characteristic(point: FixedPoint | int) -> Characteristic:
@@ -50,6 +52,7 @@ class Linearisation:
         self.facts = point_facts(self.point, self.model_facts)
         self.taken: list[object] = []
         self.kept: frozenset[sp.Symbol] = frozenset()
+        self._plain = False
         # Coordinates this long do not cancel to anything short, so they are never unfolded.
         self.unwieldy: frozenset[sp.Symbol] = frozenset()
         if self.point:
@@ -58,6 +61,7 @@ class Linearisation:
             self.kept = frozenset([*self.point.stars.values(), *self.at_point.shared.values()])
             pairs = ((self.point.stars[x], value) for x, value in self.point.coordinates.items())
             self.unwieldy = frozenset(star for star, value in pairs if size(value) > SHORT)
+            self._plain = self.degree > 3 and len(model.parameters) > _MOST_COLLAPSED_PARAMETERS
             self.taken = [
                 *model.state,
                 *model.parameters,
@@ -78,6 +82,8 @@ class Linearisation:
         return self._shortened[key]
 
     def _short(self, expression: sp.Expr, limit: int, leeway: float) -> sp.Expr | None:
+        if self.is_hopeless(expression):
+            return None
         collapsed = self.facts.collapsed(expression, limit, self.unwieldy)
         if collapsed is not None and collapsed.has(Named) and size(collapsed) > SHORT:
             collapsed = None
@@ -87,6 +93,10 @@ class Linearisation:
         if collapsed is None or starred is None:
             return starred if collapsed is None else collapsed
         return starred if leeway * size(starred) < size(collapsed) else collapsed
+
+    def is_hopeless(self, expression: sp.Expr) -> bool:
+        """Whether an expression of a large model rests on too much to cancel to anything short."""
+        return self._plain and len(base_symbols(expression)) > _MOST_COLLAPSED_PARAMETERS // 2
 
     def brief(self, expression: sp.Expr, limit: int = READABLE, leeway: float = 3) -> sp.Expr:
         """Return the short form if there is one, and the expression as it is otherwise."""
@@ -160,14 +170,20 @@ class Linearisation:
         if self.point is None:
             symbols = tuple(map(sp.Symbol, letters))
             return Characteristic(None, None, symbols, symbols, (Monic(symbols),), ())
-        values = self._coefficients(self.matrix)
+        values = self._coefficients(self.matrix, letters)
         names = tuple(Named(name, value) for name, value in zip(letters, values, strict=True))
         found = self._factors(names)
         roots = tuple(root for factor in found for root in self._roots(factor))
         matrix = sp.ImmutableMatrix(self.entries)
         return Characteristic(self.point, matrix, tuple(values), names, tuple(found), roots)
 
-    def _coefficients(self, matrix: list[list[sp.Expr]]) -> list[sp.Expr]:
+    def _coefficients(
+        self, matrix: list[list[sp.Expr]], letters: Sequence[str] = ()
+    ) -> list[sp.Expr]:
+        if is_dense(matrix):
+            return coefficients_by_traces(
+                matrix, self.names, letters or self.names("eE", range(1, len(matrix) + 1))
+            )
         field = self.facts.field
         try:
             exact = characteristic_coefficients(
@@ -202,7 +218,10 @@ class Linearisation:
         return [Monic(self._named_if_long(piece)) for piece in sorted(pieces, key=len)]
 
     def _named_if_long(self, values: list[sp.Expr]) -> tuple[sp.Expr, ...]:
-        if len(values) == 1 or (len(values) == 2 and max(map(size, values)) <= SHORT // 2):
+        plain = all(
+            size(value) <= SHORT // 2 and value.atoms(Named) <= self.kept for value in values
+        )
+        if len(values) == 1 or (len(values) == 2 and plain):
             return tuple(values)
         names = self.names("bqpd", range(1, len(values) + 1))
         return tuple(Named(name, value) for name, value in zip(names, values, strict=True))
@@ -210,7 +229,11 @@ class Linearisation:
     def _split(self, values: list[sp.Expr]) -> list[list[sp.Expr]]:
         """Factor a polynomial over the parameters, or else over the coordinates."""
         variable = sp.Dummy("L")
-        for kept in (self.unwieldy, self.kept) if len(values) > 1 else ():
+        for kept in (
+            (self.unwieldy, self.kept)
+            if len(values) > 1 and not self.is_hopeless(sp.Tuple(*values))
+            else ()
+        ):
             field = self.facts.unfolding(kept)
             try:
                 top = field.without_squares(field.fraction(Monic(values)(variable))).top
@@ -242,13 +265,15 @@ class Linearisation:
 
     def quantity(self, name: str, polynomial: Monic | None = None) -> sp.Expr:
         """Return a test function of P, or of another polynomial, in that one's coefficients."""
-        return WrittenOut(
-            polynomial.coefficients if polynomial else self.characteristic.names
-        ).quantity(name)
+        names = self.characteristic.names
+        if self.point and self.degree > 4:
+            # The determinants of a delay equation are short once its zeros are put in.
+            names = tuple(c.definition if c.definition.is_Integer else c for c in names)
+        return WrittenOut(polynomial.coefficients if polynomial else names).quantity(name)
 
     def _one_line(self, general: sp.Expr) -> sp.Expr | None:
         """Return the short form, or a longer product of readable factors in the parameters."""
-        if (short := self.short(general)) is not None:
+        if (short := self.short(general)) is not None or self.is_hopeless(general):
             return short
         product = self.facts.collapsed(general, 2 * READABLE, self.unwieldy)
         readable = (

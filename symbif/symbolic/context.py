@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from symbif.algebra.functions import domain
 from symbif.algebra.inequalities import relation, weakened
 from symbif.algebra.signs import Facts
 from symbif.model.system import Model, Name
@@ -27,7 +28,9 @@ def point_facts(
         return facts
     stars = [star for x, star in point.stars.items() if x in point.model.positives and star != 0]
     known = [*(relation(star, ">") for star in stars if not star.is_number), point.exists]
-    return facts.given(*(map(weakened, known) if closed or point.dimension else known))
+    known = [*(map(weakened, known) if closed or point.dimension else known)]
+    poles = domain(point.coordinates.values())[0] if closed else []
+    return facts.given(*known, *(relation(pole, "!=") for pole in poles))
 
 
 def varied(point: FixedPoint | None, vary: Name | None) -> sp.Symbol | None:

@@ -101,6 +101,8 @@ def critical_values(test: sp.Expr, branch: Branch) -> list[tuple[sp.Expr, Boolea
 
     Coordinates that the parameter does not move keep their names if that is shorter.
     """
+    if not branch.depends(test) or branch.linear.is_hopeless(test):
+        return [None] * branch.depends(test)
     steady = frozenset(
         n for n in branch.linear.kept if isinstance(n, Named) and not branch.depends(n)
     )

@@ -165,8 +165,11 @@ def form_on(
     layered: bool = True,
 ) -> NormalForm:
     """Try to collapse on the surface, and otherwise name each step."""
-    if surface is not None and not any(
-        surface.parameter in base_symbols(s) for s in branch.linear.unwieldy
+    hopeless = branch.linear.is_hopeless(sp.Tuple(*criterion.characteristic.names))
+    if (
+        surface is not None
+        and not hopeless
+        and not any(surface.parameter in base_symbols(s) for s in branch.linear.unwieldy)
     ):
         with suppress(TooLarge, ZeroDivisionError):
             return _form(Centre(criterion, branch, surface), pitchfork)
@@ -191,7 +194,8 @@ def _form(centre: Centre, pitchfork: bool) -> NormalForm:
         "hopf": "Bautin",
         "fold": "cusp",
     }
-    degeneracy = zero.get(kind, f"degenerate {kind}") if coefficient == 0 else None
+    degeneracy = None if coefficient != 0 else zero.get(kind, "zero coefficient")
+    kind = "degenerate" if degeneracy and kind in ("transcritical", "pitchfork") else kind
     supercritical = None
     if degeneracy is None and kind not in ("fold", "transcritical"):
         supercritical = relation(coefficient, ">" if kind == "flip" else "<")

@@ -85,7 +85,9 @@ def _joined(joiner: type, parts: Iterable[Boolean | None]) -> Boolean | None:
 
 def signed(linear: Linearisation, expression: sp.Expr, operator: str = ">") -> Boolean:
     """Return a relation in its short form where it has one."""
-    return relation(linear.brief(expression) if linear.point else expression, operator)
+    if linear.point is None:
+        return relation(expression, operator)
+    return reduced(relation(linear.brief(expression), operator), linear.model_facts)
 
 
 def all_stable(factor: Monic, linear: Linearisation) -> Boolean:

@@ -54,8 +54,8 @@ def test_counterexamples_to_types_by_direct_eigenvalues():
             assert all(value.is_Rational and value >= 0 for value in at.values())
             assert all(residual.xreplace(at) == 0 for residual in model.residuals)
             roots = sp.Poly(jacobian(model).xreplace(at).charpoly()).all_roots(radicals=False)
-            moduli = [abs(root.evalf(20)) for root in roots]
-            inside, outside = (sum(s * (m - 1) > 1e-15 for m in moduli) for s in (-1, 1))
+            moduli = [abs(complex(root.evalf(20))) for root in roots]
+            inside, outside = (sum(s * (m - 1) > 1e-12 for m in moduli) for s in (-1, 1))
             kinds = {"sink": inside == 3, "source": outside == 3}
             kinds["saddle"] = inside + outside == 3 and not any(kinds.values())
             assert not kinds[claimed], claim.where

@@ -80,6 +80,10 @@ def test_a_repeated_eigenvalue_must_be_a_repeated_root():
     assert judged("eigenvalues", "2 - r, 2 - r", point="E_x").verdict == "differs"
 
 
+def test_a_formula_that_is_not_real_differs():
+    assert judged("x", "sqrt(-1 - r)/d").verdict == "differs"
+
+
 def test_a_point_with_no_closed_form_proves_nothing_false():
     model = parse("x' = m*x + a*tanh(y); y' = m*y - b*tanh(x)")
     assert judged("c1", "-2*m", model).verdict == "proved"

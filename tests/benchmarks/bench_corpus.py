@@ -17,9 +17,7 @@ def timed(verb, *arguments, **keywords):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    print(
-        "| model | dimension | `derive`, s | `classify`, s | `locate`, s | `locate` proved complete |"
-    )
+    print("| model | dimension | `derive`, s | `classify`, s | `locate`, s | complete |")
     print("| --- " * 6 + "|")
     for path in sorted((Path(__file__).parents[1] / "corpus").glob("*.toml")):
         model = sb.load(path)

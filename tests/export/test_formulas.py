@@ -82,12 +82,18 @@ def random_expression(rng, depth):
 
 
 def read_text(written):
-    written = re.sub(r"(?<=[\w)]) (?=[\w(])", "*", " ".join(written.split()).replace(" /", "/"))
+    written = re.sub(
+        r"(?<=[\w)]) (?=[\w(])", "*", " ".join(written.replace("×", "").split()).replace(" /", "/")
+    )
     return sp.sympify(written, rational=True)
 
 
 def read_latex(written):
-    written = re.sub(r"\\big+[lr]|\\cdot |\\qquad|\\\\|&|\\(begin|end)\{aligned\}", "", written)
+    written = re.sub(
+        r"\\big+[lr]|\\cdot |\\times|\\mathopen\{\}|\\qquad|\\\\|&|\\(begin|end)\{aligned\}",
+        "",
+        written,
+    )
     while "{" in written:
         written = re.sub(r"\\sqrt\{([^{}]*)\}", r"sqrt(\1)", written)
         written = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", written)

@@ -33,7 +33,10 @@ def classified_points(result: Classification) -> list[Block]:
     blocks = _table(points) if points else []
     if not points and not result.families:
         blocks = [Paragraph("No fixed point was found.")]
-    blocks += [Paragraph(point_statement(family)) for family in result.families]
+    blocks += [
+        Paragraph(point_statement(family), " They are non-hyperbolic.")
+        for family in result.families
+    ]
     where: list[Inline] = []
     if result.box:
         sides = zip(result.model.state, result.box, strict=True)
@@ -92,7 +95,7 @@ def _classification_data(result: Classification) -> dict[str, Any]:
         "complete": result.complete,
         "box": result.box and source(dict(zip(result.model.state, result.box, strict=True))),
         "points": [data(point) for point in result.points],
-        "families": [data(family) for family in result.families],
+        "families": [data(family) | {"type": "non-hyperbolic"} for family in result.families],
         "notes": list(result.notes),
     }
 

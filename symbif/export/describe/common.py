@@ -48,6 +48,11 @@ def kind_name(kind: str, capital: bool = False) -> str:
     return name[0].upper() + name[1:] if capital else name
 
 
+def degenerate(name: str) -> str:
+    """Say that a bifurcation is degenerate, and how."""
+    return f"degenerate ({'its coefficient is zero' if name.startswith('degenerate') else name})"
+
+
 def quantity(name: str) -> Glyph:
     """Show a test function by its key: delta2- is Δ₂⁻."""
     if found := re.fullmatch(r"delta(\d+)([+-])", name):

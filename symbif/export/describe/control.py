@@ -66,7 +66,9 @@ def controlled_points(result: Control) -> list[Block]:
     if result.notes or not result.complete:
         blocks.append(completeness(result.complete, "", result.notes))
     blocks.append(_theorem(rho, result.model.dimension))
-    return blocks + [block for p in points if p not in lost for block in _polynomials(p)]
+    shown = [p for p in points if p not in lost]
+    shown = [p for p in shown if p.upper is None or p.upper <= 1] or shown[:1]
+    return blocks + [block for point in shown for block in _polynomials(point)]
 
 
 def _mixed(rho: sp.Symbol, moved: Glyph, kept: Glyph) -> Math:

@@ -84,9 +84,12 @@ def _stability(result: Stability) -> list[Block]:
 
 
 def stability_theorem(result: Stability, tests: bool = True) -> Theorem:
-    """State when the point has each type and, with `tests`, the inequalities behind that."""
+    """State when the point has each type and, with `tests`, the inequalities behind that.
+
+    Without, as for a boundary point, a long condition for any type but a sink is left to JSON.
+    """
     characteristic = result.characteristic
-    regions = _regions(result)
+    regions = _regions(result, brief=not tests)
     only_tests = is_in_coefficients(result)
     blocks: list[Block] = [] if only_tests else [Paragraph("The point is"), Items(regions)]
     if only_tests or tests:
@@ -109,7 +112,7 @@ def is_in_coefficients(result: Stability) -> bool:
     return bool(result.sink.has(*result.characteristic.names))
 
 
-def _regions(result: Stability) -> list[Inline]:
+def _regions(result: Stability, brief: bool) -> list[Inline]:
     point = result.characteristic.point
     items: list[Inline] = []
     for key, name in _TYPES.items():
@@ -120,9 +123,13 @@ def _regions(result: Stability) -> list[Inline]:
             items += [f"never {name}"] * (key != "saddle" or result.characteristic.degree > 1)
         elif key == "saddle" and (region is None or sp.count_ops(region) > SHORT_FORMULA):
             items.append("a saddle if it is hyperbolic, and neither a sink nor a source")
-        elif region is not None:
+        elif region is not None and not (brief and key != "sink" and _is_long(region)):
             items.append([f"{name} if and only if ", given_existence(region, point)])
     return items + _shapes(result)
+
+
+def _is_long(region: Any) -> bool:
+    return bool(sp.count_ops(region) > 1.5 * SHORT_FORMULA)
 
 
 def _shapes(result: Stability) -> list[Inline]:
@@ -173,7 +180,10 @@ def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = No
     """
     characteristic = result.characteristic
     blocks: list[Block] = []
-    for index, crossing in enumerate(result.crossings):
+    shown = result.crossings if stated is None or is_printable(result) else ()
+    if result.crossings and not shown:
+        blocks.append(Paragraph("The critical values have closed forms, too long to print."))
+    for index, crossing in enumerate(shown):
         lead = "Another" if index else "One" if result.crossings[1:] or not result.solved else "The"
         phrase = crossing_phrase(result, crossing)
         blocks.append(
@@ -245,11 +255,7 @@ def _is_explained(prime: Named, result: Criterion) -> bool:
 def _angle(result: Criterion) -> list[Block]:
     if result.kind == "hopf":
         pair = Glyph("±iω", r"\pm\mathrm{i}\omega")
-        return [
-            Paragraph(
-                "The pair is ", pair, ", with ", Math(FREQUENCY, derivative, "=", result.psi), "."
-            )
-        ]
+        return [Paragraph("The pair is ", pair, ", with ", Math(FREQUENCY, "=", result.psi), ".")]
     pair = Glyph("exp(±iθ)", r"\mathrm{e}^{\pm\mathrm{i}\theta}")
     cosine = Math(PSI, "=", Glyph("cos θ", r"\cos\theta"), "=", result.psi)
     possible = [
@@ -279,6 +285,14 @@ def _there(result: Criterion, crossing: Crossing) -> list[Inline]:
 def is_closed(formula: Any, most: int = SHORT_FORMULA) -> bool:
     """Whether a formula is short, and in the parameters alone."""
     return not formula.atoms(Named) and sp.count_ops(formula) <= most
+
+
+def is_printable(result: Criterion) -> bool:
+    """Whether the critical values, with their conditions, take only a few lines each."""
+    return all(
+        sp.count_ops([crossing.value, crossing.when, crossing.others_inside]) <= 5 * SHORT_FORMULA
+        for crossing in result.crossings
+    )
 
 
 def crossing_phrase(result: Criterion, crossing: Crossing) -> list[Inline]:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symbif.algebra.named import Named
 from symbif.export.describe import data, describe
-from symbif.export.describe.common import layered, point_name, point_phrase, setting, source
+from symbif.export.describe.common import layered, point_phrase, setting, source
 from symbif.export.describe.criteria import (
     REAL_KINDS,
     criterion_fields,
@@ -19,6 +19,7 @@ from symbif.export.describe.criteria import (
     hypotheses,
     is_closed,
     is_in_coefficients,
+    is_printable,
     never,
     rate,
     stability_fields,
@@ -45,6 +46,7 @@ from symbif.export.document import (
 )
 from symbif.symbolic.results import Criterion, Derivation, PointDerivation
 
+_MOST_IN_SUMMARY = 5
 Topic = Callable[[PointDerivation, bool], list[Block]]
 
 
@@ -55,26 +57,34 @@ def _derivation(result: Derivation) -> list[Block]:
 
 def summary(result: Derivation) -> list[Block]:
     """Give the short closed forms for the points at which stability can change."""
-    items: list[Inline] = []
+    rows: list[tuple[Inline, list[Inline]]] = []
     for derived in sorted(result.points, key=_support, reverse=True):
-        sink = derived.stability.sink
-        if sink is sp.false:
-            continue
+        point, sink = derived.point, derived.stability.sink
         if not is_closed(sink):
             break  # Boundary points alone would make a misleading summary.
-        facts: list[Inline] = ["always a sink" if sink is sp.true else ["a sink if ", sink]]
-        if derived.point.exists not in (sp.true, *sp.And.make_args(sink)):
-            facts = [["where it exists, ", facts[0]]]
-        for criterion in derived.criteria:
-            name = _lower(event(criterion)).removesuffix(" bifurcation")
-            facts += [
-                [f"{name} at ", Math(crossing.parameter, "=", crossing.value), proviso]
-                for crossing in criterion.crossings
-                if is_closed(crossing.value) and crossing.others_inside is not sp.false
-                for proviso in [_proviso(sp.And(crossing.when, crossing.others_inside))]
-            ]
-        items.append([point_name(derived.point.label), ": ", joined(facts, "; ", "; ")])
+        name = point_phrase(point.label, capital=True)
+        if sink is not sp.false:
+            where = ", where it exists," * (point.exists not in (sp.true, *sp.And.make_args(sink)))
+            verdict = " is always a sink" if sink is sp.true else [" is a sink if ", sink]
+            rows.append(([name, where, verdict], _critical_values(derived)))
+        elif _support(derived) == derived.characteristic.degree:
+            rows.append(([name, " is never a sink"], []))
+    few = sum(len(values) for _, values in rows) <= _MOST_IN_SUMMARY
+    items = [joined([verdict, *values * few], "; ", "; ") for verdict, values in rows]
     return [Paragraph("In short:"), Items(items)] if items else []
+
+
+def _critical_values(derived: PointDerivation) -> list[Inline]:
+    return [
+        [
+            _lower(event(criterion)).removesuffix(" bifurcation"),
+            [" at ", Math(crossing.parameter, "=", crossing.value)],
+            _proviso(sp.And(crossing.when, crossing.others_inside)),
+        ]
+        for criterion in derived.criteria
+        for crossing in criterion.crossings
+        if is_closed(crossing.value) and crossing.others_inside is not sp.false
+    ]
 
 
 def _proviso(condition: Any) -> Inline:
@@ -170,7 +180,7 @@ def _bifurcations(derived: PointDerivation, main: bool) -> list[Block]:
 def _in_brief(criterion: Criterion, unstable: bool) -> list[Inline]:
     name, characteristic = _lower(event(criterion)), criterion.characteristic
     scalar = characteristic.degree == 1
-    if not (criterion.crossings and criterion.solved):
+    if not (criterion.crossings and criterion.solved and is_printable(criterion)):
         surface = given_existence(criterion.surface, characteristic.point)
         return [
             [f"{name} where ", surface, _transversal(criterion, criterion.transversality) * scalar]

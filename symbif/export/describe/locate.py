@@ -1,5 +1,6 @@
 """The bifurcations in a range: a table first, then each point's evidence."""
 
+from collections import Counter, defaultdict
 from typing import Any
 
 import sympy as sp
@@ -10,6 +11,7 @@ from symbif.export.describe.common import (
     FREQUENCY,
     PSI,
     decimals,
+    degenerate,
     derivative,
     kind_name,
     point_name,
@@ -65,16 +67,21 @@ def _stable(result: Bifurcations) -> Paragraph:
         what = "cycle" if result.period > 1 else "feasible fixed point"
         return Paragraph(f"No {what} is a sink there." if result.complete else "No sink was found.")
     digits = min(result.digits, _BOUND_DIGITS)
-    intervals = []
+    found: dict[str, Counter[Math]] = defaultdict(Counter)
     for part in result.stable:
         close = number(part.low, digits) == number(part.high, digits)
         low, high = (
             number(end, result.digits if close else digits) for end in (part.low, part.high)
         )
-        intervals.append(
-            [_owner(part.label, result.period), " for ", Math(low, "<", result.vary, "<", high)]
-        )
-    return Paragraph("Stable in this range: ", joined(intervals, "; ", "; "), ".")
+        found[part.label][Math(low, "<", result.vary, "<", high)] += 1
+    owners = [
+        [
+            [_owner(label, result.period), " for "],
+            joined(([span, f" ({n} of them)" * (n > 1)] for span, n in spans.items()), " and "),
+        ]
+        for label, spans in found.items()
+    ]
+    return Paragraph("Stable in this range: ", joined(owners, "; ", "; "), ".")
 
 
 def evidence(result: Bifurcations) -> list[Block]:
@@ -128,7 +135,7 @@ def _rate(point: Bifurcation) -> list[Any]:
 def _outcome(point: Bifurcation) -> list[Inline]:
     """Say what is born, on which side, and how large it is."""
     if point.degeneracy:
-        return [f" It is degenerate ({point.degeneracy}), so no direction is given."]
+        return [f" It is {degenerate(point.degeneracy)}, so no direction is given."]
     if point.kind == "transcritical":
         return [" Two branches cross, and exchange the stability of the critical eigenvalue."]
     if point.side is None:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symbif.algebra.named import Named, definitions
 from symbif.export.describe import data, describe
-from symbif.export.describe.common import collected, kind_name, layered
+from symbif.export.describe.common import collected, degenerate, kind_name, layered
 from symbif.export.describe.criteria import hypotheses, is_closed, subject
 from symbif.export.describe.points import is_flow
 from symbif.export.document import (
@@ -144,7 +144,7 @@ def form_phrase(form: NormalForm) -> list[Inline]:
     place = [" at ", form.surface] if form.surface is not None else []
     name = [f"the {kind_name(form.kind)} bifurcation", place]
     if form.coefficient is None or form.degeneracy:
-        return [name, f" is degenerate ({form.degeneracy})"]
+        return [name, f" is {degenerate(str(form.degeneracy))}"]
     direction = {sp.true: " and is supercritical", sp.false: " and is subcritical"}
     return [
         name,
@@ -156,7 +156,7 @@ def form_phrase(form: NormalForm) -> list[Inline]:
 
 def _verdict(form: NormalForm) -> list[Inline]:
     if form.degeneracy:
-        return [f"it is degenerate ({form.degeneracy}), and no direction follows"]
+        return [f"it is {degenerate(form.degeneracy)}, and no direction follows"]
     if form.supercritical is None:
         needed = [Math(COEFFICIENT, "!=", 0)]
         if form.unfolding is not None:

@@ -32,7 +32,7 @@ from symbif.symbolic.results import Characteristic, FixedPoint, FixedPoints
 
 JACOBIAN = Glyph("J", "J")
 _LONGEST_ENTRY = 6
-_LONGEST_ROOT = 25
+_LONGEST_ROOT = 14
 _VARIABLES = "λμζξχΛ"
 
 

@@ -10,7 +10,7 @@ from symbif.algebra.named import Named
 from symbif.export.document import Glyph, Math, Polynomial
 from symbif.export.numbers import glyph, number, terminating
 from symbif.export.typeset import order
-from symbif.export.typeset.lines import BREAK, columns, group, unmarked
+from symbif.export.typeset.lines import BREAK, TIMES, columns, group, unmarked
 from symbif.export.typeset.spelling import encodable, printable, text_name
 
 Power = tuple[sp.Expr, sp.Expr]
@@ -65,7 +65,7 @@ class TextPrinter:
         for i, part in enumerate(parts):
             if not isinstance(part, str):
                 beside = bool(pieces) and not isinstance(parts[i - 1], str)
-                pieces.append(f"{BREAK} " * beside + group(self(part)))
+                pieces.append(f"{TIMES} " * beside + group(self(part)))
             elif part in self.OPERATORS:
                 glued = i > 1 and i == len(parts) - 2 and parts[-1] == 0  # No line is just "> 0".
                 pieces.append(f"{BREAK * (not glued)} {self.spelt(self.OPERATORS[part])} ")
@@ -154,7 +154,7 @@ class TextPrinter:
 
     def product(self, coefficient: str, powers: Sequence[Power]) -> str:
         factors = [coefficient] * bool(coefficient) + [self.power(*power) for power in powers]
-        return f"{BREAK} ".join(map(group, factors)) or "1"
+        return f"{TIMES} ".join(map(group, factors)) or "1"
 
     def fraction(self, top: str, above: list[Power], bottom: str, below: list[Power]) -> str:
         denominator = self.product(bottom, below)
@@ -181,7 +181,7 @@ class TextPrinter:
             if self.is_slashed(factor):
                 factor = self.bracket(factor)
             power = self(monomial)
-            terms.append((minus, power if coefficient in (1, -1) else f"{factor}{BREAK} {power}"))
+            terms.append((minus, power if coefficient in (1, -1) else f"{factor} {power}"))
         return self.sum(terms or [(False, "0")])
 
     def is_slashed(self, formula: str) -> bool:

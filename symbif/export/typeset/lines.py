@@ -9,7 +9,9 @@ import unicodedata
 from collections.abc import Callable, Iterator
 
 BREAK, OPEN, CLOSE = "\x01", "\x02", "\x03"
-_UNMARK = str.maketrans("", "", BREAK + OPEN + CLOSE)
+# A break between factors: the next line then begins with a sign for the product.
+TIMES = BREAK + "\x05"
+_UNMARK = str.maketrans("", "", TIMES + OPEN + CLOSE)
 
 Measure = Callable[[str], float]
 
@@ -24,7 +26,7 @@ def group(formula: str) -> str:
     return OPEN + formula + CLOSE
 
 
-def fill(formula: str, measure: Measure, first: float, rest: float) -> list[str]:
+def fill(formula: str, measure: Measure, first: float, rest: float, times: str = "") -> list[str]:
     """Break a marked formula into lines; `first` and `rest` are the room on them."""
     lines, room = [""], first
 
@@ -35,12 +37,12 @@ def fill(formula: str, measure: Measure, first: float, rest: float) -> list[str]
             line = unmarked(piece)
             width = measure(line)
             divisible = BREAK in piece
-            if width > room and divisible and (width > rest or room > 0.75 * rest):
+            if width > room and divisible and (width + measure(times) > rest or room > 0.75 * rest):
                 place(piece)
                 continue
             if width > room and lines[-1].strip():
-                lines.append("")
-                room = rest
+                lines.append(times if piece.startswith(TIMES[1]) else "")
+                room = rest - measure(lines[-1])
             lines[-1] += line
             room -= width
 

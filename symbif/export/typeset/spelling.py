@@ -19,7 +19,7 @@ GREEK |= {"lam": r"\lambda", "lamda": r"\lambda", "eps": r"\varepsilon", "ο": "
 # A sign, in ASCII and in math mode.
 _SIGNS = {
     "≠": ("!=", r"\ne"), "≤": ("<=", r"\le"), "≥": (">=", r"\ge"), "≈": ("~", r"\approx"),
-    "±": ("+/-", r"\pm"), "→": ("->", r"\to"), "∞": ("inf", r"\infty"), "×": ("x", r"\times"),
+    "±": ("+/-", r"\pm"), "→": ("->", r"\to"), "∞": ("inf", r"\infty"), "×": ("*", r"\times"),
     "·": (".", r"\cdot"), "−": ("-", "-"), "′": ("'", "'"), "∈": ("in", r"\in"),
     "√": ("sqrt", r"\surd"), "°": (" deg", r"^\circ"), "⁺": ("+", "^+"), "⁻": ("-", "^-"),
     "∂": ("d", r"\partial"), "…": ("...", r"\ldots"),

@@ -88,7 +88,7 @@ class LatexWriter(Writer):
         lines = []
         for head, _, rest in heads:
             room = self.room - left
-            first, *others = fill(rest, ems, room, room - 2.5)
+            first, *others = fill(rest, ems, room, room - 2.5, r"\times")
             lines.append(f"{unmarked(head)} &{_UNARY * (first[:1] == '-')}{first}".strip())
             for line in others:
                 sign = line[0] == "-" and lines[-1].endswith(",")

@@ -10,7 +10,7 @@ import sympy as sp
 from symbif.algebra.named import Named
 from symbif.export.document import Glyph
 from symbif.export.typeset.formulas import Power, TextPrinter
-from symbif.export.typeset.lines import BREAK, ems, group, unmarked
+from symbif.export.typeset.lines import BREAK, TIMES, ems, group, unmarked
 from symbif.export.typeset.spelling import braced, escape, latex_name, literal_name
 
 # In ems: what a list, a left side and an indent may take from a line.
@@ -71,7 +71,7 @@ class LatexPrinter(TextPrinter):
                 result += rf"{BREAK} \cdot "
             elif result:
                 words = any(re.search(r"mathrm\{\w\w|\\text", part) for part in (result, factor))
-                result += BREAK + (r"\," if words else " ")
+                result += TIMES + (r"\," if words else " ")
             result += group(factor)
         return result or "1"
 

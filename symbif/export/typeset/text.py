@@ -44,7 +44,7 @@ class TextWriter(Writer):
     def lines(self, marked: str, first: int, rest: int) -> list[str]:
         """Fill lines, and cut a word that is longer than one."""
         result: list[str] = []
-        for line in fill(marked, columns, first, rest):
+        for line in fill(marked, columns, first, rest, self.printer.spelt("×")):
             while columns(line) > (room := rest if result else first):
                 cut = next(n for n in range(room, 0, -1) if columns(line[:n]) <= room)
                 result.append(line[:cut])
