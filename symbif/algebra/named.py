@@ -2,8 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from typing import Any
+from weakref import WeakValueDictionary
 
 import sympy as sp
+
+# Equal names are one object: comparing copies would walk every path through their layers.
+_alive: "WeakValueDictionary[tuple[str, sp.Expr], Named]" = WeakValueDictionary()
 
 
 class Named(sp.Symbol):
@@ -12,13 +16,13 @@ class Named(sp.Symbol):
     `subs` reaches into the definition, so giving values to a layered expression gives a number.
     """
 
-    __slots__ = ("definition",)
+    __slots__ = ("__weakref__", "definition")
     definition: sp.Expr
 
     def __new__(cls, name: str, definition: sp.Expr) -> "Named":
         symbol = sp.Symbol.__xnew__(cls, name)
         symbol.definition = sp.S(definition)
-        return symbol
+        return _alive.setdefault((name, symbol.definition), symbol)
 
     def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
         return (self.name, self.definition), {}

@@ -77,8 +77,8 @@ class Stage:
 
     def simpler(self) -> list[Solution] | None:
         """Split by factors, and when there are none apply the first rule that fits."""
-        if cases := self.split():
-            return cases
+        if halves := self.split():
+            return halves
         choices = [self._doubtful(p) for p in self.equations]
         if not all(choices):
             return []

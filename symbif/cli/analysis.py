@@ -160,9 +160,11 @@ def control(
     system = load(model, positive)
     if through is None and (poles is not None or point != "interior"):
         raise InputError("--point and --poles are for feedback; add --through NAME")
+    result: object
     if through is None:
-        given = {"example": example, "digits": digits, "box": sides(box, system)}
-        result = symbif.control(system, assignments(at), **given)
+        result = symbif.control(
+            system, assignments(at), example=example, digits=digits, box=sides(box, system)
+        )
     else:
         values = system.setting(example, at=assignments(at)).at
         kept = {name: value for name, value in values.items() if name.name != through}

@@ -58,8 +58,8 @@ def lyapunov(
     sweep = any(flag is not None for flag in (vary, range, samples))
     pictures = _pictures(output, (*saving.PICTURES * sweep, *saving.TABLES))
     given = _given(steps=steps, transient=transient, samples=samples, spectrum=spectrum)
-    setting = {"start": options.coordinates(start), "at": options.assignments(at)}
-    result = sb.lyapunov(loaded, vary, range, example=example, **setting, **given)
+    given |= {"start": options.coordinates(start), "at": options.assignments(at)}
+    result: Any = sb.lyapunov(loaded, vary, range, example=example, **given)
     for path in output or ():
         saving.save(sb.plot_lyapunov(result) if path in pictures else result, path)
     show(result, loaded, json=json, latex=latex)

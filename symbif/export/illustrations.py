@@ -92,8 +92,8 @@ def _eigenvalues(located: Bifurcations, study: Study, start: Any) -> Drawn:
 
 def _orbit(study: Study, start: Any) -> Drawn:
     model, portrait = study.model, study.model.dimension > 1
-    steps = {"steps": _PORTRAIT_STEPS if portrait else _SERIES_STEPS[0]} if model.discrete else {}
-    path = orbit(model, start, at=study.setting.at, **steps)
+    steps = _PORTRAIT_STEPS if portrait else _SERIES_STEPS[0]
+    path = orbit(model, start, at=study.setting.at, steps=steps if model.discrete else None)
     if path.status in ("diverged", "non-finite"):
         raise MethodError(f"the orbit is {path.status}; give another `start`")
     caption = ["The orbit from ", state(path.states[0]), _where(study), "."]
@@ -103,7 +103,7 @@ def _orbit(study: Study, start: Any) -> Drawn:
 def _control(point: ControlledPoint, study: Study, start: Any) -> Drawn:
     """Start beside the point, since control is only known to work there."""
     gain = sp.Rational(decimal(point.fastest, 3))
-    settling = int(6 / max(1 - float(point.radius), 1e-9))
+    settling = int(6 / max(1 - float(point.radius or 0), 1e-9))
     steps = min(max(settling, _SERIES_STEPS[0]), _SERIES_STEPS[1])
     nearby = [
         sp.Rational(decimal(value * (1 + (-1) ** i / (50 + 10 * i)), 4))

@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 import symbif as sb
+from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
 from tests.oracle import floats, numbers
 
@@ -105,3 +106,15 @@ def test_bad_arguments_are_named():
         sb.stability(sb.load("logistic"))
     with pytest.raises(sb.InputError, match="has no hopf"):
         sb.hopf(point("delayed_logistic"), "r")
+
+
+def test_deep_names_built_twice_compare_without_walking_their_layers():
+    def tower():
+        a, b = sp.symbols("a b")
+        for level in range(60):
+            a, b = Named(f"a{level}", a + b), Named(f"b{level}", a * b)
+        return a
+
+    assert tower() is tower()
+    shallow = Named("c1", sp.Symbol("a") + 1)
+    assert pickle.loads(pickle.dumps(shallow)) == shallow != Named("c1", sp.Symbol("a"))

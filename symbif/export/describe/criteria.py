@@ -202,12 +202,13 @@ def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = No
 
 def _assignment(result: Criterion, stated: Sequence[Condition]) -> list[Block]:
     characteristic = result.characteristic
-    sentence = {
+    sentences: dict[str, list[Inline]] = {
         "neimark-sacker": ["A complex pair of eigenvalues lies on the unit circle"],
         "hopf": ["A pair of eigenvalues lies on the imaginary axis"],
         "flip": ["An eigenvalue is ", -1],
         "fold": ["An eigenvalue is ", int(not is_flow(characteristic))],
-    }[result.kind]
+    }
+    sentence = sentences[result.kind]
     if result.kind == "fold" and not stated:
         sentence += [" (a ", joined(REAL_KINDS, " or "), " bifurcation)"]
     others = characteristic.degree > (1 if result.psi is None else 2)

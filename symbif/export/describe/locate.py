@@ -113,9 +113,9 @@ def _details(point: Bifurcation, value: Math) -> list[Block]:
         rows.append([row, Math(name, "=", number(point.psi))])
     if point.coefficient is not None:
         rows.append(["coefficient", number(point.coefficient)])
-    name = Strong(f"{kind_name(point.kind, capital=True)} bifurcation")
+    title = Strong(f"{kind_name(point.kind, capital=True)} bifurcation")
     outside = " Another eigenvalue is not stable." * (not point.others_inside)
-    headline = [name, " of ", _owner(point.label, point.period), " at ", value, "."]
+    headline = [title, " of ", _owner(point.label, point.period), " at ", value, "."]
     return [Paragraph(headline, _outcome(point), outside), Table(["", ""], rows)]
 
 

@@ -61,7 +61,7 @@ class TextPrinter:
         return self.expression(sp.Integer(item)) if isinstance(item, int) else self(number(item))
 
     def row(self, parts: Sequence[Any]) -> str:
-        pieces = []
+        pieces: list[str] = []
         for i, part in enumerate(parts):
             if not isinstance(part, str):
                 beside = bool(pieces) and not isinstance(parts[i - 1], str)
