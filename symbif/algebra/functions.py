@@ -109,7 +109,9 @@ def inverse(function: sp.Expr, level: sp.Expr, unknowns: Iterable[sp.Symbol]) ->
     """Undo a one-to-one function of the unknowns; None for other functions."""
     positive = relation(level, ">")
     if isinstance(function, sp.exp):
-        return Inverse(function.args[0], sp.log(level), positive)
+        # exp(-x) = b/a reads better as x = log(a/b) than as x = -log(b/a).
+        sign = -1 if level != 0 and function.args[0].could_extract_minus_sign() else 1
+        return Inverse(sign * function.args[0], sp.log(level**sign), positive)
     if isinstance(function, sp.log):
         return Inverse(function.args[0], sp.exp(level), sp.true)
     if isinstance(function, sp.LambertW):

@@ -193,7 +193,7 @@ def _presented(condition: sp.Rel, facts: Facts, subject: sp.Symbol | None) -> Bo
         if len(value) > _MOST_TERMS or not value.bottom.is_constant():
             return condition
         solved = _solved(value.top, ALLOWED[condition.rel_op], facts, subject)
-        return _balanced(condition) if solved is None else solved
+        return _balanced(condition, facts) if solved is None else solved
     except TooLarge:
         return condition
 
@@ -213,15 +213,15 @@ def _solved(
     return relation(subject, _OPERATORS[product_signs([allowed, frozenset({direction})])], bound)
 
 
-def _turned(term: sp.Expr) -> sp.Expr | None:
+def _turned(term: sp.Expr, facts: Facts) -> sp.Expr | None:
     """Return minus a product by turning a difference in it: r(d - f) gives r(f - d)."""
-    for factor in term.args if term.is_Mul else ():
-        if factor.is_Add and any(t.could_extract_minus_sign() for t in factor.args):
-            return term / factor * -factor
-    return None
+    sums = (factor for factor in (term.args if term.is_Mul else ()) if factor.is_Add)
+    differences = [f for f in sums if any(t.could_extract_minus_sign() for t in f.args)]
+    factor = min(differences, key=lambda f: (f in facts.brackets, 1 in f.args), default=None)
+    return None if factor is None else term / factor * -factor
 
 
-def _balanced(condition: sp.Rel) -> Boolean:
+def _balanced(condition: sp.Rel, facts: Facts) -> Boolean:
     """Move the negative terms of a sum to the other side."""
     difference, allowed = condition.lhs - condition.rhs, ALLOWED[condition.rel_op]
     if difference.is_Mul and difference.could_extract_minus_sign():
@@ -230,7 +230,7 @@ def _balanced(condition: sp.Rel) -> Boolean:
     left, right = difference - sp.Add(*negative), -sp.Add(*negative)
     if left == 0 or right == 0:
         for term in sp.Add.make_args(difference) if difference.is_Add else ():
-            if (opposite := _turned(term)) is not None:
+            if (opposite := _turned(term, facts)) is not None:
                 return (
                     relation(difference - term, _OPERATORS[allowed], opposite)
                     if right == 0

@@ -73,9 +73,13 @@ def base_symbols(expression: sp.Basic) -> set[sp.Symbol]:
     return {s for layer in layers for s in layer.free_symbols if not isinstance(s, Named)}
 
 
+def _spellings(names: Iterable[object]) -> set[str]:
+    return {name.name if isinstance(name, sp.Symbol) else str(name) for name in names}
+
+
 def fresh_name(name: str, taken: Iterable[object]) -> str:
     """Return `name`, with `_hat` appended as often as it takes to differ from those taken."""
-    used = {str(other) for other in taken}
+    used = _spellings(taken)
     while name in used:
         name += "_hat"
     return name
@@ -83,7 +87,7 @@ def fresh_name(name: str, taken: Iterable[object]) -> str:
 
 def series(letters: str, indices: Iterable[object], taken: Iterable[object]) -> list[str]:
     """Return names such as c1, c2, c3, with the first of the letters that clashes with nothing."""
-    used, suffixes = {str(other).replace("_", "") for other in taken}, list(indices)
+    used, suffixes = {other.replace("_", "") for other in _spellings(taken)}, list(indices)
     for letter in letters:
         if not any(f"{letter}{i}".replace("_", "") in used for i in suffixes):
             return [f"{letter}{i}" for i in suffixes]

@@ -5,6 +5,7 @@ Work is refused by its size, never by the clock, so that every machine gives the
 
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import compress, count
 from math import comb, prod
 from typing import TypeAlias
 
@@ -15,6 +16,7 @@ Factored = tuple[int, tuple[tuple[Polynomial, int], ...]]
 
 _MOST_FACTORED_TERMS = 6000
 _MOST_FACTORED_DEGREE = 400
+_MOST_HASHED_TERMS = 30
 _MOST_PRODUCT_TERMS = 300_000
 _MOST_RESULTANT_TERMS = 60_000
 
@@ -25,7 +27,7 @@ class TooLarge(Exception):
 
 def variables(p: Polynomial) -> set[int]:
     """Return the indices of the variables that occur."""
-    return {i for i, degree in enumerate(p.degrees()) if degree and degree > 0}
+    return set() if p.is_zero() else set(compress(count(), p.degrees()))
 
 
 def degree(p: Polynomial, v: int) -> int:
@@ -76,7 +78,8 @@ class Keyed:
     __slots__ = ("_hash", "p")
 
     def __init__(self, p: Polynomial) -> None:
-        self.p, self._hash = p, hash((len(p), int(p.leading_coefficient()), *map(int, p.degrees())))
+        self.p = p
+        self._hash = hash(str(p) if len(p) <= _MOST_HASHED_TERMS else (len(p), *p.degrees()))
 
     def __hash__(self) -> int:
         return self._hash
@@ -88,15 +91,25 @@ class Keyed:
 @lru_cache(maxsize=4096)
 def _factorise(key: Keyed) -> Factored:
     terms = len(key.p)
-    if terms > _MOST_FACTORED_TERMS or (terms > 1 and max(key.p.degrees()) > _MOST_FACTORED_DEGREE):
+    degrees = key.p.degrees()
+    if terms > _MOST_FACTORED_TERMS or (terms > 1 and max(degrees) > _MOST_FACTORED_DEGREE):
         raise TooLarge
     try:
-        content, found = key.p.factor()
+        linear = terms > 1 and 1 in degrees
+        content, found = _factorise_linear(key.p, degrees.index(1)) if linear else key.p.factor()
     except OverflowError:
         content, found = _factorise_over_rationals(key.p)
     return int(content), tuple(
         sorted(((f, int(k)) for f, k in found), key=lambda pair: len(pair[0]))
     )
+
+
+def _factorise_linear(p: Polynomial, v: int) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """a + b·v is gcd(a, b) times an irreducible, and a gcd is far quicker than factoring."""
+    shared = p.subs({v: 0}).gcd(p.derivative(v))
+    sign = 1 if p.leading_coefficient() > 0 else -1
+    content, found = factorise(shared)
+    return sign * content, [*found, (sign * p / shared, 1)]
 
 
 def _factorise_over_rationals(p: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:

@@ -29,12 +29,12 @@ class Fraction:
 
     __slots__ = ("bottom", "top")
 
-    def __init__(self, top: Polynomial, bottom: Polynomial) -> None:
+    def __init__(self, top: Polynomial, bottom: Polynomial, in_lowest_terms: bool = False) -> None:
         if bottom.is_zero():
             raise ZeroDivisionError("division by a rational function that is zero")
         if len(top) + len(bottom) > _MOST_TERMS:
             raise TooLarge
-        if not bottom.is_one():
+        if not (in_lowest_terms or bottom.is_one()):
             shared = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
             top, bottom = top / shared, bottom / shared
         self.top, self.bottom = top, bottom
@@ -56,20 +56,22 @@ class Fraction:
             return NotImplemented
         a, b, c, d = self._parts(other)
         shared = b.gcd(d)
-        return Fraction(times(a, d / shared) + times(c, b / shared), times(b, d / shared))
+        top = times(a, d / shared) + times(c, b / shared)
+        return Fraction(top, times(b, d / shared), in_lowest_terms=shared.is_one())
 
     def __mul__(self, other: Any) -> "Fraction":
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         a, b, c, d = self._parts(other)
         left, right = a.gcd(d), c.gcd(b)
-        return Fraction(times(a / left, c / right), times(b / right, d / left))
+        top, bottom = times(a / left, c / right), times(b / right, d / left)
+        return Fraction(top, bottom, in_lowest_terms=True)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> "Fraction":
-        return Fraction(-self.top, self.bottom)
+        return Fraction(-self.top, self.bottom, in_lowest_terms=True)
 
     def __sub__(self, other: Any) -> "Fraction":
         return self + -other
@@ -150,7 +152,7 @@ class Field:
         """Bring a fraction from before the field last grew into its present context."""
         if fraction.top.context() is self.context:
             return fraction
-        return Fraction(self.lift(fraction.top), self.lift(fraction.bottom))
+        return Fraction(self.lift(fraction.top), self.lift(fraction.bottom), in_lowest_terms=True)
 
     def lift(self, p: Polynomial) -> Polynomial:
         """Bring a polynomial from before the field last grew into its present context."""

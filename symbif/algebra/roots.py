@@ -189,3 +189,11 @@ class _Chains:
             top = [-c for c in rest]
         jumps = [(p[0] * q[0]).sign() or 0 for p, q in pairwise(chain) if (len(p) - len(q)) % 2]
         return sum(jumps), chain[-1]
+
+
+def written_real(value: Real, digits: int) -> sp.Expr:
+    """Return a short rational exactly, and any other number as a decimal."""
+    exact = closed_form(value) if value.root is None else None
+    if exact is not None and exact.q < 10**6:
+        return exact
+    return sp.Float(value.to_mpf(), digits) if value.sign() else sp.S.Zero

@@ -14,6 +14,7 @@ from symbif.algebra.polynomials import (
     TooLarge,
     coefficients,
     factorise,
+    variables,
 )
 from symbif.algebra.rational import Field, Fraction
 
@@ -69,27 +70,44 @@ def written(
 
 
 def _product(
-    field: Field, content: sp.Rational, parts: Sequence[tuple[Polynomial, int]], orient: Orientation
+    field: Field,
+    content: sp.Rational,
+    parts: Sequence[tuple[Polynomial, int]],
+    orient: Orientation,
+    monomial: sp.Expr = sp.S.One,
 ) -> sp.Expr:
     known = [orient(f) if len(f) > 1 else 1 for f, _ in parts]
     turns = [sign or _natural_sign(f) for sign, (f, _) in zip(known, parts, strict=True)]
     for turn, (_, k) in zip(turns, parts, strict=True):
         content *= turn ** (k % 2)
     free = [i for i, (f, k) in enumerate(parts) if k % 2 and not known[i] and _mixed(f)]
+    # Beside another difference, 1 - h stays as it is: -(1 - h)(1 - m) shows the usual sign.
+    if sum(_mixed(f) for f, k in parts if k % 2) > 1:
+        free = [i for i in free if not _is_complement(parts[i][0])]
     if content < 0 and free:
         turns[free[0]], content = -turns[free[0]], -content
     powers = [
         _collected(field, f, turn, orient) ** k for turn, (f, k) in zip(turns, parts, strict=True)
     ]
-    return sp.Mul(content, *powers)
+    return sp.Mul(content, monomial, *powers)
 
 
 def _mixed(p: Polynomial) -> bool:
     return len({c > 0 for c in p.coeffs()}) > 1
 
 
+def _is_complement(p: Polynomial) -> bool:
+    return (
+        p.total_degree() == 1
+        and p.coeffs() in ([1, -1], [-1, 1])
+        and p.subs(dict.fromkeys(variables(p), 0)) != 0
+    )
+
+
 def _natural_sign(p: Polynomial) -> int:
-    """Return the sign that leaves most terms positive."""
+    """Return the sign that leaves most terms positive, and 1 - h rather than h - 1."""
+    if _is_complement(p):
+        return int(p.coeffs()[1])
     return 1 if sum(1 if c > 0 else -1 for c in p.coeffs()) >= 0 else -1
 
 
@@ -146,7 +164,7 @@ def _collected(field: Field, p: Polynomial, turn: int, orient: Orientation) -> s
     if key not in field.forms:
         _, v, groups = _plan(Keyed(p))
         terms = (
-            field.generators[v or 0] ** k * _product(field, sp.Integer(turn * c), found, orient)
+            _product(field, sp.Integer(turn * c), found, orient, field.generators[v or 0] ** k)
             for k, (c, found) in groups
         )
         field.forms[key] = field.expanded(key.p) if v is None else sp.Add(*terms)

@@ -54,12 +54,16 @@ class Facts:
     """Real symbols, some of them positive, with relations that hold between them.
 
     `given` returns a copy that knows more; copies share their conversions. In `field`, named
-    quantities stay as they are.
+    quantities stay as they are. `brackets`, such as 1 - m, are written that way round.
     """
 
     def __init__(
-        self, positive: Iterable[sp.Symbol] = (), relations: Iterable[sp.Basic] = ()
+        self,
+        positive: Iterable[sp.Symbol] = (),
+        relations: Iterable[sp.Basic] = (),
+        brackets: Iterable[sp.Expr] = (),
     ) -> None:
+        self.brackets = frozenset(brackets)
         self.field = Field()
         self._unfolding: dict[frozenset[sp.Symbol], Field] = {}
         self._positive = frozenset(positive)
@@ -68,7 +72,7 @@ class Facts:
         self._polynomials: tuple[tuple[Polynomial, Signs], ...] = ()
         self._mentioned: frozenset[int] = frozenset()
         self._generators: dict[int, Signs] = {}
-        self._decided: dict[Keyed, Signs] = {}
+        self._decided: dict[tuple[Keyed, bool], Signs] = {}
         self.reductions: dict[sp.Rel, sp.Basic] = {}
         self.tidied: dict[sp.Expr, sp.Expr] = {}
         self.relations: tuple[sp.Rel, ...] = ()
@@ -154,18 +158,15 @@ class Facts:
 
     def factor_signs(self, p: Polynomial, deep: bool = True) -> Signs:
         """Return the signs that an irreducible polynomial of `field` may have."""
-        key = Keyed(p)
-        if key in self._decided:
-            return self._decided[key]
-        known = self._known(p)
-        possible = evident_signs(p := self.field.lift(p), known)
-        if deep:
-            self._decided[key] = possible
-            if len(possible) > 1 and self._is_worth_proving(p):
+        key = Keyed(p), deep
+        if key not in self._decided:
+            known = self._known(p)
+            self._decided[key] = possible = evident_signs(p := self.field.lift(p), known)
+            if deep and len(possible) > 1 and self._is_worth_proving(p):
                 possible &= Prover().signs(p, known)
                 possible &= self._signs_by_meaning(p) if len(possible) > 1 else ANY
-            self._decided[key] = possible
-        return possible
+                self._decided[key] = possible
+        return self._decided[key]
 
     def _is_worth_proving(self, p: Polynomial) -> bool:
         """Whether p is short and keeps one sign on the samples; very short, if those are few."""
@@ -272,6 +273,9 @@ class Facts:
                     return None
                 p = self.field.fraction(source.expanded(p)).top
             signs = self.factor_signs(p, deep=len(p) == 2)
-            return min(signs) if signs in (POSITIVE, NEGATIVE) else None
+            if signs in (POSITIVE, NEGATIVE):
+                return min(signs)
+            bracket = self.field.expanded(p) if self.brackets and len(p) <= 3 else None
+            return bracket and next((s for s in (1, -1) if s * bracket in self.brackets), None)
 
         return written(source, value, limit, orient)

@@ -1,6 +1,7 @@
 """The commands that derive, classify and locate: arguments in, one call, output out."""
 
 import signal
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -149,7 +150,7 @@ def control(
         str | None,
         Option(metavar="NAME", help="Use feedback instead: on a state variable, or a parameter."),
     ] = None,
-    point: Annotated[str, Option(metavar="LABEL", help="The point for feedback.")] = "interior",
+    point: Annotated[str | None, Option(metavar="LABEL", help="Only this fixed point.")] = None,
     poles: Annotated[
         str | None, Option(metavar="0,0.5", help="The eigenvalues that feedback places (all 0).")
     ] = None,
@@ -158,18 +159,20 @@ def control(
 ) -> None:
     """The hybrid control, or the feedback, that stabilises a point."""
     system = load(model, positive)
-    if through is None and (poles is not None or point != "interior"):
-        raise InputError("--point and --poles are for feedback; add --through NAME")
+    if through is None and poles is not None:
+        raise InputError("--poles is for feedback; add --through NAME")
+    values = system.setting(example, at=assignments(at)).at
     result: object
-    if through is None:
-        result = symbif.control(
-            system, assignments(at), example=example, digits=digits, box=sides(box, system)
-        )
+    if through is None or values.keys() >= set(system.parameters):
+        found = symbif.control(
+            system, values, digits=digits, box=sides(box, system),
+            through=through, poles=coordinates(poles),
+        )  # fmt: skip
+        result = found if point is None else replace(found, points=(found[point],))
     else:
-        values = system.setting(example, at=assignments(at)).at
         kept = {name: value for name, value in values.items() if name.name != through}
         points = symbif.fixed_points(system, at=kept)
-        result = symbif.feedback(points[point], through, coordinates(poles))
+        result = symbif.feedback(points[point or "interior"], through, coordinates(poles))
     show(result, system, json=json, latex=latex)
 
 

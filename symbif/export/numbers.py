@@ -69,3 +69,10 @@ def glyph(text: str) -> Glyph:
     mantissa, _, exponent = text.partition("e")
     latex = rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else text
     return Glyph(text, latex.replace("+inf", "inf").replace("inf", r"\infty").replace("nan", "?"))
+
+
+def rounded(expression: Any) -> Any:
+    """Shorten decimals; beside them, a fraction would only look out of place."""
+    floats = expression.atoms(sp.Float)
+    fractions = [q for q in expression.atoms(sp.Rational) if q.q > 1 and (floats or q.q > 999)]
+    return expression.xreplace({f: sp.Float(f, SHORT) for f in (*floats, *fractions)})

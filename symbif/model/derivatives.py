@@ -1,6 +1,8 @@
 """Partial derivatives of a model's rules, taken by SymEngine."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from operator import attrgetter
 
 import symengine as se
 import sympy as sp
@@ -12,8 +14,16 @@ Partials = dict[tuple[int, ...], sp.Expr]
 
 def partials(rule: sp.Expr, variables: Sequence[sp.Symbol], order: int) -> Partials:
     """Return the nonzero derivatives up to `order`, keyed by ascending indices of `variables`."""
+    return dict(_partials(rule, tuple(variables), order))
+
+
+@lru_cache(maxsize=256)
+def _partials(rule: sp.Expr, variables: tuple[sp.Symbol, ...], order: int) -> Partials:
     # SymEngine knows a symbol by its name alone, so it is handed neutral ones.
-    neutral = {s: sp.Symbol(f"v{i}") for i, s in enumerate(sorted(rule.free_symbols, key=str))}
+    neutral = {
+        s: sp.Symbol(f"v{i}")
+        for i, s in enumerate(sorted(rule.free_symbols, key=attrgetter("name")))
+    }
     restore = {stand_in: symbol for symbol, stand_in in neutral.items()}
     by_index = {i: se.sympify(neutral[v]) for i, v in enumerate(variables) if v in neutral}
     layer: dict[tuple[int, ...], se.Basic] = {(): se.sympify(rule.xreplace(neutral))}

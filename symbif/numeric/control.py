@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, zip_longest
 from math import comb, prod
+from typing import Any
 
 import mpmath
 import sympy as sp
@@ -13,9 +14,11 @@ from mpmath import mpc, mpf
 from symbif import limits
 from symbif.algebra.matrices import convolved
 from symbif.algebra.reals import Real, precision, working_bits
-from symbif.algebra.roots import closed_form, count_roots, real_roots
-from symbif.model.system import Model, Values
+from symbif.algebra.roots import closed_form, count_roots, real_roots, written_real
+from symbif.errors import InputError
+from symbif.model.system import Model, Name, Values
 from symbif.numeric.classify import Sides, Survey, survey
+from symbif.numeric.gains import Gains, Placement
 from symbif.numeric.local import Local
 from symbif.numeric.results import ClassifiedPoint
 from symbif.result import Result
@@ -34,7 +37,8 @@ class ControlledPoint(Result):
     and `obstacle` is then an eigenvalue whose real part is at least 1. `lost_by` is `flip`,
     `neimark-sacker`, or `degenerate` for both at once. The spectral radius is least, `radius`, at
     ρ = `fastest`. `jacobian`, `coefficients` (c1..cn) and `conditions` (the Schur-Cohn quantities,
-    all to be positive; left out above dimension 4) are polynomials in ρ.
+    all to be positive; left out above dimension 4) are polynomials in ρ. `feedback` is there if
+    `through` was given.
     """
 
     label: str
@@ -51,6 +55,7 @@ class ControlledPoint(Result):
     fastest: mpf | None = None
     radius: mpf | None = None
     obstacle: mpc | None = None
+    feedback: Gains | None = None
 
 
 @dataclass(frozen=True)
@@ -84,24 +89,35 @@ def control(
     example: str | None = None,
     digits: int = limits.DEFAULT_DIGITS,
     box: Sides | None = None,
+    through: Name | None = None,
+    poles: Sequence[Any] | None = None,
 ) -> Control:
     """Return the values of ρ for which ρ·F + (1 - ρ)·x has a sink at each fixed point.
 
     Control moves an eigenvalue λ to 1 + ρ(λ - 1), which is inside the circle exactly when
-    0 < ρ < 2(1 - Re λ)/|1 - λ|².
+    0 < ρ < 2(1 - Re λ)/|1 - λ|². With `through`, each point also gets the gains of `feedback`
+    in numbers.
     """
     require_map(model, "hybrid control")
     digits = limits.checked("digits", digits, limits.DIGITS)
+    if through is None and poles is not None:
+        raise InputError("poles are for feedback; name a state variable or parameter in `through`")
+    values = model.setting(example, at=at).at
+    placement = None if through is None else Placement(model, values, through, poles)
     with precision(working_bits(digits)):
-        return control_of(survey(model, model.setting(example, at=at).at, digits, box))
+        return control_of(survey(model, values, digits, box), placement)
 
 
-def control_of(found: Survey) -> Control:
+def control_of(found: Survey, placement: Placement | None = None) -> Control:
     """Add control to a classification, at the current precision."""
     known = found.classification
     rho = gain_symbol(known.model)
     pairs = zip(known.points, found.expansions, strict=True)
-    points = tuple(_controlled(p, local, rho) for p, local in pairs if p.feasible and p.eigenvalues)
+    points = tuple(
+        replace(_controlled(p, local, rho), feedback=placement.at(local) if placement else None)
+        for p, local in pairs
+        if p.feasible and p.eigenvalues
+    )
     notes = (
         *known.notes,
         *(
@@ -118,7 +134,9 @@ def _controlled(point: ClassifiedPoint, local: Local, rho: sp.Symbol) -> Control
     moved = [
         [Real.of(e) - int(i == j) for j, e in enumerate(row)] for i, row in enumerate(local.matrix)
     ]
-    jacobian = sp.eye(n) + rho * sp.Matrix([[_written(e, digits) for e in row] for row in moved])
+    jacobian = sp.eye(n) + rho * sp.Matrix(
+        [[written_real(e, digits) for e in row] for row in moved]
+    )
     p = controlled_polynomial(local.polynomial, _InRho([Real.of(0), Real.of(1)]))
     names = stability_tests(n) if n <= _LARGEST_WRITTEN else []
     result = ControlledPoint(
@@ -196,14 +214,6 @@ def _exact_bound(local: Local, upper: mpf, kind: str) -> sp.Expr | None:
     return None
 
 
-def _written(value: Real, digits: int) -> sp.Expr:
-    """Return a short rational exactly, and any other number as a decimal."""
-    exact = closed_form(value) if value.root is None else None
-    if exact is not None and exact.q < 10**6:
-        return exact
-    return sp.Float(value.to_mpf(), digits) if value.sign() else sp.S.Zero
-
-
 class _InRho:
     """A polynomial in ρ with `Real` coefficients, lowest first."""
 
@@ -233,4 +243,4 @@ class _InRho:
         return prod([self] * exponent, start=_InRho([Real.of(1)]))
 
     def written(self, rho: sp.Symbol, digits: int) -> sp.Expr:
-        return sp.Add(*(_written(c, digits) * rho**k for k, c in enumerate(self.coefficients)))
+        return sp.Add(*(written_real(c, digits) * rho**k for k, c in enumerate(self.coefficients)))

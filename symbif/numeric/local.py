@@ -53,11 +53,12 @@ class Local:
             variables = self.model.state if order == 3 else self._variables
             rows = _derivatives(self.model, variables, order)
             self._tensors[step, order] = [
-                {k: self._value(e, step) for k, e in row.items()} for row in rows
+                {k: self.value(e, step) for k, e in row.items()} for row in rows
             ]
         return self._tensors[step, order]
 
-    def _value(self, expression: sp.Expr, step: int) -> Real:
+    def value(self, expression: sp.Expr, step: int = 0) -> Real:
+        """Evaluate at one state of the orbit."""
         try:
             value = evaluate(expression, self._values[step])
         except ZeroDivisionError:

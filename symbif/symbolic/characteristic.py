@@ -1,6 +1,7 @@
 """The characteristic polynomial at a fixed point, its factors and its test functions."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import sympy as sp
@@ -24,6 +25,7 @@ from symbif.symbolic.traces import coefficients_by_traces, is_dense
 
 SHORT = 24
 READABLE = 36
+_LONGEST_ENTRY = 18
 _LEAST_LEEWAY = 1.3
 _MOST_COLLAPSED_PARAMETERS = 15
 
@@ -31,6 +33,13 @@ _MOST_COLLAPSED_PARAMETERS = 15
 def characteristic(point: FixedPoint | int) -> Characteristic:
     """Return the Jacobian and its characteristic polynomial; for a number n, the generic one."""
     return Linearisation(point).characteristic
+
+
+def _is_unwieldy(coordinate: sp.Expr, point: FixedPoint) -> bool:
+    """Whether unfolding a coordinate would gain nothing: it is long, or both implicit and
+    transcendental."""
+    implicit = coordinate.has(*point.unknowns) and coordinate.has(sp.Function)
+    return implicit or size(coordinate) > SHORT
 
 
 class Linearisation:
@@ -53,14 +62,13 @@ class Linearisation:
         self.taken: list[object] = []
         self.kept: frozenset[sp.Symbol] = frozenset()
         self._plain = False
-        # Coordinates this long do not cancel to anything short, so they are never unfolded.
         self.unwieldy: frozenset[sp.Symbol] = frozenset()
         if self.point:
             model = self.point.model
             self.at_point = AtPoint(self.point, self.facts)
             self.kept = frozenset([*self.point.stars.values(), *self.at_point.shared.values()])
             pairs = ((self.point.stars[x], value) for x, value in self.point.coordinates.items())
-            self.unwieldy = frozenset(star for star, value in pairs if size(value) > SHORT)
+            self.unwieldy = frozenset(s for s, value in pairs if _is_unwieldy(value, self.point))
             self._plain = self.degree > 3 and len(model.parameters) > _MOST_COLLAPSED_PARAMETERS
             self.taken = [
                 *model.state,
@@ -69,6 +77,7 @@ class Linearisation:
                 *self.point.unknowns,
             ]
         self._shortened: dict[tuple[sp.Expr, int, float], sp.Expr | None] = {}
+        self.abbreviations: dict[sp.Expr, Named] = {}
         self._conditions: dict[tuple[object, ...], Condition] = {}
 
     def short(
@@ -109,6 +118,21 @@ class Linearisation:
         self.taken += chosen
         return chosen
 
+    def abbreviated(self, expression: sp.Expr) -> sp.Expr:
+        """Name an expression that holds a sum, or use the name that a multiple of it has."""
+        if not expression.has(sp.Add):
+            return expression
+        for known, name in self.abbreviations.items():
+            with suppress(TooLarge):
+                field = self.facts.unfolding(self.kept)
+                ratio = field.fraction(expression) / field.fraction(known)
+                if ratio.top.is_constant() and ratio.bottom.is_constant():
+                    return self.facts.written(ratio, field=field) * name
+        content, rest = expression.as_content_primitive()
+        (label,) = self.names("ABG", [len(self.abbreviations) + 1])
+        self.abbreviations[rest] = Named(label, self.brief(rest, leeway=1))
+        return content * self.abbreviations[rest]
+
     @cached_property
     def closed_facts(self) -> Facts:
         """What is known up to the edge of the point's existence, where it may meet another."""
@@ -121,7 +145,11 @@ class Linearisation:
         collapsed = [[self._collapsed_entry(entry) for entry in row] for row in rows]
         flat = [entry for row in collapsed for entry in row]
         starred = sum(size(entry) for row in rows for entry in row)
-        if None not in flat and sum(map(size, flat)) <= 1.5 * starred:
+        if (
+            None not in flat
+            and sum(map(size, flat)) <= 1.5 * starred
+            and max(map(size, flat)) <= _LONGEST_ENTRY
+        ):
             return collapsed
         pairs = (zip(short, row, strict=True) for short, row in zip(collapsed, rows, strict=True))
         return [[c if c is not None and c.is_number else e for c, e in row] for row in pairs]

@@ -11,10 +11,21 @@ from symbif.symbolic.results import FixedPoint
 
 def model_facts(model: Model) -> Facts:
     """Return the assumptions on the parameters."""
-    facts = Facts(model.positives & set(model.parameters), model.assume)
+    facts = Facts(model.positives & set(model.parameters), model.assume, model_brackets(model))
     for symbol in (*model.state, *model.parameters):
         facts.field.fraction(symbol)
     return facts
+
+
+def model_brackets(model: Model) -> list[sp.Expr]:
+    """Return the model's factors that are a difference of parameters, such as 1 - m."""
+    products = (node for rule in model.rules for node in sp.preorder_traversal(rule) if node.is_Mul)
+    sums = (f for product in products for f in product.args if f.is_Add and f.free_symbols)
+    return [
+        bracket
+        for bracket in dict.fromkeys(sums)
+        if not bracket.has(*model.state) and any(t.could_extract_minus_sign() for t in bracket.args)
+    ]
 
 
 def point_facts(

@@ -1,22 +1,16 @@
-"""Solve a criterion's equation for the varied parameter, one factor of P at a time."""
-
-from collections.abc import Iterator
+"""The critical values of a criterion, with what holds at each, one factor of P at a time."""
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.functions import is_undefined, tidy
 from symbif.algebra.inequalities import each_relation, reduced, relation, stated, weakened
-from symbif.algebra.named import Named, base_symbols, substituted, unfold
-from symbif.algebra.polynomials import TooLarge, factors, variables
-from symbif.algebra.quadratics import explicit, radical_form
+from symbif.algebra.named import substituted
 from symbif.algebra.rational import is_square_root
 from symbif.algebra.shorten import size
-from symbif.algebra.signs import Facts
-from symbif.algebra.solution import system
-from symbif.algebra.systems import Solver
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
+from symbif.symbolic.critical import critical_values
 from symbif.symbolic.determinants import (
     Monic,
     WrittenOut,
@@ -27,10 +21,6 @@ from symbif.symbolic.determinants import (
 )
 from symbif.symbolic.results import Crossing
 from symbif.symbolic.stability import all_stable, signed
-
-_LONGEST_VALUE = 200
-_MOST_TERMS = 100
-_MOST_TERMS_WITH_RADICAL = 4
 
 
 def pair_angle(kind: str, p: Monic, linear: Linearisation) -> sp.Expr | None:
@@ -96,80 +86,6 @@ def crossings(kind: str, branch: Branch) -> tuple[tuple[Crossing, ...], bool]:
     return tuple(found.values()), solved
 
 
-def critical_values(test: sp.Expr, branch: Branch) -> list[tuple[sp.Expr, Boolean] | None]:
-    """Return each root in the parameter with its condition, and None for each with no formula.
-
-    Coordinates that the parameter does not move keep their names if that is shorter.
-    """
-    if not branch.depends(test) or branch.linear.is_hopeless(test):
-        return [None] * branch.depends(test)
-    steady = frozenset(
-        n for n in branch.linear.kept if isinstance(n, Named) and not branch.depends(n)
-    )
-
-    def length(roots: list[tuple[sp.Expr, Boolean] | None]) -> tuple[int, int]:
-        return roots.count(None), sum(size(root[0]) for root in roots if root)
-
-    flat = list(_solved_for(test, branch, frozenset()))
-    if not steady or length(flat) <= (0, READABLE):
-        return flat
-    named = list(_solved_for(test, branch, steady))
-    return named if (length(named)[0], 2 * length(named)[1]) < length(flat) else flat
-
-
-def _solved_for(
-    test: sp.Expr, branch: Branch, keep: frozenset[sp.Symbol]
-) -> Iterator[tuple[sp.Expr, Boolean] | None]:
-    linear, vary = branch.linear, branch.vary
-    assert linear.point is not None
-    facts = linear.model_facts
-    field = linear.facts.unfolding(keep)
-    try:
-        top = field.without_squares(field.fraction(test)).top
-        found = factors(top) if not top.is_zero() else []
-    except TooLarge:
-        yield None
-        return
-    for factor in found:
-        held = [field.generators[v] for v in variables(factor)]
-        if not any(map(branch.depends, held)):
-            continue
-        radical = any(
-            is_square_root(g) and size(g) > SHORT // 2 and branch.depends(g) for g in held
-        )
-        if len(factor) > (_MOST_TERMS_WITH_RADICAL if radical else _MOST_TERMS) or any(
-            base_symbols(g) & set(branch.moving[1:]) for g in held
-        ):
-            yield None
-            continue
-        equation = field.expanded(factor)
-        equation = equation.xreplace({g: unfold(g) for g in held if not g.is_Symbol})
-        if 0 in linear.closed_facts.signs(equation):
-            yield from _roots(equation, vary, facts)
-
-
-def _roots(
-    equation: sp.Expr, vary: sp.Symbol, facts: Facts
-) -> Iterator[tuple[sp.Expr, Boolean] | None]:
-    try:
-        cases = [
-            s
-            for whole in Solver(facts).solutions(system([equation], [vary]))
-            for s in explicit(whole, facts)
-        ]
-    except TooLarge:
-        yield None
-        return
-    for case in cases:
-        value = tidy(case.value(vary), facts)
-        if case.unknowns or (
-            not is_undefined(value) and (form := radical_form(value, facts, _LONGEST_VALUE)) is None
-        ):
-            yield None
-        elif not is_undefined(value):
-            yield form, sp.And(*case.conditions)
-
-
 class _AtValue:
     """Evaluates at a critical value. What would get long is left in terms of the parameter."""
 
@@ -199,6 +115,8 @@ class _AtValue:
             short = self._branch.linear.short(tidy(moved, self._facts.given(*known)))
         except ZeroDivisionError:
             return None
+        if short is None and size(moved) <= SHORT:
+            return moved
         return self._branch.linear.brief(expression) if short is None else short
 
     def _relation(self, given: sp.Rel) -> Boolean:

@@ -9,13 +9,20 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.inequalities import relation, stated
-from symbif.algebra.matrices import characteristic_coefficients, convolved, determinant, dot
+from symbif.algebra.matrices import (
+    Matrix,
+    Scalar,
+    characteristic_coefficients,
+    convolved,
+    determinant,
+    dot,
+)
 from symbif.algebra.named import Named
 from symbif.algebra.polynomials import TooLarge
 from symbif.algebra.shorten import size
 from symbif.errors import InputError, MethodError, unknown_name
-from symbif.model.derivatives import partials
-from symbif.model.system import Name
+from symbif.model.derivatives import gradients
+from symbif.model.system import Model, Name
 from symbif.model.values import exact_floats, exact_number
 from symbif.result import Result
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
@@ -56,29 +63,28 @@ def feedback(point: FixedPoint, through: Name, poles: Sequence[Any] | None = Non
         raise InputError("feedback needs one fixed point, such as fixed_points(model).interior")
     require_map(point.model, "feedback control")
     linear = Linearisation(point)
-    symbol, direction = _direction(linear, str(through))
-    wanted = _checked_poles(poles, linear.degree)
+    symbol, slopes = control_input(point.model, through)
+    direction = [linear.brief(linear.at_point(slope), leeway=1) for slope in slopes]
+    wanted = checked_poles(poles, linear.degree)
     try:
         return _feedback(linear, symbol, direction, wanted)
     except TooLarge:
         raise MethodError("the gains are too long to write down; give values with `at`") from None
 
 
-def _direction(linear: Linearisation, name: str) -> tuple[sp.Symbol, list[sp.Expr]]:
-    model = linear.at_point.point.model
-    for x in model.state:
-        if x.name == name:
-            return x, [sp.Integer(y == x) for y in model.state]
-    if name not in map(str, model.parameters):
-        raise unknown_name(
-            "state variable or parameter", name, map(str, (*model.state, *model.parameters))
-        )
-    parameter = model.parameter(name)
-    slopes = (partials(rule, [parameter], 1).get((0,), sp.S.Zero) for rule in model.rules)
-    return parameter, [linear.brief(linear.at_point(slope), leeway=1) for slope in slopes]
+def control_input(model: Model, through: Name) -> tuple[sp.Symbol, list[sp.Expr]]:
+    """Return the state variable or parameter, and how a change in it moves each rule."""
+    symbols = {symbol.name: symbol for symbol in (*model.state, *model.parameters)}
+    if str(through) not in symbols:
+        raise unknown_name("state variable or parameter", str(through), symbols)
+    symbol = symbols[str(through)]
+    if symbol in model.state:
+        return symbol, [sp.Integer(x == symbol) for x in model.state]
+    return symbol, list(gradients(model.rules, [symbol]))
 
 
-def _checked_poles(poles: Sequence[Any] | None, count: int) -> tuple[sp.Expr, ...]:
+def checked_poles(poles: Sequence[Any] | None, count: int) -> tuple[sp.Expr, ...]:
+    """Return the poles as exact values; all are 0 by default."""
     if poles is None:
         return (sp.S.Zero,) * count
     if isinstance(poles, str) or not hasattr(poles, "__len__") or len(poles) != count:
@@ -90,6 +96,33 @@ def _checked_poles(poles: Sequence[Any] | None, count: int) -> tuple[sp.Expr, ..
         return exact_floats(pole) if isinstance(pole, sp.Expr) else exact_number(pole, "a pole")
 
     return tuple(map(exact, poles))
+
+
+def pole_coefficients(poles: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Return c1..cn of the polynomial with these roots."""
+    target = [sp.expand(c) for c in reduce(convolved, ([1, -pole] for pole in poles))[1:]]
+    if any(c.has(sp.I) for c in target):
+        raise InputError("complex poles must come in conjugate pairs")
+    return target
+
+
+def gain_rows(matrix: Matrix, column: Sequence[Scalar]) -> list[list[Scalar]]:
+    """Return how each characteristic coefficient changes with each gain.
+
+    det(λI - J + b·kᵀ) = P(λ) + kᵀ·adj(λI - J)·b, and row i holds the latter's λⁿ⁻¹⁻ⁱ.
+    """
+    rows = [list(column)]
+    for c in characteristic_coefficients(matrix)[:-1]:
+        rows.append([dot(row, rows[-1]) + c * b for row, b in zip(matrix, column, strict=True)])
+    return rows
+
+
+def placing_numerators(rows: Matrix, change: Sequence[Scalar]) -> list[Scalar]:
+    """Return det(rows) times the gains that change the coefficients by `change` (Cramer)."""
+    return [
+        determinant([[*row[:i], d, *row[i + 1 :]] for d, row in zip(change, rows, strict=True)])
+        for i in range(len(rows))
+    ]
 
 
 def _feedback(
@@ -109,12 +142,7 @@ def _feedback(
         for name, e in zip(linear.names("bBv", range(1, n + 1)), b, strict=True)
     ]
     matrix = [[facts.field.fraction(e) for e in row] for row in linear.matrix]
-    # det(λI - J + b·kᵀ) = P(λ) + kᵀ·adj(λI - J)·b, and row i holds the latter's λⁿ⁻¹⁻ⁱ.
-    rows = [column]
-    for c in characteristic_coefficients(matrix)[:-1]:
-        rows.append(
-            [dot(row, rows[-1]) + c * entry for row, entry in zip(matrix, column, strict=True)]
-        )
+    rows = gain_rows(matrix, column)
     controllability = written(determinant(rows))
     values = [
         c + sp.Add(*(k * written(e) for k, e in zip(gains, row, strict=True)))
@@ -132,20 +160,12 @@ def _feedback(
         conditions.append(Condition(name, general, general, ">", relation(general, ">")))
     placed = None
     if controllability != 0:
-        target = [sp.expand(c) for c in reduce(convolved, ([1, -pole] for pole in poles))[1:]]
-        if any(c.has(sp.I) for c in target):
-            raise InputError("complex poles must come in conjugate pairs")
+        target = pole_coefficients(poles)
         change = [facts.field.fraction(t - c) for t, c in zip(target, p.names, strict=True)]
         divisor = named(linear.names("DCW", [""])[0], controllability)
-        swapped = (
-            [
-                [d if j == i else e for j, e in enumerate(row)]
-                for d, row in zip(change, rows, strict=True)
-            ]
-            for i in range(n)
-        )
         placed = tuple(
-            linear.brief(written(determinant(m)) / divisor, READABLE, 1.3) for m in swapped
+            linear.brief(written(top) / divisor, READABLE, 1.3)
+            for top in placing_numerators(rows, change)
         )
     controllable = stated(relation(controllability, "!="), facts)
     return Feedback(

@@ -24,7 +24,7 @@ from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.context import varied
 from symbif.symbolic.criteria import criterion_of
 from symbif.symbolic.crossings import crossings
-from symbif.symbolic.results import Criterion, FixedPoint
+from symbif.symbolic.results import Criterion, Crossing, FixedPoint
 
 _LARGEST_LAYERED = 3
 _CRITERION_OF = {"transcritical": "fold", "pitchfork": "fold"}
@@ -130,16 +130,23 @@ def critical_surfaces(
     """Return the critical values of `vary`, or else those of a parameter that gives short ones."""
     linear = branch.linear
     assert linear.point is not None
-    known = [Surface(c.parameter, c.value, c.when) for c in criterion.crossings]
-    if known and all(surface.is_rational for surface in known):
+    known = [_surface(crossing, linear) for crossing in criterion.crossings]
+    if known and all(surface and surface.is_rational for surface in known):
         return [*known, *([] if criterion.solved else [None])]
     equations = [r for r in criterion.surface.atoms(sp.Rel) if r.rel_op == "=="]
     for parameter in _linear_in(equations[0], linear) if search and len(equations) == 1 else ():
         found, solved = crossings(criterion.kind, Branch(linear, parameter))
-        others = [Surface(parameter, c.value, c.when) for c in found]
-        if solved and len(others) == 1 and others[0].is_rational:
+        others = [_surface(crossing, linear) for crossing in found]
+        if solved and len(others) == 1 and others[0] and others[0].is_rational:
             return [*others]
     return [*known, *([] if criterion.solved and known else [None])]
+
+
+def _surface(crossing: Crossing, linear: Linearisation) -> Surface | None:
+    """A value that needed names for its parts is too long to put in."""
+    if crossing.value.has(*linear.abbreviations.values()):
+        return None
+    return Surface(crossing.parameter, crossing.value, crossing.when)
 
 
 def _linear_in(equation: sp.Rel, linear: Linearisation) -> list[sp.Symbol]:

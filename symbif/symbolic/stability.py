@@ -52,10 +52,11 @@ def stability_of(linear: Linearisation, vary: sp.Symbol | None) -> Stability:
     def state(condition: Boolean | None) -> Boolean | None:
         if condition is None or linear.point is None or size(condition) > _LONGEST_REDUCED:
             return condition
-        condition, exists = reduced(condition, linear.facts), linear.point.exists
+        condition, exists = stated(condition, linear.facts, vary), linear.point.exists
         if size(exists) > _SHORT_EXISTENCE or exists.has(Named, *linear.point.unknowns):
-            return stated(condition, linear.facts, vary)
-        return stated(sp.And(exists, condition), linear.model_facts, vary)
+            return condition
+        both = sp.And(exists, condition)
+        return stated(both, linear.model_facts, vary) if len(both.free_symbols) == 1 else both
 
     return Stability(
         p,

@@ -101,6 +101,37 @@ def test_feedback_stabilises_where_hybrid_control_cannot(through):
     )
 
 
+@pytest.mark.parametrize("through", ["x", "z", "r1", "h"])
+def test_gains_at_given_values_place_the_eigenvalues(through):
+    model, poles = sb.load("shared_predator"), [0.5, 0.2 + 0.1j, 0.2 - 0.1j]
+    point = sb.control(model, example="5", through=through, poles=poles).interior
+    at, state = floats(model.examples["5"].at), np.array(list(point.state.values()), float)
+    plain, gains = Plain(model), np.array(point.feedback.placed, float)
+
+    def controlled(x):
+        push = -gains @ (x - state)
+        if through in at:
+            return plain.residual(x, at | {through: at[through] + push})
+        return plain.residual(x, at) + push * np.array([name == through for name in "xyz"])
+
+    slopes = [(controlled(state + h) - controlled(state - h)) / 2e-6 for h in 1e-6 * np.eye(3)]
+    assert np.poly(np.eye(3) + np.array(slopes).T) == pytest.approx(np.poly(poles), abs=1e-5)
+    chosen = dict(zip(map(str, point.feedback.gains), gains, strict=True))
+    assert [numbers(c, chosen) for c in point.feedback.coefficients] == pytest.approx(
+        np.poly(poles)[1:]
+    )
+
+
+def test_controllability_at_given_values_is_decided_exactly():
+    origin = sb.control(sb.load("logistic"), {"r": 3.9}, through="r")["origin"]
+    assert (origin.feedback.controllable, origin.feedback.placed) == (False, None)
+
+
+def test_feedback_at_an_implicit_point_states_its_equation():
+    point = sb.fixed_points(sb.parse("x' = a + b*x - x^5")).interior
+    assert "x*^5" in str(sb.feedback(point, "a")).split("\n\n")[0]
+
+
 def test_an_uncontrollable_point_has_no_gains():
     origin = sb.fixed_points(sb.parse("x' = a*x; y' = 2*y"))["origin"]
     result = sb.feedback(origin, "x")

@@ -6,7 +6,7 @@ import sympy as sp
 import symbif as sb
 from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
-from tests.oracle import floats, numbers
+from tests.oracle import floats, holds, numbers
 
 a, b, d, f, h, r = sp.symbols("a b d f h r")
 
@@ -118,3 +118,31 @@ def test_deep_names_built_twice_compare_without_walking_their_layers():
     assert tower() is tower()
     shallow = Named("c1", sp.Symbol("a") + 1)
     assert pickle.loads(pickle.dumps(shallow)) == shallow != Named("c1", sp.Symbol("a"))
+
+
+def test_a_criterion_is_the_same_alone_and_within_a_derivation():
+    derived = sb.derive(sb.load("parasite"), "s").points[2]
+    assert derived.criteria[-1].surface == sb.fold(derived.point, "s").surface
+
+
+def test_a_refuge_factor_keeps_its_spelling_and_its_open_sign_is_named():
+    text = "x' = r*x*(1 - x) - (1 - m)*x*y; y' = b*(1 - m)*x*y"
+    written = str(sb.derive(sb.parse(text, positive=True), "r"))
+    assert "Nothing is assumed about the sign of 1 - m" in written and "(m - 1)" not in written
+    assert "Nothing is assumed" not in str(sb.derive(sb.parse(f"{text}; 1 - m > 0", positive=True)))
+
+
+def test_long_critical_steps_of_an_euler_map_are_given_in_named_coefficients():
+    response = "(1 - m)*x*y/(1 + b*(1 - m)*x)"
+    text = f"x' = x + h*(x*(1 - x) - a*{response}); y' = y + h*(c*{response} - d*y); m < 1"
+    model = sb.parse(text, positive=True)
+    criterion = sb.flip(sb.fixed_points(model).interior, "h")
+    at = {"a": 1, "b": 0.5, "c": 1.5, "d": 0.8, "m": 0.2}
+    located = [p for p in sb.locate(model, "h", (0.1, 40), at=at) if p.label == "interior"]
+    assert criterion.solved and all(sp.count_ops(value) < 12 for value in criterion.critical)
+    assert [p.kind for p in located] == ["flip", "flip"]
+    for crossing, point in zip(criterion.crossings, located, strict=True):
+        values = at | {"h": float(point.value)}
+        assert numbers(crossing.value, at) == pytest.approx(values["h"])
+        assert holds(crossing.when, values)
+        assert holds(crossing.others_inside, values) == point.others_inside

@@ -20,11 +20,12 @@ _TOPICS = (
     "classify",
     "locate",
     "control",
+    "feedback",
     "study",
     "orbits",
     "audit",
     "trapping",
-)  # fmt: skip
+)
 
 
 @singledispatch

@@ -1,4 +1,4 @@
-"""Hybrid control at given values, and feedback in closed form."""
+"""Hybrid control at given values."""
 
 from typing import Any
 
@@ -10,7 +10,6 @@ from symbif.export.describe.common import (
     collected,
     decimals,
     kind_name,
-    layered,
     monic,
     point_phrase,
     precise,
@@ -20,8 +19,8 @@ from symbif.export.describe.common import (
     spectrum_data,
     state,
 )
-from symbif.export.describe.criteria import condition_row, hypotheses, subject
-from symbif.export.describe.points import JACOBIAN, linearisation, place, polynomial_name
+from symbif.export.describe.feedback import gains_data, placed_points
+from symbif.export.describe.points import JACOBIAN, polynomial_name
 from symbif.export.document import (
     Block,
     Code,
@@ -32,11 +31,10 @@ from symbif.export.document import (
     Theorem,
     joined,
 )
-from symbif.export.numbers import SHORT, number
+from symbif.export.numbers import number, rounded
 from symbif.numeric.control import Control, ControlledPoint
 from symbif.symbolic.control import controlled_polynomial
 from symbif.symbolic.determinants import Monic
-from symbif.symbolic.feedback import Feedback
 
 _F, _X, _I = Glyph("F(X)", "F(X)"), Glyph("X", "X"), Glyph("I", "I")
 _ROOT = sp.Symbol("λ")
@@ -45,7 +43,18 @@ _LARGEST_GENERAL = 4
 
 @describe.register
 def _control(result: Control) -> list[Block]:
+    if any(point.feedback for point in result):
+        return [*setting(result.at), *placed_points(_interior_first(result)), *_doubts(result)]
     return [*setting(result.at), *controlled_points(result)]
+
+
+def _interior_first(result: Control) -> list[ControlledPoint]:
+    return sorted(result.points, key=lambda p: -sum(map(bool, p.state.values())))
+
+
+def _doubts(result: Control) -> list[Block]:
+    certain = result.complete and not result.notes
+    return [] if certain else [completeness(result.complete, "", result.notes)]
 
 
 def controlled_points(result: Control) -> list[Block]:
@@ -54,7 +63,7 @@ def controlled_points(result: Control) -> list[Block]:
     blocks: list[Block] = [
         Paragraph("Hybrid control replaces the map ", _F, " by ", _mixed(rho, _F, _X), ".")
     ]
-    points = sorted(result.points, key=lambda p: -sum(map(bool, p.state.values())))
+    points = _interior_first(result)
     lost = [p for p in points if p.upper is None and not all(p.state.values())]
     blocks += [_answer(point) for point in points if point not in lost]
     if lost:
@@ -63,9 +72,7 @@ def controlled_points(result: Control) -> list[Block]:
         blocks.append(Paragraph(why, ", for the eigenvalue shown has real part at least 1."))
     if not points:
         blocks.append(Paragraph("No feasible fixed point was found."))
-    if result.notes or not result.complete:
-        blocks.append(completeness(result.complete, "", result.notes))
-    blocks.append(_theorem(rho, result.model.dimension))
+    blocks += [*_doubts(result), _theorem(rho, result.model.dimension)]
     shown = [p for p in points if p not in lost]
     shown = [p for p in shown if p.upper is None or p.upper <= 1] or shown[:1]
     return blocks + [block for point in shown for block in _polynomials(point)]
@@ -106,7 +113,7 @@ def _theorem(rho: sp.Symbol, degree: int) -> Theorem:
 
 @describe.register
 def _point(point: ControlledPoint) -> list[Block]:
-    return [_answer(point), *_polynomials(point)]
+    return placed_points([point]) if point.feedback else [_answer(point), *_polynomials(point)]
 
 
 def _answer(point: ControlledPoint) -> Paragraph:
@@ -116,7 +123,7 @@ def _answer(point: ControlledPoint) -> Paragraph:
             [lead, " is stable for no ", Math(point.rho, ">", 0), ". Its eigenvalue "],
             [number(point.obstacle), " has real part at least 1, and control keeps it so. "],
             ["State feedback or a parameter perturbation (OGY) may work: see "],
-            [Code("feedback"), ", or ", Code("symbif control --through"), "."],
+            [Code("symbif control --through"), "."],
         )
     bound = precise(point.rho, point.upper, point.exact, point.digits).parts[2:]
     kind = kind_name(str(point.lost_by)).replace("degenerate", "flip and a Neimark–Sacker")
@@ -129,28 +136,21 @@ def _answer(point: ControlledPoint) -> Paragraph:
     )
 
 
-def _rounded(expression: Any) -> Any:
-    """Shorten decimals; beside them, a fraction would only look out of place."""
-    floats = expression.atoms(sp.Float)
-    fractions = [q for q in expression.atoms(sp.Rational) if q.q > 1 and (floats or q.q > 999)]
-    return expression.xreplace({f: sp.Float(f, SHORT) for f in (*floats, *fractions)})
-
-
 def _polynomials(point: ControlledPoint) -> list[Block]:
     names = sp.symbols(f"d1:{len(point.coefficients) + 1}")
     coefficients = (
-        Math(c, "=", collected(_rounded(v), [point.rho], rising=True))
+        Math(c, "=", collected(rounded(v), [point.rho], rising=True))
         for c, v in zip(names, point.coefficients, strict=True)
     )
     blocks: list[Block] = [
         Paragraph("Under control, the Jacobian at ", point_phrase(point.label), " is"),
-        Equations(Math(JACOBIAN, "=", _rounded(point.jacobian))),
+        Equations(Math(JACOBIAN, "=", rounded(point.jacobian))),
         Paragraph("Its characteristic polynomial is"),
         Equations(Math(polynomial_name(_ROOT), "=", monic(_ROOT, names)), *coefficients),
     ]
     if point.conditions:
         rows = (
-            Math(quantity(k), "=", collected(_rounded(v), [point.rho], rising=True), ">", 0)
+            Math(quantity(k), "=", collected(rounded(v), [point.rho], rising=True), ">", 0)
             for k, v in point.conditions.items()
         )
         blocks += [Paragraph("The Schur–Cohn (Jury) conditions are"), Equations(*rows)]
@@ -180,49 +180,5 @@ def _point_data(point: ControlledPoint) -> dict[str, Any]:
         "eigenvalues": spectrum_data(point.eigenvalues, point.digits),
         "obstacle": None if obstacle is None else spectrum_data([obstacle], point.digits)[0],
         **{key: source(getattr(point, key)) for key in formulas},
+        "feedback": point.feedback and gains_data(point.feedback, point.digits),
     }
-
-
-@describe.register
-def _feedback(result: Feedback) -> list[Block]:
-    characteristic = result.characteristic
-    point = characteristic.point
-    assert point is not None
-    terms = [
-        Math(gain, (Math(x, "-", star),) if star != 0 else x)
-        for gain, (x, star) in zip(result.gains, point.stars.items(), strict=True)
-    ]
-    law = Math(*(part for term in terms for part in ("+", term)))
-    target = "the rule of " if result.through in point.model.state else "the parameter "
-    form = "State feedback" if result.through in point.model.state else "Parameter perturbation"
-    blocks: list[Block] = [
-        Paragraph("Subtract ", Math(*law.parts[1:]), " from ", target, result.through, ".")
-    ]
-    if result.placed is None:
-        blocks.append(Paragraph("The point is never controllable this way."))
-    else:
-        gains = (Math(k, "=", value) for k, value in zip(result.gains, result.placed, strict=True))
-        always = result.controllable is sp.true
-        when = "" if always else [" if ", result.controllable]
-        poles = ["The eigenvalues can be placed", when, ". They are ", Math(list(result.poles))]
-        blocks += [Paragraph(poles, " with the gains"), Equations(*gains)]
-    blocks += [
-        Paragraph(
-            "In the coefficients of the controlled characteristic polynomial, gains make the "
-            "point a sink if and only if"
-        ),
-        Equations(*map(condition_row, result.conditions)),
-    ]
-    return [
-        Paragraph(place(point), "."),
-        *linearisation(characteristic),
-        Theorem([f"{form} at ", subject(characteristic)], hypotheses(point), blocks),
-    ]
-
-
-@data.register
-def _feedback_data(result: Feedback) -> dict[str, Any]:
-    point = result.characteristic.point
-    fields = {key: value for key, value in vars(result).items() if key != "characteristic"}
-    conditions = [vars(condition) for condition in result.conditions]
-    return layered({"label": point and point.label, **fields, "conditions": conditions})

@@ -35,6 +35,7 @@ from symbif.export.describe.points import (
 )
 from symbif.export.document import (
     Block,
+    Code,
     Inline,
     Items,
     Math,
@@ -44,6 +45,7 @@ from symbif.export.document import (
     Theorem,
     joined,
 )
+from symbif.symbolic.context import model_brackets, model_facts
 from symbif.symbolic.results import Criterion, Derivation, PointDerivation
 
 _MOST_IN_SUMMARY = 5
@@ -52,14 +54,14 @@ Topic = Callable[[PointDerivation, bool], list[Block]]
 
 @describe.register
 def _derivation(result: Derivation) -> list[Block]:
-    return [*setting(result.at), *summary(result), *sections(result).values()]
+    return [*setting(result.at), *summary(result), *advice(result), *sections(result).values()]
 
 
 def summary(result: Derivation) -> list[Block]:
     """Give the short closed forms for the points at which stability can change."""
     rows: list[tuple[Inline, list[Inline]]] = []
     for derived in sorted(result.points, key=_support, reverse=True):
-        point, sink = derived.point, derived.stability.sink
+        point, sink = derived.point, given_existence(derived.stability.sink, derived.point)
         if not is_closed(sink):
             break  # Boundary points alone would make a misleading summary.
         name = point_phrase(point.label, capital=True)
@@ -72,6 +74,22 @@ def summary(result: Derivation) -> list[Block]:
     few = sum(len(values) for _, values in rows) <= _MOST_IN_SUMMARY
     items = [joined([verdict, *values * few], "; ", "; ") for verdict, values in rows]
     return [Paragraph("In short:"), Items(items)] if items else []
+
+
+def advice(result: Derivation) -> list[Block]:
+    """Point to a factor such as 1 - m, whose sign a modeller knows and the assumptions do not."""
+    model = result.fixed_points.model
+    facts = model_facts(model)
+    brackets = [
+        Math(bracket)
+        for bracket in model_brackets(model)
+        if bracket.free_symbols <= model.positives and facts.sign(bracket) is None
+    ]
+    if not brackets:
+        return []
+    example = Code(f"{sp.sstr(brackets[0].parts[0])} > 0")
+    lead = ["Nothing is assumed about the sign of ", joined(brackets, " or "), "."]
+    return [Paragraph(lead, " A line such as ", example, " in the model shortens the conditions.")]
 
 
 def _critical_values(derived: PointDerivation) -> list[Inline]:

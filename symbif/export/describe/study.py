@@ -28,6 +28,7 @@ def _study(study: Study) -> list[Block]:
     found = sections(study)
     first = [found.pop(key) for key in ("example", "control") if key in found]
     summary = derivation.summary(study.derivation) if study.derivation else []
+    summary += derivation.advice(study.derivation) if study.derivation else []
     return [*map(Paragraph, study.notes), *summary, *first, *found.values()]
 
 
@@ -39,6 +40,7 @@ def answer(study: Study) -> list[Block]:
             *setting(study.setting.at, but=[study.bifurcations.vary]),
             *overview(study.bifurcations),
         ]
+    blocks += derivation.advice(study.derivation) if study.derivation else []
     return [*blocks, *map(Paragraph, study.notes)]
 
 
