@@ -21,6 +21,7 @@ from .model.files import load as load
 from .model.parse import parse as parse
 from .model.system import Flow as Flow
 from .model.system import Map as Map
+from .model.writing import to_equations as to_equations
 from .numeric.classify import classify as classify
 from .numeric.control import control as control
 from .numeric.lambdify import lambdify as lambdify

@@ -1,5 +1,7 @@
 """What symbif raises and warns."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,6 +20,14 @@ class MethodError(InputError):
 
 class SymbifWarning(UserWarning):
     """The answer stands, but the input may not be what was meant."""
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's own line, so that a doubt met at several steps is shown once."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "symbif":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, SymbifWarning, stacklevel=level)
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -99,7 +99,8 @@ def signs_by_constants(value: sp.Expr, nonnegative: Iterable[sp.Expr]) -> Signs:
         rate, own = fact.diff(x), value.diff(x)
         if rate.is_number and own.is_number and rate != 0:
             side = constant_signs(own / rate)
-            if len(side) == 1 and side == constant_signs(sp.expand(value - own / rate * fact)):
+            gap = (value - own / rate * fact).xreplace({x: sp.S.Zero})
+            if len(side) == 1 and side == constant_signs(sp.expand(gap)):
                 return side
     return ANY
 

@@ -16,12 +16,14 @@ class Named(sp.Symbol):
     `subs` reaches into the definition, so giving values to a layered expression gives a number.
     """
 
-    __slots__ = ("__weakref__", "definition")
+    __slots__ = ("__weakref__", "bases", "definition")
     definition: sp.Expr
+    bases: frozenset[sp.Symbol]
 
     def __new__(cls, name: str, definition: sp.Expr) -> "Named":
         symbol = sp.Symbol.__xnew__(cls, name)
         symbol.definition = sp.S(definition)
+        symbol.bases = frozenset(base_symbols(symbol.definition))
         return _alive.setdefault((name, symbol.definition), symbol)
 
     def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
@@ -69,8 +71,7 @@ def substituted(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp
 
 def base_symbols(expression: sp.Basic) -> set[sp.Symbol]:
     """Return the ordinary symbols on which a layered expression depends."""
-    layers = [expression, *(name.definition for name in definitions([expression]))]
-    return {s for layer in layers for s in layer.free_symbols if not isinstance(s, Named)}
+    return set().union(*(s.bases if isinstance(s, Named) else {s} for s in expression.free_symbols))
 
 
 def _spellings(names: Iterable[object]) -> set[str]:

@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -25,7 +24,7 @@ from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.regions import judge_region, read_region
 from symbif.audit.results import Audit, Judgement, undecided
 from symbif.audit.targets import target
-from symbif.errors import InputError, LimitError, MethodError, SymbifWarning
+from symbif.errors import InputError, LimitError, MethodError, warn
 from symbif.model.files import load
 from symbif.model.system import Model
 from symbif.symbolic.determinants import crossing_kinds
@@ -68,7 +67,7 @@ def _recorded(bench: Bench, model: Model, table: Mapping[str, Any], where: str) 
     except (LimitError, MethodError) as error:
         judgement = undecided(str(error))
     except InputError as error:
-        warnings.warn(f"{where}: this claim cannot be read:\n{error}", SymbifWarning, stacklevel=3)
+        warn(f"{where}: this claim cannot be read:\n{error}")
         judgement = replace(undecided(str(error)), malformed=True)
     except TooLarge:
         judgement = undecided("The expressions are too large to compare exactly.")

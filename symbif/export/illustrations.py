@@ -1,7 +1,6 @@
 """Which figures a study gets, and their captions."""
 
 import logging
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from symbif.errors import LimitError, MethodError, SymbifWarning
+from symbif.errors import LimitError, MethodError, warn
 from symbif.export.describe.common import point_phrase, state, values
 from symbif.export.document import Inline, Math
 from symbif.export.figures.diagram import plot_orbit_diagram
@@ -52,7 +51,7 @@ def illustrations(
                 yield Illustration(section, name, *draw(study, start))
             except (MethodError, LimitError) as error:
                 message = f"the figure {name!r} is left out: {error}"
-                warnings.warn(message, SymbifWarning, stacklevel=2)
+                warn(message)
 
 
 def _plan(study: Study) -> Iterator[tuple[str, str, Callable[..., Drawn]]]:

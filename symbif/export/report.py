@@ -1,13 +1,12 @@
 """A study as a LaTeX, PDF or Markdown document with its figures, or one section of it."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from symbif.errors import InputError, SymbifWarning
+from symbif.errors import InputError, warn
 from symbif.export.atomic import writable, write_text
 from symbif.export.describe.study import paper
 from symbif.export.document import Block, Figure, Section
@@ -65,7 +64,7 @@ def report(
     if suffix != ".pdf":
         return [source, *pictures]
     if "Overfull \\hbox" in compile_pdf(source, target):
-        warnings.warn(f"a line of {target} runs into the margin", SymbifWarning, stacklevel=2)
+        warn(f"a line of {target} runs into the margin")
     return [target, source, *pictures]
 
 

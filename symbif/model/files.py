@@ -4,7 +4,6 @@ import codecs
 import os
 import re
 import tomllib
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import resources
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from symbif import limits
-from symbif.errors import InputError, LimitError, SymbifWarning, unknown_name
+from symbif.errors import InputError, LimitError, unknown_name, warn
 from symbif.model.parse import parse
 from symbif.model.system import Example, Flow, Map, Model
 
@@ -92,7 +91,7 @@ def _from_file(path: Path, positive: bool) -> Map | Flow:
             errors.append(f"{error}\n")
             continue
         message = f"{path} is not UTF-8; it was read in the Windows code page {page}"
-        warnings.warn(message, SymbifWarning, stacklevel=3)
+        warn(message)
         return model
     raise InputError(f"{''.join(errors[:1])}The file is not UTF-8; save it as UTF-8 text.")
 

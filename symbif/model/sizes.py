@@ -14,6 +14,10 @@ from symbif.errors import InputError, LimitError
 _TOO_LONG = f"this number has more digits than the limit of {limits.NUMBER_DIGITS}"
 _TOO_HIGH = f"this exponent is past the limit of {limits.EXPONENT}"
 
+# SymPy does not return from a root such as 12^(1/3.3333333333333335). An exponent with that many
+# digits is multiplied by this 1, which SymPy does not see through and the printers leave out.
+INERT_ONE = sp.log(sp.cosh(1) + sp.sinh(1))
+
 
 class _Size(NamedTuple):
     """Bounds for an expression with every abbreviation written out."""
@@ -60,7 +64,14 @@ def substitute(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.E
     if not expression.args:
         return values.get(expression, expression)
     operands = tuple(substitute(operand, values) for operand in expression.args)
+    if expression.is_Pow and _is_fine(operands[1]):
+        operands = operands[0], operands[1] * INERT_ONE
     return expression if operands == expression.args else build(expression.func, *operands)
+
+
+def _is_fine(exponent: sp.Expr) -> bool:
+    fraction = exponent.is_Rational and exponent.q > 1
+    return bool(fraction and max(abs(exponent.p), exponent.q) > limits.EXPONENT)
 
 
 def within_limits(expression: sp.Expr) -> sp.Expr:
@@ -100,7 +111,7 @@ def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
     # SymPy takes a q-th root of a number by raising its prime factors to powers up to q.
     factor = base.as_coeff_Mul()[0]
     if exponent.is_Rational and _size(factor).digits * min(exponent.q, 10**9) > 100_000:
-        raise LimitError("this root of a number is too fine to keep exact; round the exponent")
+        raise LimitError("this root of a number is too fine; round the exponent, or give it a name")
     _check_logarithms(exponent)
 
 

@@ -1,6 +1,5 @@
 """`Map` and `Flow`: state variables, one rule for each, and what is assumed of the symbols."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self, TypeAlias
@@ -8,7 +7,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 import sympy as sp
 
 from symbif import limits
-from symbif.errors import InputError, SymbifWarning, unknown_name
+from symbif.errors import InputError, unknown_name, warn
 from symbif.model.names import name_key
 from symbif.model.sizes import substitute
 from symbif.model.values import exact_floats, exact_number
@@ -169,7 +168,8 @@ class Model(Result):
 
     def fix(self, at: Mapping[sp.Symbol, sp.Expr]) -> Self:
         """Substitute exact values. An assumption that they break is dropped, with a warning."""
-        if not at:
+        rules = {x: substitute(rule, at) for x, rule in self.equations.items()}
+        if not at and rules == self.equations:
             return self
         signs = [sp.Gt(p, 0, evaluate=False) for p in at if p in self.positives]
         remaining = []
@@ -178,10 +178,9 @@ class Model(Result):
             if reduced is sp.false:
                 values = ", ".join(f"{p} = {v}" for p, v in at.items() if relation.has(p))
                 message = f"{values} breaks the assumption {relation}; the answer does not use it"
-                warnings.warn(message, SymbifWarning, stacklevel=3)
+                warn(message)
             elif reduced is not sp.true:
                 remaining.append(reduced)
-        rules = {x: substitute(rule, at) for x, rule in self.equations.items()}
         left = set().union(*(rule.free_symbols for rule in rules.values()))
         return self.replace(
             rules,

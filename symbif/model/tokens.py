@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from symbif import limits
-from symbif.errors import InputError, LimitError, SymbifWarning
+from symbif.errors import InputError, LimitError, warn
 from symbif.model.names import GREEK, GREEK_NAMES, spelled
 
 
@@ -37,7 +36,7 @@ class Source:
         return kind(self.locate(position, message))
 
     def warn(self, position: int, message: str) -> None:
-        warnings.warn(self.locate(position, message), SymbifWarning, stacklevel=2)
+        warn(self.locate(position, message))
 
 
 SMOOTH = {

@@ -10,7 +10,7 @@ from symbif.model.system import Model
 from symbif.model.tokens import Source, tokenize
 
 
-def equations_text(model: Model) -> str:
+def to_equations(model: Model) -> str:
     """Return the rules, one a line, and then the assumptions."""
     for symbol in (*model.state, *model.parameters):
         plain = re.fullmatch(r"[A-Za-z]\w*", symbol.name, re.ASCII)

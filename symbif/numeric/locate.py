@@ -1,7 +1,6 @@
 """Every bifurcation in a range of one parameter."""
 
 import logging
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +15,7 @@ from symbif.algebra.intervals import truth
 from symbif.algebra.named import unfold
 from symbif.algebra.polynomials import TooLarge
 from symbif.algebra.reals import evaluate, precision, working_bits
-from symbif.errors import InputError, SymbifWarning
+from symbif.errors import InputError, warn
 from symbif.model.system import Model, Name, Values
 from symbif.numeric.algebraic import NotAlgebraic, why_not_exact
 from symbif.numeric.classify import BOX_UNUSED, Sides, checked_box
@@ -30,7 +29,7 @@ from symbif.symbolic.determinants import crossing_kinds
 from symbif.symbolic.fixed_points import fixed_points
 
 _LARGEST_RECOGNISED = 3
-_NOT_PROVED = "Branches were followed by continuation; it is not proved that no point is missing."
+_NOT_PROVED = "Branches were followed by continuation, which can miss one."
 
 
 def locate(
@@ -103,7 +102,7 @@ def _warn_if_outside(model: Model, vary: sp.Symbol, ends: tuple[sp.Expr, sp.Expr
             message = (
                 f"part of the range breaks the assumption {assumption}; the answer does not use it"
             )
-            warnings.warn(message, SymbifWarning, stacklevel=3)
+            warn(message)
 
 
 def _with_closed_forms(

@@ -105,7 +105,7 @@ class Linearisation:
 
     def is_hopeless(self, expression: sp.Expr) -> bool:
         """Whether an expression of a large model rests on too much to cancel to anything short."""
-        return self._plain and len(base_symbols(expression)) > _MOST_COLLAPSED_PARAMETERS // 2
+        return self._plain and len(base_symbols(expression)) > _MOST_COLLAPSED_PARAMETERS // 3
 
     def brief(self, expression: sp.Expr, limit: int = READABLE, leeway: float = 3) -> sp.Expr:
         """Return the short form if there is one, and the expression as it is otherwise."""

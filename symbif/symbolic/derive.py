@@ -1,11 +1,10 @@
 """The whole derivation: every fixed point with its stability, criteria and normal forms."""
 
 import logging
-import warnings
 
 import sympy as sp
 
-from symbif.errors import MethodError, SymbifWarning
+from symbif.errors import MethodError, warn
 from symbif.model.system import Model, Name, Values
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import Linearisation
@@ -31,7 +30,7 @@ def derive(
         try:
             derived.append(_at_point(point, varied))
         except MethodError as error:
-            warnings.warn(f"{error}; no criteria are given for it", SymbifWarning, stacklevel=2)
+            warn(f"{error}; no criteria are given for it")
     return Derivation(model, values, varied, points, tuple(derived))
 
 

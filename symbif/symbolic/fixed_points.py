@@ -20,9 +20,10 @@ from symbif.model.system import Model, Values
 from symbif.symbolic.context import model_facts
 from symbif.symbolic.labels import numbered, support_label
 from symbif.symbolic.results import FixedPoint, FixedPoints
-from symbif.symbolic.stars import star_name, stars_of
+from symbif.symbolic.stars import nullcline_of, star_name, stars_of
 
 _LONGEST_COORDINATE = 1500
+_LONGEST_UNCANCELLED = 30_000
 _LONGEST_CONDITION = 16
 _LONGEST_CONSTRAINT = 40
 
@@ -43,6 +44,7 @@ def fixed_points(
         solutions = list(Solver(facts).solutions(system(model.residuals, model.state)))
     except TooLarge:
         raise LimitError("the fixed-point equations split into too many cases to list") from None
+    solutions = _writable(model, solutions, facts)
     found = [point_of(model, s, facts) for whole in solutions for s in explicit(whole, facts)]
     points = labelled([point for point in found if point is not None])
     feasible = [point for point in points if point.exists is not sp.false]
@@ -53,6 +55,25 @@ def fixed_points(
         tuple(point for point in points if point.exists is sp.false),
         _special_values(feasible, facts),
     )
+
+
+def _writable(model: Model, solutions: list[Solution], facts: Facts) -> list[Solution]:
+    """Where a solution would fill pages, give all that share its zeros by their equations."""
+
+    def zeros(solution: Solution) -> tuple[sp.Symbol, ...]:
+        return tuple(x for x in model.state if solution.value(x) == 0)
+
+    long = (s for s in solutions if size(sp.Tuple(*s.values.values())) > _LONGEST_UNCANCELLED)
+    faces = dict.fromkeys(map(zeros, long))
+    kept = [solution for solution in solutions if zeros(solution) not in faces]
+    for face in faces:
+        case = system(model.residuals, model.state)
+        for x in face:
+            case = case.put(x, sp.S.Zero)
+        equations = (nullcline_of(e, model, facts) or e for e in case.equations if e != 0)
+        nonzero = (*case.nonzero, *case.unknowns)
+        kept.append(replace(case, equations=tuple(equations), nonzero=nonzero))
+    return kept
 
 
 def labelled(points: list[FixedPoint]) -> list[FixedPoint]:

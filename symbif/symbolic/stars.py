@@ -65,7 +65,7 @@ def _rearrangements(
     zeros = {x: value for x, value in coordinates.items() if value == 0}
     found = []
     for x, residual in zip(model.state, model.residuals, strict=True):
-        nullcline = _nullcline(residual.xreplace(zeros), model, facts) if x not in zeros else None
+        nullcline = nullcline_of(residual.xreplace(zeros), model, facts) if x not in zeros else None
         if nullcline is None:
             continue
         for y in model.state:
@@ -92,7 +92,7 @@ def _is_safe(slope: sp.Expr, model: Model, facts: Facts) -> bool:
     return facts.given(*positive).sign(slope) is not None
 
 
-def _nullcline(residual: sp.Expr, model: Model, facts: Facts) -> sp.Expr | None:
+def nullcline_of(residual: sp.Expr, model: Model, facts: Facts) -> sp.Expr | None:
     """Return the one factor that can vanish where the coordinates do not, with exp(g) - 1 as g."""
     try:
         found = (

@@ -5,7 +5,7 @@ import pytest
 from symbif.errors import InputError
 from symbif.model.files import gallery
 from symbif.model.parse import parse
-from symbif.model.writing import equations_text
+from symbif.model.writing import to_equations
 from tests.corpus import NAMES, corpus_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::symbif.errors.SymbifWarning")
@@ -52,7 +52,7 @@ def test_any_text_gives_a_model_or_a_located_error():
         except InputError as error:
             assert str(error).startswith("line "), (text, error)
         else:
-            assert parse(equations_text(model)) == model, text
+            assert parse(to_equations(model)) == model, text
             read += 1
     assert read > 200
 
@@ -65,11 +65,11 @@ def test_print_then_parse_on_random_models():
             model = parse(f"x' = {formula(rng, 4)}; y' = {formula(rng, 2)}", positive=read % 2 == 0)
         except InputError:
             continue
-        assert parse(equations_text(model)) == model
+        assert parse(to_equations(model)) == model
         read += 1
     assert read > 200
 
 
 def test_print_then_parse_on_the_gallery_and_the_corpus():
     for model in (*gallery().values(), *map(corpus_model, NAMES)):
-        assert parse(equations_text(model)) == model
+        assert parse(to_equations(model)) == model

@@ -136,3 +136,13 @@ def test_a_double_eigenvalue_in_a_ring_of_twenty():
     (point,) = locate(ring, (2.04, 2.05), True)
     assert point.degeneracy == "double eigenvalue -1"
     assert float(point.value) == pytest.approx(1 + (1 + math.cos(0.7 * math.pi) / 10) / 0.9)
+
+
+def test_an_exponent_with_all_the_digits_of_a_float():
+    hassell, b = sb.parse("x' = l*x/(1 + 0.3*x)^b", positive=True), 10 / 3
+    _, flip = sb.locate(hassell, "l", (0.5, 40), at={"b": b})
+    assert float(flip.value) == pytest.approx((b / (b - 2)) ** b, rel=1e-14)
+    hill, n = sb.parse("x' = r*x*K^n/(K^n + x^n)", positive=True), 2**2.5
+    point = sb.classify(hill, {"r": 1.3, "K": 2.5, "n": n}).interior
+    assert float(*point.state.values()) == pytest.approx(2.5 * 0.3 ** (1 / n), rel=1e-14)
+    assert "cosh" not in str(sb.derive(hill, "r", at={"K": 2.5, "n": n}))

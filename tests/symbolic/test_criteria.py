@@ -127,8 +127,10 @@ def test_a_criterion_is_the_same_alone_and_within_a_derivation():
 
 def test_a_refuge_factor_keeps_its_spelling_and_its_open_sign_is_named():
     text = "x' = r*x*(1 - x) - (1 - m)*x*y; y' = b*(1 - m)*x*y"
-    written = str(sb.derive(sb.parse(text, positive=True), "r"))
-    assert "Nothing is assumed about the sign of 1 - m" in written and "(m - 1)" not in written
+    derived, m = sb.derive(sb.parse(text, positive=True), "r"), sp.Symbol("m")
+    assert "Nothing is assumed about the sign of 1 - m" in str(derived)
+    sums = derived.points[-1].stability.sink.atoms(sp.Add)
+    assert 1 - m in sums and m - 1 not in sums
     assert "Nothing is assumed" not in str(sb.derive(sb.parse(f"{text}; 1 - m > 0", positive=True)))
 
 

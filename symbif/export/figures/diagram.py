@@ -1,6 +1,5 @@
 """The orbit diagram with the theory drawn on it, and the Lyapunov exponents of a sweep."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from symbif.errors import InputError, SymbifWarning
+from symbif.errors import InputError, warn
 from symbif.export.figures import style
 from symbif.model.system import Name
 from symbif.numeric.locate import locate
@@ -83,7 +82,7 @@ def _located(diagram: OrbitDiagram, given: Bifurcations | None) -> Sequence[Bifu
     try:
         return locate(diagram.model, diagram.vary, diagram.range, at={**diagram.at}).points
     except InputError as error:
-        warnings.warn(f"no bifurcations are marked: {error}", SymbifWarning, stacklevel=3)
+        warn(f"no bifurcations are marked: {error}")
         return []
 
 

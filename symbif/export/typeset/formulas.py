@@ -12,6 +12,7 @@ from symbif.export.numbers import glyph, number, terminating
 from symbif.export.typeset import order
 from symbif.export.typeset.lines import BREAK, TIMES, columns, group, unmarked
 from symbif.export.typeset.spelling import encodable, printable, text_name
+from symbif.model.sizes import INERT_ONE
 
 Power = tuple[sp.Expr, sp.Expr]
 
@@ -109,6 +110,8 @@ class TextPrinter:
             return self.symbol(e.name)
         if e in self.CONSTANTS:
             return self.spelt(self.CONSTANTS[e])
+        if e == INERT_ONE:
+            return self(sp.S.One)
         if e.is_Add and (common := order.shared_denominator(e)) > 1:
             return self.fraction("", [(e * common, sp.S.One)], self(common), [])
         if e.is_Add:
@@ -132,7 +135,8 @@ class TextPrinter:
 
     def term(self, product: sp.Expr, absorb: bool) -> tuple[bool, str]:
         """Print a product without its sign, and say whether that is a minus."""
-        coefficient, above, below = order.quotient(product, absorb)
+        coefficient, *sides = order.quotient(product, absorb)
+        above, below = ([power for power in side if power[0] != INERT_ONE] for side in sides)
         surd = any(base.is_number for base, _ in (*above, *below))
         top, bottom = self.coefficient(abs(coefficient), surd)
         if not (top or bottom or below) and len(above) == 1 and above[0][1] == 1:
