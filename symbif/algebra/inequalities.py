@@ -71,7 +71,7 @@ def _reduced_parts(joiner: Any, parts: Iterable[Boolean], facts: Facts) -> Boole
     joined = _merged(joiner, alone)
     if not isinstance(joined, joiner):
         return joined if joined.is_Relational else reduced(joined, facts)
-    current = sorted(joined.args, key=lambda part: (part.is_Relational, -size(part), str(part)))
+    current = sorted(joined.args, key=lambda part: (part.is_Relational, -size(part)))
     for i in range(len(current)):
         others = [part for j, part in enumerate(current) if j != i and part.is_Relational]
         context = others if joiner is sp.And else map(negation, others)

@@ -16,7 +16,7 @@ from symbif.algebra.samples import COUNT
 from symbif.algebra.shorten import size
 from symbif.audit.bench import Bench
 from symbif.audit.charts import Chart
-from symbif.audit.places import Place, judged_where_meant, space_of
+from symbif.audit.places import Place, judged_where_meant, space_of, with_bifurcation
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.results import Judgement, Slip, best, undecided, worst
 from symbif.audit.sampling import Draw, Sample, Space
@@ -26,6 +26,7 @@ from symbif.audit.targets import Entry, Target
 from symbif.audit.wording import as_printed, in_notation
 from symbif.errors import MethodError
 from symbif.symbolic.characteristic import characteristic
+from symbif.symbolic.criteria import criterion
 from symbif.symbolic.determinants import Monic
 
 _LONGEST_VALUE = 40
@@ -49,7 +50,7 @@ def judge_formula(bench: Bench, reader: ClaimReader, target: Target) -> Judgemen
     def judge(parts: list[Place]) -> Judgement:
         judges = [_Judge(reader, part) for part in parts]
         if target.kind == "critical":
-            return worst(best(j.judge(_equal(entry)) for j in judges) for entry in target.entries)
+            return worst(best(j.critical(entry) for j in judges) for entry in target.entries)
         return worst(j.judge_all(target) for j in judges)
 
     sides = [side for entry in target.entries for side in (entry.printed, entry.truth)]
@@ -79,6 +80,36 @@ class _Judge:
             return replace(verdict, computed=sp.Tuple(*(j.computed for j in found)))
         others = [f"Also different: {', '.join(wrong[1:])}."] if wrong[1:] else []
         return replace(verdict, notes=(*verdict.notes, *others))
+
+    def critical(self, entry: Entry) -> Judgement:
+        """Where the test function has several roots in the parameter, any one of them is right."""
+        verdict, claim = self.judge(_equal(entry)), self.quantities.claim
+        around, vary, point = self.place.around, entry.truth, self.place.point
+        if verdict.verdict == "proved" or around is None or point is None:
+            return verdict
+        if vary in around.solved or vary in around.free([entry.printed]):
+            return verdict
+        there = replace(around, solved=around.also({vary: entry.printed}))
+        derived = (
+            ()
+            if claim.control or not point.explicit
+            else criterion(str(claim.on), point, vary).critical
+        )
+        known = any(around.is_zero(entry.printed - value) for value in derived)
+        if known and with_bifurcation(there, self.quantities):
+            return Judgement("proved", computed=as_printed(entry.printed))
+        root = self.place.chart.solved.get(vary)
+        if root is not None and root.is_rational_function():
+            return verdict
+        test = around.inlined(self.quantities.test_function(str(claim.on)))
+        check = _Check("", entry.printed, lambda printed: test.xreplace({vary: printed}))
+        as_root = _Judge(self.reader, replace(self.place, chart=around)).judge(check)
+        if as_root.verdict == "undecided" or (
+            as_root.verdict != "differs" and with_bifurcation(there, self.quantities)
+        ):
+            return as_root
+        computed = as_root.computed if as_root.slip else sp.Tuple(*derived) or None
+        return replace(verdict, computed=computed, difference=None, slip=as_root.slip)
 
     def checks(self, target: Target) -> Iterator[_Check]:
         if target.kind == "eigenvalues":
@@ -186,7 +217,9 @@ class _Judge:
         symbols = [
             symbol
             for symbol in dict.fromkeys([*self.reader.abbreviations(), *space.chart.shown, *own])
-            if unfold(symbol).free_symbols <= known and not last_place(symbol)
+            if unfold(symbol).free_symbols <= known
+            and not last_place(symbol)
+            and symbol != check.truth
         ]
         residual = check.residual(check.printed)
         for draw in islice(samples_in(space, [residual, *symbols]), 2, None):

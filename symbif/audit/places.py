@@ -26,12 +26,14 @@ class Place:
     """`chart` covers the place. In `local` the nonzero coordinates are still free, as in a paper.
 
     `wider` is a second chart that holds the place, for proofs that are too hard on the first.
+    `around` is the chart before it was cut down to a bifurcation.
     """
 
     chart: Chart
     local: Chart
     point: FixedPoint | None = None
     wider: Chart | None = None
+    around: Chart | None = None
 
     def proves_zero(self, expression: sp.Expr) -> bool:
         return any(c is not None and c.is_zero(expression) for c in (self.chart, self.wider))
@@ -156,15 +158,35 @@ def _hypothesised(place: Place, quantities: Quantities, given: sp.Basic) -> list
     """Return the parts of a place where `given` holds and the bifurcation of `on` is seen."""
     claim = quantities.claim
     charts = [replace(c, domain=(*c.domain, rest)) for c, rest in narrowed(place.chart, given)]
-    if claim.on:
-        test, vary = quantities.test_function(claim.on), claim.setting.vary
-        charts = [
-            replace(inner, domain=(*inner.domain, KINDS[claim.on]))
-            for chart in charts
-            for inner in chart.restricted(test, vary)
-        ]
-        charts = [c for c in charts if c.equations or _is_inhabited(space_of(c, quantities))]
-    return [replace(place, chart=chart) for chart in charts]
+    if not claim.on:
+        return [replace(place, chart=chart) for chart in charts]
+    test, vary = quantities.test_function(claim.on), claim.setting.vary
+    return [
+        replace(place, chart=seen, around=chart)
+        for chart in charts
+        for inner in chart.restricted(test, vary)
+        if (seen := with_bifurcation(inner, quantities) or _on_the_edge(inner, place, claim))
+    ]
+
+
+def _on_the_edge(chart: Chart, place: Place, claim: Claim) -> Chart | None:
+    """An eigenvalue is 1 where a coordinate vanishes and two points meet: a critical value too."""
+    if claim.on != "fold" or claim.quantity != "critical" or place.point is None:
+        return None
+    moving = [x for x, value in place.point.coordinates.items() if value != 0]
+    vanishing = frozenset(x for x in moving if chart.is_zero(x))
+    edge = replace(
+        chart,
+        positive=chart.positive - vanishing,
+        domain=tuple(c for c in chart.domain if not c.has(*vanishing)),
+    )
+    return edge if vanishing and _is_inhabited(Space(edge)) else None
+
+
+def with_bifurcation(chart: Chart, quantities: Quantities) -> Chart | None:
+    """Return the part of a chart that has the bifurcation of `on`; None if none was found."""
+    part = replace(chart, domain=(*chart.domain, KINDS[str(quantities.claim.on)]))
+    return part if part.equations or _is_inhabited(space_of(part, quantities)) else None
 
 
 def space_of(chart: Chart, quantities: Quantities, *conditions: sp.Basic) -> Space:

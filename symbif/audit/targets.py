@@ -36,8 +36,17 @@ class Target:
     whole: sp.Basic | None = None
 
 
-def target(reader: ClaimReader) -> Target:
-    """Read a claim's quantity and what is printed for it."""
+def targets(reader: ClaimReader) -> list[Target]:
+    """Read a claim's quantity and what is printed for it. Coordinates with ± give two points."""
+    claim = reader.quantities.claim
+    named = [x for x in claim.model.state if claim.quantity in (x.name, "point")]
+    if named and len(values := reader.formulas(claim.printed)) == 2 * len(named):
+        labels = [f"coordinate {x}" for x in named]
+        return [_paired(values[sign::2], sp.Tuple(*named), labels) for sign in (0, 1)]
+    return [_target(reader)]
+
+
+def _target(reader: ClaimReader) -> Target:
     quantities, claim = reader.quantities, reader.quantities.claim
     name = _SPELLINGS.get(claim.quantity.lower(), claim.quantity)
     if name == "equation":

@@ -22,8 +22,8 @@ from symbif.audit.numbers import judge_number
 from symbif.audit.quantities import Quantities
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.regions import judge_region, read_region
-from symbif.audit.results import Audit, Judgement, undecided
-from symbif.audit.targets import target
+from symbif.audit.results import Audit, Judgement, undecided, worst
+from symbif.audit.targets import Target, targets
 from symbif.errors import InputError, LimitError, MethodError, warn
 from symbif.model.files import load
 from symbif.model.system import Model
@@ -86,7 +86,11 @@ def _judged(bench: Bench, claim: Claim) -> Judgement:
     reader = ClaimReader(Quantities(claim))
     if name in _STATEMENTS:
         return _statement(bench, reader, name)
-    wanted = target(reader)
+    return worst(_value(bench, reader, wanted) for wanted in targets(reader))
+
+
+def _value(bench: Bench, reader: ClaimReader, wanted: Target) -> Judgement:
+    claim = reader.quantities.claim
     if wanted.kind == "critical" and last_place(value := wanted.entries[0].printed):
         bench.rounded[crossing_key(claim)] = unfold(value)
     if _has_values(bench, claim):

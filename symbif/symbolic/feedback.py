@@ -88,7 +88,9 @@ def checked_poles(poles: Sequence[Any] | None, count: int) -> tuple[sp.Expr, ...
     if poles is None:
         return (sp.S.Zero,) * count
     if isinstance(poles, str) or not hasattr(poles, "__len__") or len(poles) != count:
-        raise InputError(f"poles needs {count} values, one for each eigenvalue, not {poles!r}")
+        raise InputError(
+            f"poles needs one value for each of the {count} eigenvalues, not {poles!r}"
+        )
 
     def exact(pole: Any) -> sp.Expr:
         if isinstance(pole, complex):

@@ -83,8 +83,8 @@ class AtPoint:
         value = expression.xreplace(self.point.stars)
         if is_undefined(value):
             return sp.nan
-        functions = {node for node in sp.preorder_traversal(value) if is_opaque(node)}
-        value = value.xreplace({f: self._known_function(f) for f in sorted(functions, key=str)})
+        functions = filter(is_opaque, sp.preorder_traversal(value))
+        value = value.xreplace({f: self._known_function(f) for f in functions})
         return value.xreplace(self.shared)
 
     def _known_function(self, node: sp.Expr) -> sp.Expr:

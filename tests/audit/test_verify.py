@@ -231,3 +231,38 @@ def test_the_command(tmp_path, capsys, printed, status):
     for flags, where in [([], "1 & 50%"), (["--markdown"], "50%"), (["--latex"], r"1 \& 50\%")]:
         assert main(["verify", str(path), *flags]) == status
         assert where in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        ("(-G - sqrt(G^2 - 4*H))/H", "proved"),
+        ("(-G + sqrt(G^2 - 4*H))/H", "proved"),
+        ("(-G ± sqrt(G^2 - 4*H))/H", "proved"),
+        ("(-G - sqrt(G^2 - 2*H))/H", "differs"),
+        ("-G/H", "differs"),
+    ],
+)
+def test_either_root_of_a_quadratic_is_a_critical_value(printed, verdict):
+    euler = "x' = x + h*x*(1 - x - a*y/(x + b)); y' = y + h*y*(c*x/(x + b) - d)"
+    claim = {"quantity": "critical", "vary": "h", "on": "flip", "printed": printed}
+    claim["notation"] = "G = a*x*y/(x + b)^2 - x; H = a*b*c*x*y/(x + b)^3"
+    (found,) = verify(parse(euler, positive=True), [claim])
+    assert found.verdict == verdict
+    assert found.computed not in (None, sp.Symbol("h"))
+
+
+@pytest.mark.parametrize(
+    ("equations", "claim"),
+    [
+        ("x' = 1 - a*x^2 + y; y' = b*x", {"printed": "3*(1 - b)^2/4", "on": "flip", "vary": "a"}),
+        ("x' = l*x/(1 + x)^b; l, b > 0", {"printed": "(b/(b - 2))^b", "on": "flip", "vary": "l"}),
+        ("x' = r*x*(1 - x); x >= 0", {"printed": "1", "on": "fold", "vary": "r"}),
+        ("x' = x^2 + c", {"printed": "(1 ± sqrt(1 - 4*c))/2", "quantity": "x"}),
+    ],
+)
+def test_classical_formulas_are_proved(equations, claim):
+    claim = {"quantity": "critical", **claim}
+    assert verify(parse(equations), [claim])[0].verdict == "proved"
+    changed = claim | {"printed": f"{claim['printed']} + 1"}
+    assert verify(parse(equations), [changed])[0].verdict in ("differs", "undecided")

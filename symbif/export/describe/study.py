@@ -92,7 +92,7 @@ def sections(study: Study) -> dict[str, Section]:
     if study.bounds:
         found["bounds"] = Section("Boundedness", [Scope("", describe(study.bounds))])
     if example := _example(study):
-        name = f" {study.example}" if study.example else ""
+        name = f" ({study.example})" if study.example else ""
         found["example"] = Section(f"Numerical example{name}", example)
     if study.control:
         found["control"] = Section("Control", [*_place(study), *controlled_points(study.control)])

@@ -130,7 +130,7 @@ class Writer(ABC):
         """Cut running text at formulas too long for it; yield each run and the display after it."""
         run: list[Inline] = []
         after_display = False
-        for part in flattened(inline):
+        for part in (part for part in flattened(inline) if part != ""):
             if after_display and isinstance(part, str):
                 part = part.lstrip(".,;: ")
             after_display = not isinstance(part, Prose) and self.is_long(part)
@@ -200,9 +200,11 @@ def _natural(name: str) -> list[Any]:
 
 
 def _record(header: Sequence[Inline], row: Sequence[Inline]) -> Inline:
+    """Write a row as running text, which must not start with a displayed formula."""
+    first = [header[0], " ", row[0]] if isinstance(row[0], Math) and header[0] else row[0]
     cells = [
         [name, ": ", cell] if name != "" else cell
         for name, cell in zip(header[1:], row[1:], strict=True)
         if cell != ""
     ]
-    return joined([row[0], *cells], "; ", "; ")
+    return joined([first, *cells], "; ", "; ")
