@@ -25,7 +25,8 @@ _MOST_TERMS_WITH_RADICAL = 4
 def critical_values(test: sp.Expr, branch: Branch) -> list[tuple[sp.Expr, Boolean] | None]:
     """Return each root in the parameter with its condition, and None for each with no formula.
 
-    Coordinates that the parameter does not move keep their names if that is shorter.
+    Coordinates that the parameter does not move keep their names if that is shorter. At an interior
+    point, which a paper treats in full, long roots are written in named coefficients.
     """
     if not branch.depends(test) or branch.linear.is_hopeless(test):
         return [None] * branch.depends(test)
@@ -40,7 +41,8 @@ def critical_values(test: sp.Expr, branch: Branch) -> list[tuple[sp.Expr, Boolea
     if steady and length(best) > (0, READABLE):
         named = list(_solved_for(test, branch, steady))
         best = named if (length(named)[0], 2 * length(named)[1]) < length(best) else best
-    if any(root is None or size(root[0]) > READABLE for root in best):
+    interior = branch.linear.point is not None and 0 not in branch.linear.point.stars.values()
+    if interior and any(root is None or size(root[0]) > READABLE for root in best):
         equation = _in_named_coefficients(test, branch, steady)
         if equation is not None:
             return list(_roots(equation, branch.vary, branch.linear.model_facts))

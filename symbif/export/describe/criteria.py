@@ -288,10 +288,11 @@ def is_closed(formula: Any, most: int = SHORT_FORMULA) -> bool:
     return not formula.atoms(Named) and sp.count_ops(formula) <= most
 
 
-def is_printable(result: Criterion) -> bool:
-    """Whether the critical values, with their conditions, take only a few lines each."""
+def is_printable(result: Criterion, lines: float = 5) -> bool:
+    """Whether the critical values, with their conditions, take only so many lines each."""
     return all(
-        sp.count_ops([crossing.value, crossing.when, crossing.others_inside]) <= 5 * SHORT_FORMULA
+        sp.count_ops([crossing.value, crossing.when, crossing.others_inside])
+        <= lines * SHORT_FORMULA
         for crossing in result.crossings
     )
 

@@ -198,7 +198,7 @@ def _bifurcations(derived: PointDerivation, main: bool) -> list[Block]:
 def _in_brief(criterion: Criterion, unstable: bool) -> list[Inline]:
     name, characteristic = _lower(event(criterion)), criterion.characteristic
     scalar = characteristic.degree == 1
-    if not (criterion.crossings and criterion.solved and is_printable(criterion)):
+    if not (criterion.crossings and criterion.solved and is_printable(criterion, 2.5)):
         surface = given_existence(criterion.surface, characteristic.point)
         return [
             [f"{name} where ", surface, _transversal(criterion, criterion.transversality) * scalar]

@@ -40,7 +40,7 @@ def fill(formula: str, measure: Measure, first: float, rest: float, times: str =
             if width > room and divisible and (width + measure(times) > rest or room > 0.75 * rest):
                 place(piece)
                 continue
-            if width > room and lines[-1].strip():
+            if width > room and lines[-1].strip() and line.strip():
                 lines.append(times if piece.startswith(TIMES[1]) else "")
                 room = rest - measure(lines[-1])
             lines[-1] += line
