@@ -1,7 +1,7 @@
 """Lyapunov sweeps beside pynamicalsys and a plain C loop, in one run. Prints Markdown.
 
-    python -m venv /tmp/peer && /tmp/peer/bin/pip install pynamicalsys
-    python tests/benchmarks/bench_orbits.py --peer /tmp/peer/bin/python
+    python -m venv ../peer && ../peer/bin/pip install pynamicalsys
+    python tests/benchmarks/bench_orbits.py --peer ../peer/bin/python
 
 The peers get the same rules and symbolic Jacobian, with common subexpressions taken out. A peer
 that is missing is left out. Times are by the wall clock, the best of several runs.

@@ -4,7 +4,7 @@ Each figure comes from a process of its own, so no cache is warm; imports are no
 Run: python tests/benchmarks/bench_symbolic.py
 """
 
-import multiprocessing
+import multiprocessing.connection
 import resource
 import time
 import warnings
@@ -23,11 +23,21 @@ PAPERS = {
 }
 
 
-def plain_sympy(model, vary):
+def plain_sympy(model, signed):
     """Fixed points, then at each the factored coefficients, P(1), P(-1) and both Δ₂."""
-    jacobian, root = sp.Matrix(model.rules).jacobian(model.state), sp.Dummy()
-    for point in sp.solve(model.residuals, model.state, dict=True):
-        _, c1, c2, c3 = map(sp.factor, jacobian.subs(point).charpoly(root).all_coeffs())
+    # States are never positive here, or SymPy would drop the boundary points.
+    twins = {x: sp.Symbol(x.name, real=True) for x in model.state}
+    twins |= {p: sp.Symbol(p.name, positive=True) for p in model.parameters}
+    parts = (model.state, model.rules)
+    state, rules = (sp.Matrix(part).xreplace(twins if signed else {}) for part in parts)
+    jacobian, root = rules.jacobian(state), sp.Dummy()
+    for point in sp.solve(list(rules - state), list(state), dict=True):
+        matrix = jacobian.subs(point)
+        try:
+            polynomial = matrix.charpoly(root)
+        except TypeError:  # SymPy 1.14 cannot sort diagonal blocks that hold exponentials.
+            polynomial = sp.Poly((root * sp.eye(3) - matrix).det(method="berkowitz"), root)
+        _, c1, c2, c3 = map(sp.factor, polynomial.all_coeffs())
         deltas = [1 - c2 + c3 * (c1 - c3), 1 + c2 - c3 * (c1 + c3)]
         for test in (1 + c1 + c2 + c3, 1 - c1 + c2 - c3, *deltas):
             sp.factor(test)
@@ -65,19 +75,33 @@ def timed(work, name, argument):
     ours, theirs = context.Pipe()
     process = context.Process(target=measure, args=(work, name, argument, theirs))
     process.start()
-    result = ours.recv() if ours.poll(CUT_OFF + 2) else None
+    ready = multiprocessing.connection.wait([ours, process.sentinel], CUT_OFF + 2)
+    if ready and ours not in ready:
+        raise RuntimeError(f"{work.__name__} failed on {name}, which is not a cut-off")
+    result = ours.recv() if ready else None
     process.kill()
     process.join()
     return result
+
+
+def best_of_sympy(name):
+    """Return the shorter time with and without signs on the symbols; None at the cut-off."""
+    runs = []
+    for signed in (True, False):
+        try:
+            runs.append(timed(plain_sympy, name, signed))
+        except RuntimeError:
+            if not (runs or signed):
+                raise
+    return min(filter(None, runs), default=None)
 
 
 if __name__ == "__main__":
     print("| model | SymPy, s | same steps, s | ratio | `derive`, s | ratio | `derive`, MB |")
     print("| --- " * 7 + "|")
     for name, vary in PAPERS.items():
-        peer, (steps, _), (seconds, memory) = (
-            timed(f, name, vary) for f in (plain_sympy, same_steps, whole)
-        )
+        peer = best_of_sympy(name)
+        (steps, _), (seconds, memory) = (timed(f, name, vary) for f in (same_steps, whole))
         bound, sympy = ("", peer[0]) if peer else ("> ", CUT_OFF)
         cells = [
             f"{bound}{sympy:.1f}",
