@@ -1,5 +1,6 @@
 """All fixed points in closed form, with the conditions under which each exists."""
 
+import logging
 from dataclasses import replace
 from itertools import cycle
 
@@ -45,7 +46,10 @@ def fixed_points(
     except TooLarge:
         raise LimitError("the fixed-point equations split into too many cases to list") from None
     solutions = _writable(model, solutions, facts)
-    found = [point_of(model, s, facts) for whole in solutions for s in explicit(whole, facts)]
+    found = []
+    for done, whole in enumerate(solutions):
+        logging.getLogger("symbif").info("writing out case %d of %d", done + 1, len(solutions))
+        found += [point_of(model, solution, facts) for solution in explicit(whole, facts)]
     points = labelled([point for point in found if point is not None])
     feasible = [point for point in points if point.exists is not sp.false]
     return FixedPoints(

@@ -15,6 +15,7 @@ _TOPICS = (
     "model",
     "points",
     "criteria",
+    "stability",
     "normal_form",
     "derivation",
     "classify",

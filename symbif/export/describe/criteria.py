@@ -1,11 +1,11 @@
-"""Stability conditions and bifurcation criteria, as theorems."""
+"""Bifurcation criteria as theorems, and the phrases that all theorems share."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
-from symbif.algebra.named import Named, definitions
+from symbif.algebra.named import Named, base_symbols, definitions
 from symbif.export.describe import data, describe
 from symbif.export.describe.common import (
     FREQUENCY,
@@ -17,13 +17,12 @@ from symbif.export.describe.common import (
     quantity,
 )
 from symbif.export.describe.model import assumptions
-from symbif.export.describe.points import is_decoupled, is_flow, linearisation, variable
+from symbif.export.describe.points import is_flow, linearisation, variable
 from symbif.export.document import (
     Block,
     Equations,
     Glyph,
     Inline,
-    Items,
     Math,
     Paragraph,
     Theorem,
@@ -35,11 +34,8 @@ from symbif.symbolic.results import (
     Criterion,
     Crossing,
     FixedPoint,
-    Stability,
 )
 
-_TYPES = {"sink": "a sink", "source": "a source", "saddle": "a saddle"}
-_TYPES |= {"non_hyperbolic": "non-hyperbolic"}
 REAL_KINDS = ("fold", "transcritical", "pitchfork")
 ALWAYS = Glyph("(always)", r"\quad\text{(always)}")
 _STRONG_RESONANCES = {"1:3": sp.Rational(-1, 2), "1:4": 0}
@@ -67,7 +63,8 @@ def subject(characteristic: Characteristic) -> Inline:
     return point_phrase(characteristic.point.label) if characteristic.point else "a fixed point"
 
 
-def _generic(characteristic: Characteristic) -> list[Block]:
+def generic_polynomial(characteristic: Characteristic) -> list[Block]:
+    """Introduce P where there is no model."""
     return [] if characteristic.point else linearisation(characteristic)
 
 
@@ -76,69 +73,6 @@ def condition_row(condition: Condition) -> Math:
     always = [ALWAYS] if condition.reduced is sp.true else []
     name = [] if str(condition.expression) == condition.name else [quantity(condition.name), "="]
     return Math(*name, condition.expression, condition.relation, 0, *always)
-
-
-@describe.register
-def _stability(result: Stability) -> list[Block]:
-    return [*_generic(result.characteristic), stability_theorem(result)]
-
-
-def stability_theorem(result: Stability, tests: bool = True) -> Theorem:
-    """State when the point has each type and, with `tests`, the inequalities behind that.
-
-    Without, as for a boundary point, a long condition for any type but a sink is left to JSON.
-    """
-    characteristic = result.characteristic
-    regions = _regions(result, brief=not tests)
-    only_tests = is_in_coefficients(result)
-    blocks: list[Block] = [] if only_tests else [Paragraph("The point is"), Items(regions)]
-    if only_tests or tests:
-        test = "Routh–Hurwitz" if is_flow(characteristic) else "Schur–Cohn"
-        lead = "The point is a sink if and only if" if only_tests else "It is a sink exactly when"
-        blocks += [
-            Paragraph(f"{lead} the {test} conditions hold:"),
-            Equations(*map(condition_row, result.conditions)),
-        ]
-        if result.jury:
-            blocks += [Paragraph("Equivalently, in Jury's form,"), Equations(*result.jury)]
-    if only_tests and regions[1:]:
-        blocks += [Paragraph("It is"), Items(regions[1:])]
-    title = ["Stability of ", subject(characteristic)]
-    return Theorem(title, hypotheses(characteristic.point), blocks)
-
-
-def is_in_coefficients(result: Stability) -> bool:
-    """Whether the sink region says no more than the conditions do in c1..cn."""
-    return bool(result.sink.has(*result.characteristic.names))
-
-
-def _regions(result: Stability, brief: bool) -> list[Inline]:
-    point = result.characteristic.point
-    items: list[Inline] = []
-    for key, name in _TYPES.items():
-        region = getattr(result, key)
-        if region is sp.true:
-            return [f"always {name}", *_shapes(result)]
-        if region is sp.false:
-            items += [f"never {name}"] * (key != "saddle" or result.characteristic.degree > 1)
-        elif key == "saddle" and (region is None or sp.count_ops(region) > SHORT_FORMULA):
-            items.append("a saddle if it is hyperbolic, and neither a sink nor a source")
-        elif region is not None and not (brief and key != "sink" and _is_long(region)):
-            items.append([f"{name} if and only if ", given_existence(region, point)])
-    return items + _shapes(result)
-
-
-def _is_long(region: Any) -> bool:
-    return bool(sp.count_ops(region) > 1.5 * SHORT_FORMULA)
-
-
-def _shapes(result: Stability) -> list[Inline]:
-    if result.focus is None or is_decoupled(result.characteristic):
-        return []
-    if result.focus in (sp.true, sp.false):
-        return ["always a focus" if result.focus else "always a node"]
-    focus = given_existence(result.focus, result.characteristic.point)
-    return [["a focus (some eigenvalues are complex), not a node, if and only if ", focus]]
 
 
 def given_existence(region: Any, point: FixedPoint | None) -> Any:
@@ -153,7 +87,7 @@ def given_existence(region: Any, point: FixedPoint | None) -> Any:
 def _criterion(result: Criterion) -> list[Block]:
     if not result.possible:
         return [Paragraph("At ", subject(result.characteristic), " ", never([result]))]
-    return [*_generic(result.characteristic), criterion_theorem(result)]
+    return [*generic_polynomial(result.characteristic), criterion_theorem(result)]
 
 
 def event(result: Criterion) -> str:
@@ -190,9 +124,13 @@ def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = No
             Paragraph(f"{lead} critical value is ", phrase, ".", _there(result, crossing))
         )
     if result.solved and not result.crossings:
-        blocks.append(Paragraph("No isolated value of ", result.vary, " is critical."))
+        where = [" Whatever its value, the condition is ", result.surface, "."]
+        steady = result.possible and result.vary not in base_symbols(result.surface)
+        blocks.append(
+            Paragraph("No isolated value of ", result.vary, " is critical.", where * steady)
+        )
     blocks += _assignment(result, stated or ())
-    if result.transversality is not None:
+    if result.transversality is not None and (result.crossings or not result.solved):
         blocks += _transversality(result, result.transversality, brief=stated is not None)
     if result.psi is not None:
         blocks += _angle(result)
@@ -311,19 +249,8 @@ def crossing_phrase(result: Criterion, crossing: Crossing) -> list[Inline]:
 
 
 @data.register
-def _stability_data(result: Stability) -> dict[str, Any]:
-    return layered(_label(result.characteristic) | stability_fields(result))
-
-
-def stability_fields(result: Stability) -> dict[str, Any]:
-    """Return the JSON keys, with SymPy objects as their values."""
-    regions = {key: getattr(result, key) for key in (*_TYPES, "node", "focus")}
-    return {"conditions": _conditions(result.conditions), "jury": result.jury, **regions}
-
-
-@data.register
 def _criterion_data(result: Criterion) -> dict[str, Any]:
-    return layered(_label(result.characteristic) | criterion_fields(result))
+    return layered(label_data(result.characteristic) | criterion_fields(result))
 
 
 def criterion_fields(result: Criterion) -> dict[str, Any]:
@@ -332,15 +259,15 @@ def criterion_fields(result: Criterion) -> dict[str, Any]:
     return {
         **{key: getattr(result, key) for key in keys},
         "equation": vars(result.equation),
-        "conditions": _conditions(result.conditions),
-        "resonances": _conditions(result.resonances),
+        "conditions": conditions_data(result.conditions),
+        "resonances": conditions_data(result.resonances),
         "crossings": [vars(crossing) for crossing in result.crossings],
     }
 
 
-def _conditions(conditions: Sequence[Condition]) -> list[dict[str, Any]]:
+def conditions_data(conditions: Sequence[Condition]) -> list[dict[str, Any]]:
     return [vars(condition) for condition in conditions]
 
 
-def _label(characteristic: Characteristic) -> dict[str, Any]:
+def label_data(characteristic: Characteristic) -> dict[str, Any]:
     return {"label": characteristic.point and characteristic.point.label}

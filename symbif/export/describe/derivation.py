@@ -18,12 +18,9 @@ from symbif.export.describe.criteria import (
     given_existence,
     hypotheses,
     is_closed,
-    is_in_coefficients,
     is_printable,
     never,
     rate,
-    stability_fields,
-    stability_theorem,
 )
 from symbif.export.describe.normal_form import form_phrase, statements
 from symbif.export.describe.points import (
@@ -33,6 +30,7 @@ from symbif.export.describe.points import (
     linearisation,
     point_fields,
 )
+from symbif.export.describe.stability import is_in_coefficients, stability_fields, stability_theorem
 from symbif.export.document import (
     Block,
     Code,
