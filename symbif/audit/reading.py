@@ -67,6 +67,9 @@ class ClaimReader(ModelNames):
             parts = entries(_stated_side(tokens))
         return [value for part in parts for value in self._formula(_stated_side(part))]
 
+    def has_both_signs(self, text: str) -> bool:
+        return any("±" in token.value for token in self._tokens(text))
+
     def formula(self, text: str) -> sp.Expr:
         found = self.formulas(text)
         if len(found) != 1 or found[0] is None:

@@ -40,7 +40,10 @@ def targets(reader: ClaimReader) -> list[Target]:
     """Read a claim's quantity and what is printed for it. Coordinates with ± give two points."""
     claim = reader.quantities.claim
     named = [x for x in claim.model.state if claim.quantity in (x.name, "point")]
-    if named and len(values := reader.formulas(claim.printed)) == 2 * len(named):
+    values = (
+        reader.formulas(claim.printed) if named and reader.has_both_signs(claim.printed) else []
+    )
+    if named and len(values) == 2 * len(named):
         labels = [f"coordinate {x}" for x in named]
         return [_paired(values[sign::2], sp.Tuple(*named), labels) for sign in (0, 1)]
     return [_target(reader)]

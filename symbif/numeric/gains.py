@@ -12,6 +12,7 @@ from symbif.algebra.named import series
 from symbif.algebra.reals import Real, evaluate
 from symbif.algebra.roots import written_real
 from symbif.errors import InputError
+from symbif.model.sizes import substitute
 from symbif.model.system import Model, Name
 from symbif.numeric.local import Local, NotSmooth
 from symbif.symbolic.feedback import (
@@ -48,7 +49,7 @@ class Placement:
         poles: Sequence[Any] | None,
     ) -> None:
         self._through, slopes = control_input(model, through)
-        self._slopes = [slope.xreplace(dict(at)) for slope in slopes]
+        self._slopes = [substitute(slope, at) for slope in slopes]
         self._poles = checked_poles(poles, model.dimension)
         if not all(pole.is_number for pole in self._poles):
             raise InputError("at given values the poles must be numbers; feedback() takes symbols")

@@ -266,3 +266,9 @@ def test_classical_formulas_are_proved(equations, claim):
     assert verify(parse(equations), [claim])[0].verdict == "proved"
     changed = claim | {"printed": f"{claim['printed']} + 1"}
     assert verify(parse(equations), [changed])[0].verdict in ("differs", "undecided")
+
+
+def test_a_list_that_is_too_long_is_not_taken_for_two_points():
+    claim = {"quantity": "point", "printed": "(1/2, 1/2, 1, 1)"}
+    with pytest.warns(SymbifWarning, match="needs 2 value"):
+        assert verify(parse("x' = 1/2; y' = 1"), [claim])[0].malformed

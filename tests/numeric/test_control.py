@@ -136,3 +136,10 @@ def test_an_uncontrollable_point_has_no_gains():
     origin = sb.fixed_points(sb.parse("x' = a*x; y' = 2*y"))["origin"]
     result = sb.feedback(origin, "x")
     assert (result.controllable, result.placed) == (sp.false, None)
+
+
+def test_gains_with_an_exponent_that_has_all_the_digits_of_a_float():
+    hill, r, n = sb.parse("x' = r*x*K^n/(K^n + x^n)", positive=True), 1.9, 5 / 3
+    point = sb.control(hill, {"r": r, "K": 18, "n": n}, through="r").interior
+    state, slope = 18 * (r - 1) ** (1 / n), 1 - n * (r - 1) / r
+    assert float(*point.feedback.placed) == pytest.approx(slope * r / state)

@@ -1,11 +1,13 @@
 import pickle
 
+import numpy as np
 import pytest
 import sympy as sp
 
 import symbif as sb
 from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
+from symbif.symbolic.results import FixedPoint
 from tests.oracle import floats, holds, numbers
 
 a, b, d, f, h, r = sp.symbols("a b d f h r")
@@ -148,3 +150,16 @@ def test_long_critical_steps_of_an_euler_map_are_given_in_named_coefficients():
         assert numbers(crossing.value, at) == pytest.approx(values["h"])
         assert holds(crossing.when, values)
         assert holds(crossing.others_inside, values) == point.others_inside
+
+
+@pytest.mark.parametrize("n", [4, 5, 6])
+def test_a_dense_jacobian_gets_its_coefficients_through_traces(n):
+    matrix, state = sp.Matrix(n, n, sp.symbols(f"a:{n}:{n}")), sp.symbols(f"x:{n}")
+    rules = matrix * sp.Matrix(state)
+    model = sb.Map(dict(zip(state, rules, strict=True)))
+    zeros = dict.fromkeys(state, sp.S.Zero)
+    origin = FixedPoint(model, "origin", zeros, zeros, (), (), sp.true)
+    entries = np.random.default_rng(n).normal(size=(n, n))
+    values = dict(zip(map(str, matrix), entries.flat, strict=True))
+    found = [numbers(c, values) for c in sb.characteristic(origin).coefficients]
+    assert found == pytest.approx(np.poly(entries)[1:])
