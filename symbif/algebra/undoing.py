@@ -5,6 +5,7 @@ Each rule returns disjoint cases that together equal the one given, or None if i
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import prod
 
 import sympy as sp
@@ -62,9 +63,13 @@ class Stage:
         known = [self._field.lift(q) for q in self.nonzero]
         return [f for f in self._factors(self._field.lift(p)) if self._field.lift(f) not in known]
 
+    @cached_property
+    def _choices(self) -> list[list[Polynomial]]:
+        return [self._doubtful(p) for p in self.equations]
+
     def split(self) -> list[Solution]:
         """Split off x = 0 where x divides an equation, so that a large case spoils no other."""
-        choices = [self._doubtful(p) for p in self.equations]
+        choices = self._choices
         if prod(map(len, choices)) > MOST_CASES:
             raise TooManyCases
         for found in (found for found in choices if len(found) > 1 and len(found[0]) == 1):
@@ -79,7 +84,7 @@ class Stage:
         """Split by factors, and when there are none apply the first rule that fits."""
         if halves := self.split():
             return halves
-        choices = [self._doubtful(p) for p in self.equations]
+        choices = self._choices
         if not all(choices):
             return []
         written = [[self._field.expanded(f) for f in found] for found in choices]

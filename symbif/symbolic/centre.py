@@ -21,7 +21,7 @@ from symbif.algebra.pairs import Pair, conjugate
 from symbif.algebra.rational import Field, Fraction, is_square_root
 from symbif.algebra.shorten import size
 from symbif.errors import MethodError
-from symbif.model.derivatives import partials
+from symbif.model.derivatives import gradients
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE
 from symbif.symbolic.determinants import Monic, resonance_cosine, squared_frequency
@@ -194,9 +194,7 @@ class Centre:
         """Return ∂F/∂vary at the point; nothing if no parameter varies."""
         if self._vary is None:
             return []
-        slopes = (
-            partials(rule, [self._vary], 1).get((0,), sp.S.Zero) for rule in self._model.rules
-        )
+        slopes = gradients(self._model.rules, [self._vary])
         return [self._scalar(self._linear.at_point(slope)) for slope in slopes]
 
     @property

@@ -61,7 +61,7 @@ class Linearisation:
         self.facts = point_facts(self.point, self.model_facts)
         self.taken: list[object] = []
         self.kept: frozenset[sp.Symbol] = frozenset()
-        self._plain = False
+        self._is_large = False
         self.unwieldy: frozenset[sp.Symbol] = frozenset()
         if self.point:
             model = self.point.model
@@ -69,7 +69,7 @@ class Linearisation:
             self.kept = frozenset([*self.point.stars.values(), *self.at_point.shared.values()])
             pairs = ((self.point.stars[x], value) for x, value in self.point.coordinates.items())
             self.unwieldy = frozenset(s for s, value in pairs if _is_unwieldy(value, self.point))
-            self._plain = self.degree > 3 and len(model.parameters) > _MOST_COLLAPSED_PARAMETERS
+            self._is_large = self.degree > 3 and len(model.parameters) > _MOST_COLLAPSED_PARAMETERS
             self.taken = [
                 *model.state,
                 *model.parameters,
@@ -105,7 +105,7 @@ class Linearisation:
 
     def is_hopeless(self, expression: sp.Expr) -> bool:
         """Whether an expression of a large model rests on too much to cancel to anything short."""
-        return self._plain and len(base_symbols(expression)) > _MOST_COLLAPSED_PARAMETERS // 3
+        return self._is_large and len(base_symbols(expression)) > _MOST_COLLAPSED_PARAMETERS // 3
 
     def brief(self, expression: sp.Expr, limit: int = READABLE, leeway: float = 3) -> sp.Expr:
         """Return the short form if there is one, and the expression as it is otherwise."""
@@ -256,12 +256,10 @@ class Linearisation:
 
     def _split(self, values: list[sp.Expr]) -> list[list[sp.Expr]]:
         """Factor a polynomial over the parameters, or else over the coordinates."""
+        if len(values) == 1 or self.is_hopeless(sp.Tuple(*values)):
+            return [values]
         variable = sp.Dummy("L")
-        for kept in (
-            (self.unwieldy, self.kept)
-            if len(values) > 1 and not self.is_hopeless(sp.Tuple(*values))
-            else ()
-        ):
+        for kept in (self.unwieldy, self.kept):
             field = self.facts.unfolding(kept)
             try:
                 top = field.without_squares(field.fraction(Monic(values)(variable))).top

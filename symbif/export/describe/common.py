@@ -50,7 +50,7 @@ def kind_name(kind: str, capital: bool = False) -> str:
 
 def degenerate(name: str) -> str:
     """Say that a bifurcation is degenerate, and how."""
-    return f"degenerate ({'its coefficient is zero' if name.startswith('degenerate') else name})"
+    return f"degenerate ({name})"
 
 
 def quantity(name: str) -> Glyph:

@@ -16,13 +16,19 @@ from symbif.export.describe.common import (
     source,
     state,
 )
-from symbif.export.describe.criteria import condition_row, hypotheses, subject
+from symbif.export.describe.criteria import (
+    condition_row,
+    conditions_data,
+    hypotheses,
+    label_data,
+    subject,
+)
 from symbif.export.describe.points import linearisation, point_statement
 from symbif.export.document import Block, Equations, Inline, Math, Paragraph, Theorem, joined
 from symbif.export.numbers import number, rounded, typed
 from symbif.numeric.control import ControlledPoint
 from symbif.numeric.gains import Gains
-from symbif.symbolic.determinants import Monic, stability_tests
+from symbif.symbolic.determinants import WrittenOut, stability_tests
 from symbif.symbolic.feedback import Feedback
 
 _LARGEST_WRITTEN = 4
@@ -100,7 +106,7 @@ def _placed(point: ControlledPoint, gains: Gains) -> list[Block]:
     if degree > _LARGEST_WRITTEN:
         return blocks
     tests: list[Inline] = [
-        Math(quantity(name), "=", sp.expand(Monic(names).quantity(name)), ">", 0)
+        Math(quantity(name), "=", WrittenOut(names).quantity(name), ">", 0)
         for name in stability_tests(degree)
     ]
     return [*blocks, Paragraph("The point is then a sink if and only if"), Equations(*tests)]
@@ -108,10 +114,9 @@ def _placed(point: ControlledPoint, gains: Gains) -> list[Block]:
 
 @data.register
 def _feedback_data(result: Feedback) -> dict[str, Any]:
-    point = result.characteristic.point
     fields = {key: value for key, value in vars(result).items() if key != "characteristic"}
-    conditions = [vars(condition) for condition in result.conditions]
-    return layered({"label": point and point.label, **fields, "conditions": conditions})
+    fields["conditions"] = conditions_data(result.conditions)
+    return layered(label_data(result.characteristic) | fields)
 
 
 def gains_data(gains: Gains, digits: int) -> dict[str, Any]:
