@@ -18,6 +18,18 @@ class MethodError(InputError):
     """The model is outside a method's reach; the message names the hypothesis it fails."""
 
 
+class TooLarge(Exception):
+    """An exact computation was not started because of its size. Callers have a fallback."""
+
+
+class Pole(ZeroDivisionError):
+    """An expression is undefined: it divides by something that is exactly zero."""
+
+
+class RepeatedEigenvalue(ArithmeticError):
+    """The critical eigenvalue is not simple, so there is no projection onto it."""
+
+
 class SymbifWarning(UserWarning):
     """The answer stands, but the input may not be what was meant."""
 

@@ -9,7 +9,10 @@ from pathlib import Path
 import symbif
 
 PACKAGE = Path(symbif.__file__).parent
-LAYERS = ["algebra", "model", "symbolic", "numeric", "orbits", "audit", "export", "cli"]
+LAYERS = [
+    "algebra", "evaluate", "theory", "notation", "model", "symbolic", "numeric", "stabilise",
+    "trapping", "orbits", "study", "audit", "export", "cli",
+]  # fmt: skip
 OWNERS = {
     "numba": "orbits",
     "llvmlite": "orbits",

@@ -11,6 +11,8 @@ from typing import TypeAlias
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly
 
+from symbif.errors import TooLarge
+
 Polynomial: TypeAlias = fmpz_mpoly
 Factored = tuple[int, tuple[tuple[Polynomial, int], ...]]
 
@@ -19,10 +21,6 @@ _MOST_FACTORED_DEGREE = 400
 _MOST_HASHED_TERMS = 30
 _MOST_PRODUCT_TERMS = 300_000
 _MOST_RESULTANT_TERMS = 60_000
-
-
-class TooLarge(Exception):
-    """An exact computation was not started because of its size. Callers have a fallback."""
 
 
 def variables(p: Polynomial) -> set[int]:

@@ -11,27 +11,27 @@ from symbif.algebra.named import Named
 from symbif.algebra.polynomials import (
     Keyed,
     Polynomial,
-    TooLarge,
     coefficients,
     degree,
     power,
     times,
     variables,
 )
+from symbif.errors import Pole, TooLarge
 
 _GROWTH = 24
 _MOST_TERMS = 1500
 _MOST_RELATION_POWER = 8
 
 
-class Fraction:
+class RationalFunction:
     """A quotient of two coprime polynomials. Arithmetic raises `TooLarge` rather than swell."""
 
     __slots__ = ("bottom", "top")
 
     def __init__(self, top: Polynomial, bottom: Polynomial, in_lowest_terms: bool = False) -> None:
         if bottom.is_zero():
-            raise ZeroDivisionError("division by a rational function that is zero")
+            raise Pole("division by a rational function that is zero")
         if len(top) + len(bottom) > _MOST_TERMS:
             raise TooLarge
         if not (in_lowest_terms or bottom.is_one()):
@@ -42,7 +42,7 @@ class Fraction:
     def _parts(self, other: Any) -> tuple[Polynomial, ...]:
         """Return both numerators and denominators, in the larger of the two contexts."""
         context = self.top.context()
-        if not isinstance(other, Fraction):
+        if not isinstance(other, RationalFunction):
             top, bottom = (context.constant(int(n)) for n in (other.numerator, other.denominator))
             return self.top, self.bottom, top, bottom
         parts = (self.top, self.bottom, other.top, other.bottom)
@@ -51,46 +51,46 @@ class Fraction:
         context = max(context, other.top.context(), key=lambda c: c.nvars())
         return tuple(part.project_to_context(context) for part in parts)
 
-    def __add__(self, other: Any) -> "Fraction":
+    def __add__(self, other: Any) -> "RationalFunction":
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         a, b, c, d = self._parts(other)
         shared = b.gcd(d)
         top = times(a, d / shared) + times(c, b / shared)
-        return Fraction(top, times(b, d / shared), in_lowest_terms=shared.is_one())
+        return RationalFunction(top, times(b, d / shared), in_lowest_terms=shared.is_one())
 
-    def __mul__(self, other: Any) -> "Fraction":
+    def __mul__(self, other: Any) -> "RationalFunction":
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         a, b, c, d = self._parts(other)
         left, right = a.gcd(d), c.gcd(b)
         top, bottom = times(a / left, c / right), times(b / right, d / left)
-        return Fraction(top, bottom, in_lowest_terms=True)
+        return RationalFunction(top, bottom, in_lowest_terms=True)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __neg__(self) -> "Fraction":
-        return Fraction(-self.top, self.bottom, in_lowest_terms=True)
+    def __neg__(self) -> "RationalFunction":
+        return RationalFunction(-self.top, self.bottom, in_lowest_terms=True)
 
-    def __sub__(self, other: Any) -> "Fraction":
+    def __sub__(self, other: Any) -> "RationalFunction":
         return self + -other
 
-    def __rsub__(self, other: Any) -> "Fraction":
+    def __rsub__(self, other: Any) -> "RationalFunction":
         return -self + other
 
-    def __truediv__(self, other: Any) -> "Fraction":
+    def __truediv__(self, other: Any) -> "RationalFunction":
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         _, _, top, bottom = self._parts(other)
-        return self * Fraction(bottom, top)
+        return self * RationalFunction(bottom, top)
 
-    def __rtruediv__(self, other: Any) -> "Fraction":
+    def __rtruediv__(self, other: Any) -> "RationalFunction":
         return self**-1 * other
 
-    def __pow__(self, exponent: int) -> "Fraction":
+    def __pow__(self, exponent: int) -> "RationalFunction":
         top, bottom = (self.top, self.bottom) if exponent >= 0 else (self.bottom, self.top)
-        return Fraction(power(top, abs(exponent)), power(bottom, abs(exponent)))
+        return RationalFunction(power(top, abs(exponent)), power(bottom, abs(exponent)))
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
@@ -99,12 +99,12 @@ class Fraction:
         return len(self.top) + len(self.bottom)
 
 
-_OPERANDS = (Fraction, int, sp.Rational)
+_OPERANDS = (RationalFunction, int, sp.Rational)
 
 
-def whole(p: Polynomial) -> Fraction:
+def whole(p: Polynomial) -> RationalFunction:
     """Return a polynomial as a fraction."""
-    return Fraction(p, p.context().constant(1))
+    return RationalFunction(p, p.context().constant(1))
 
 
 def is_square_root(expression: sp.Expr) -> bool:
@@ -126,16 +126,18 @@ class Field:
         self.context = fmpz_mpoly_ctx.get(("v", _GROWTH), "lex")
         self.forms: dict[Keyed, sp.Expr] = {}
         self._keep = keep
-        self._fractions: dict[sp.Expr, Fraction | None] = {}
-        self._exponents: dict[sp.Expr, list[tuple[Mapping[sp.Expr, sp.Rational], Fraction]]] = {}
+        self._fractions: dict[sp.Expr, RationalFunction | None] = {}
+        self._exponents: dict[
+            sp.Expr, list[tuple[Mapping[sp.Expr, sp.Rational], RationalFunction]]
+        ] = {}
         for expression in expressions:
             self.fraction(expression)
 
-    def bind(self, symbol: sp.Expr, value: Fraction) -> None:
+    def bind(self, symbol: sp.Expr, value: RationalFunction) -> None:
         """Read a symbol as this value from now on, outside the arguments of functions."""
         self._fractions[symbol] = value
 
-    def fraction(self, expression: sp.Expr) -> Fraction:
+    def fraction(self, expression: sp.Expr) -> RationalFunction:
         """Convert an expression, in the field's present context."""
         if expression not in self._fractions:
             try:
@@ -148,11 +150,13 @@ class Field:
         self._fractions[expression] = known = self.lifted(known)
         return known
 
-    def lifted(self, fraction: Fraction) -> Fraction:
+    def lifted(self, fraction: RationalFunction) -> RationalFunction:
         """Bring a fraction from before the field last grew into its present context."""
         if fraction.top.context() is self.context:
             return fraction
-        return Fraction(self.lift(fraction.top), self.lift(fraction.bottom), in_lowest_terms=True)
+        return RationalFunction(
+            self.lift(fraction.top), self.lift(fraction.bottom), in_lowest_terms=True
+        )
 
     def lift(self, p: Polynomial) -> Polynomial:
         """Bring a polynomial from before the field last grew into its present context."""
@@ -192,28 +196,30 @@ class Field:
             if not (g.is_Atom or g.is_number) and degree(p, v) == 1:
                 yield *map(self.expanded, coefficients(p, v)), g
 
-    def put(self, value: Fraction, known: Mapping[int, Fraction]) -> Fraction:
+    def put(
+        self, value: RationalFunction, known: Mapping[int, RationalFunction]
+    ) -> RationalFunction:
         """Give some generators values."""
         for v, level in known.items():
             value = _with_powers(value, v, level.__pow__)
         return self.lifted(value)
 
-    def without_squares(self, value: Fraction) -> Fraction:
+    def without_squares(self, value: RationalFunction) -> RationalFunction:
         """Use sqrt(D)² = D, so that each square root is left to the first power at most."""
         for v, g in enumerate(self.generators):
             if is_square_root(g) and max(degree(value.top, v), degree(value.bottom, v)) > 1:
                 value = _with_powers(value, v, partial(self._root_power, g))
         return self.lifted(value)
 
-    def _root_power(self, root: sp.Expr, k: int) -> Fraction:
+    def _root_power(self, root: sp.Expr, k: int) -> RationalFunction:
         return self.fraction(root.base) ** (k // 2) * self.fraction(root) ** (k % 2)
 
     def _powers(self, exponents: Iterable[int]) -> list[tuple[sp.Expr, int]]:
         return [(g, k) for g, k in zip(self.generators, exponents, strict=False) if k]
 
-    def _convert(self, node: sp.Expr) -> Fraction:
+    def _convert(self, node: sp.Expr) -> RationalFunction:
         if node.is_Rational:
-            return Fraction(self.context.constant(node.p), self.context.constant(node.q))
+            return RationalFunction(self.context.constant(node.p), self.context.constant(node.q))
         if isinstance(node, Named) and self._keep is not None and node not in self._keep:
             return self.fraction(node.definition)
         if (
@@ -233,16 +239,16 @@ class Field:
         if node.is_Pow or isinstance(node, sp.exp) or node is sp.E:
             return self._power(node)
         if node in (sp.zoo, sp.nan, sp.oo, -sp.oo):
-            raise ZeroDivisionError("the expression is undefined")
+            raise Pole("the expression is undefined")
         return self._generator(node)
 
-    def _generator(self, node: sp.Expr) -> Fraction:
+    def _generator(self, node: sp.Expr) -> RationalFunction:
         if len(self.generators) == self.context.nvars():
             self.context = fmpz_mpoly_ctx.get(("v", len(self.generators) + _GROWTH), "lex")
         self.generators.append(node)
         return whole(self.context.gen(len(self.generators) - 1))
 
-    def _power(self, node: sp.Expr) -> Fraction:
+    def _power(self, node: sp.Expr) -> RationalFunction:
         base, exponent = (
             node.args if node.is_Pow else (sp.E, node.args[0] if node.args else sp.S.One)
         )
@@ -264,7 +270,7 @@ class Field:
 
     def _unrelated_power(
         self, node: sp.Expr, base: sp.Expr, terms: Mapping[sp.Expr, sp.Rational], shift: sp.Rational
-    ) -> Fraction:
+    ) -> RationalFunction:
         if not terms:
             return self._constant_power(node, base, shift)
         if shift != 0:
@@ -274,7 +280,9 @@ class Field:
         self._exponents[base].append((terms, generator))
         return generator
 
-    def _constant_power(self, node: sp.Expr, base: sp.Expr, exponent: sp.Rational) -> Fraction:
+    def _constant_power(
+        self, node: sp.Expr, base: sp.Expr, exponent: sp.Rational
+    ) -> RationalFunction:
         if exponent.is_Integer:
             return self.fraction(base) ** int(exponent)
         for other in self.generators:
@@ -285,10 +293,12 @@ class Field:
         return self._generator(node)
 
 
-def _with_powers(value: Fraction, v: int, power_of: Callable[[int], Fraction]) -> Fraction:
+def _with_powers(
+    value: RationalFunction, v: int, power_of: Callable[[int], RationalFunction]
+) -> RationalFunction:
     """Replace each power of one variable."""
 
-    def replaced(p: Polynomial) -> Fraction:
+    def replaced(p: Polynomial) -> RationalFunction:
         first, *rest = coefficients(p, v) if degree(p, v) > 0 else [p]
         return sum((whole(c) * power_of(k) for k, c in enumerate(rest, 1)), whole(first))
 

@@ -11,12 +11,12 @@ from symbif.algebra.polynomials import (
     Factored,
     Keyed,
     Polynomial,
-    TooLarge,
     coefficients,
     factorise,
     variables,
 )
-from symbif.algebra.rational import Field, Fraction
+from symbif.algebra.rational import Field, RationalFunction
+from symbif.errors import TooLarge
 
 Orientation = Callable[[Polynomial], int | None]
 
@@ -47,7 +47,10 @@ def shortest(forms: Iterable[sp.Expr | None]) -> sp.Expr:
 
 
 def written(
-    field: Field, value: Fraction, limit: int | None = None, orient: Orientation = lambda _: None
+    field: Field,
+    value: RationalFunction,
+    limit: int | None = None,
+    orient: Orientation = lambda _: None,
 ) -> sp.Expr:
     """Return a fraction in factored form, or raise `TooLarge` if that is longer than `limit`.
 

@@ -11,8 +11,8 @@ from symbif import limits
 from symbif.errors import InputError, MethodError, unknown_name
 from symbif.model.files import check_keys, text_lines
 from symbif.model.system import Example, Flow, Model
-from symbif.symbolic.control import hybrid
-from symbif.symbolic.determinants import crossing_kinds
+from symbif.stabilise.hybrid import hybrid
+from symbif.theory.determinants import crossing_kinds
 
 _KEYS = {
     "where": str, "quantity": str, "printed": str, "example": str, "at": dict, "vary": str,

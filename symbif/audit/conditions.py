@@ -5,7 +5,7 @@ from operator import methodcaller
 
 import sympy as sp
 
-from symbif.algebra.inequalities import relation
+from symbif.algebra.signs.conditions import relation
 from symbif.errors import LimitError
 
 KINKS = {"abs": sp.Abs, "max": sp.Max, "min": sp.Min}

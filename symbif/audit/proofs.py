@@ -5,18 +5,18 @@ from itertools import product
 
 import sympy as sp
 
-from symbif.algebra.inequalities import negation, reduced, relation
 from symbif.algebra.named import unfold
-from symbif.algebra.polynomials import TooLarge
 from symbif.algebra.shorten import size
-from symbif.algebra.signs import Facts
-from symbif.audit.bench import Bench
-from symbif.audit.charts import Chart
+from symbif.algebra.signs.conditions import negation, reduced, relation
+from symbif.algebra.signs.facts import Facts
+from symbif.audit.analyses import Bench
 from symbif.audit.conditions import parts_of, with_sides, without_kinks
-from symbif.audit.kinds import KINDS
-from symbif.audit.places import Place
+from symbif.audit.eigenvalue_events import KINDS
+from symbif.audit.parametrisations import Chart
 from symbif.audit.quantities import Quantities
-from symbif.symbolic.determinants import crossing_kinds, crossing_tests, stability_tests
+from symbif.audit.subjects import Place
+from symbif.errors import Pole, TooLarge
+from symbif.theory.determinants import crossing_kinds, crossing_tests, stability_tests
 
 _LONGEST = 400
 _MOST_CASES = 16
@@ -38,7 +38,7 @@ def implies(chart: Chart, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
             or _follows(chart, facts.given(case, known), hypothesis, goal, _MOST_CASES)
             for case in cases
         )
-    except (TooLarge, ZeroDivisionError):
+    except (TooLarge, Pole):
         return False
 
 

@@ -10,7 +10,7 @@ from symbif.algebra.named import base_symbols
 from symbif.audit.claims import Claim
 from symbif.errors import InputError, LimitError
 from symbif.model.derivatives import gradients, jacobian
-from symbif.symbolic.determinants import Monic, crossing_tests, resonance_cosine
+from symbif.theory.determinants import Monic, crossing_tests, resonance_cosine
 
 _MOST_ENTRIES = 40
 

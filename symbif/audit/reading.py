@@ -9,16 +9,16 @@ import lark
 import sympy as sp
 
 from symbif import limits
-from symbif.algebra.inequalities import relation
 from symbif.algebra.named import Named, unfold
+from symbif.algebra.signs.conditions import relation
 from symbif.audit.conditions import KINKS, without_kinks
 from symbif.audit.quantities import Quantities
 from symbif.errors import InputError
-from symbif.model.grammar import Node, check_brackets
-from symbif.model.names import name_key
 from symbif.model.parse import ModelNames
-from symbif.model.statements import Statement, entries, statements
-from symbif.model.tokens import Source, Token, tokenize
+from symbif.notation.grammar import Node, check_brackets
+from symbif.notation.names import name_key
+from symbif.notation.statements import Statement, entries, statements
+from symbif.notation.tokens import Source, Token, tokenize
 
 _SPELLINGS = [
     (r"(?:Delta|D)\((\d+),([-+±])\)", "delta{}{}"),

@@ -8,14 +8,15 @@ from itertools import islice
 import numpy as np
 import sympy as sp
 
-from symbif.algebra.intervals import truth
-from symbif.algebra.reals import Real, evaluate
-from symbif.algebra.roots import RootCount, count_roots
-from symbif.algebra.samples import COUNT, Samples
-from symbif.algebra.signs import ALLOWED
-from symbif.audit.charts import Chart
-from symbif.audit.kinds import KINDS, float_counts, holds
-from symbif.symbolic.determinants import Monic
+from symbif.algebra.numbers.reals import Real, evaluate
+from symbif.algebra.numbers.root_counts import RootCount, count_roots
+from symbif.algebra.signs.facts import ALLOWED
+from symbif.algebra.signs.intervals import truth
+from symbif.algebra.signs.samples import COUNT, Samples
+from symbif.audit.eigenvalue_events import KINDS, float_counts, holds
+from symbif.audit.parametrisations import Chart
+from symbif.errors import Pole
+from symbif.theory.determinants import Monic
 
 _DENOMINATORS = np.array([1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 20, 60, 100, 720, 1000])
 _MOST_CONFIRMED = 12
@@ -108,7 +109,7 @@ class Sample:
         self.values = {symbol: Real.of(value) for symbol, value in free.items()}
 
     def of(self, expression: sp.Expr) -> Real:
-        """Evaluate; a pole raises ZeroDivisionError."""
+        """Evaluate; a pole raises Pole."""
         self._prepare(expression)
         return evaluate(expression, self.values)
 
@@ -122,7 +123,7 @@ class Sample:
         assert self.space.polynomial
         coefficients = [self.of(c) for c in self.space.polynomial.coefficients]
         if not all(c.ball.is_finite() for c in coefficients):
-            raise ZeroDivisionError
+            raise Pole
         return count_roots(coefficients, self.space.discrete)
 
     def confirms(self, condition: sp.Basic) -> bool:
@@ -137,7 +138,7 @@ class Sample:
                 condition = _decided(condition)
             self._prepare(condition)
             finite = all(self.of(s).ball.is_finite() for s in self.space.chart.shown)
-        except ZeroDivisionError:
+        except Pole:
             return False
         return finite and truth(condition, self.values) is True
 

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from symbif.algebra.named import definitions
-from symbif.algebra.samples import COUNT
+from symbif.algebra.signs.samples import COUNT
 from symbif.audit.conditions import parts_of
 from symbif.audit.sampling import Draw, Sample, Space
 

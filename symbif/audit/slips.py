@@ -7,8 +7,8 @@ import numpy as np
 import sympy as sp
 
 from symbif.algebra.named import Named
-from symbif.algebra.samples import COUNT
 from symbif.algebra.shorten import size
+from symbif.algebra.signs.samples import COUNT
 from symbif.audit.results import Slip
 from symbif.audit.sampling import Draw
 

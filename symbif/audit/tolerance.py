@@ -7,6 +7,7 @@ import sympy as sp
 from symbif.algebra.named import Named, definitions, unfold
 from symbif.audit.reading import last_place
 from symbif.audit.results import Judgement, least_accurate
+from symbif.errors import Pole
 
 NOISE = sp.Rational(1, 10**40)
 
@@ -29,7 +30,7 @@ def evaluated(expression: sp.Expr, known: Mapping[sp.Expr, sp.Expr], digits: int
 
     result = sp.expand(value(sp.S(expression))).evalf(digits)
     if result.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
-        raise ZeroDivisionError
+        raise Pole
     return result
 
 

@@ -10,24 +10,23 @@ from typing import Any
 import sympy as sp
 
 from symbif.algebra.named import base_symbols, unfold
-from symbif.algebra.polynomials import TooLarge
-from symbif.algebra.reals import precision
-from symbif.audit import statements
-from symbif.audit.behaviour import judge_orbit
-from symbif.audit.bench import Bench, crossing_key
+from symbif.algebra.numbers.precision import precision
+from symbif.audit.analyses import Bench, crossing_key
 from symbif.audit.claims import Claim, checked_claim, kind_key
-from symbif.audit.formulas import judge_formula
-from symbif.audit.kinds import KINDS
-from symbif.audit.numbers import judge_number
+from symbif.audit.eigenvalue_events import KINDS
+from symbif.audit.judges import statements
+from symbif.audit.judges.behaviour import judge_orbit
+from symbif.audit.judges.formulas import judge_formula
+from symbif.audit.judges.numbers import judge_number
+from symbif.audit.judges.regions import judge_region, read_region
 from symbif.audit.quantities import Quantities
 from symbif.audit.reading import ClaimReader, last_place
-from symbif.audit.regions import judge_region, read_region
 from symbif.audit.results import Audit, Judgement, undecided, worst
 from symbif.audit.targets import Target, targets
-from symbif.errors import InputError, LimitError, MethodError, warn
+from symbif.errors import InputError, LimitError, MethodError, Pole, TooLarge, warn
 from symbif.model.files import load
 from symbif.model.system import Model
-from symbif.symbolic.determinants import crossing_kinds
+from symbif.theory.determinants import crossing_kinds
 
 _BITS = 400
 _REGIONS = {name: name for name in (*KINDS, "exists", "unique")}
@@ -71,7 +70,7 @@ def _recorded(bench: Bench, model: Model, table: Mapping[str, Any], where: str) 
         judgement = replace(undecided(str(error)), malformed=True)
     except TooLarge:
         judgement = undecided("The expressions are too large to compare exactly.")
-    except ZeroDivisionError:
+    except Pole:
         judgement = undecided("The quantity or the printed formula is undefined at these values.")
     copied = {key: str(table.get(key, "")) for key in ("quantity", "printed", "remark")}
     return replace(judgement, where=where, **copied)  # type: ignore[arg-type]

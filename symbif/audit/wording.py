@@ -4,10 +4,10 @@ import sympy as sp
 
 from symbif.algebra.named import Named, definitions, unfold
 from symbif.algebra.shorten import shortest
-from symbif.audit.charts import Chart
-from symbif.audit.places import Place
+from symbif.audit.parametrisations import Chart
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.sampling import undummied
+from symbif.audit.subjects import Place
 
 _LONGEST = 150
 _LONGEST_RATIO = 4

@@ -15,12 +15,12 @@ from symbif.export.figures.diagram import plot_orbit_diagram
 from symbif.export.figures.eigenvalues import plot_eigenvalues
 from symbif.export.figures.portraits import plot_phase_portrait, plot_time_series
 from symbif.export.numbers import decimal, typed
-from symbif.numeric.control import ControlledPoint
 from symbif.numeric.results import Bifurcations
-from symbif.numeric.study import Study
 from symbif.orbits.sweeps import orbit_diagram
 from symbif.orbits.trajectories import orbit
-from symbif.symbolic.control import hybrid
+from symbif.stabilise.control import ControlledPoint
+from symbif.stabilise.hybrid import hybrid
+from symbif.study import Study
 
 _SAMPLES = 600
 _PORTRAIT_STEPS = 10_000

@@ -13,7 +13,7 @@ from symbif.export.document import Block, Figure, Section
 from symbif.export.pdf import compile_pdf, figure_folder
 from symbif.export.typeset.markdown import MarkdownWriter
 from symbif.export.typeset.tex import LatexWriter
-from symbif.numeric.study import Study
+from symbif.study import Study
 
 _FORMATS = (".tex", ".pdf", ".md")
 _MARK = "% Written by symbif."

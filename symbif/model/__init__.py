@@ -1,1 +1,1 @@
-"""Maps and flows: how they are declared, read and differentiated."""
+"""Maps and flows: how they are declared, loaded, differentiated and written."""

@@ -6,9 +6,9 @@ from typing import Any
 import sympy as sp
 
 from symbif.errors import InputError, MethodError, unknown_name
-from symbif.model.names import name_key, spelled
 from symbif.model.system import Flow, Map
-from symbif.model.values import exact_number
+from symbif.notation.names import name_key, spelled
+from symbif.notation.values import exact_number
 
 METHODS = ("piecewise", "euler")
 

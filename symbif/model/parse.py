@@ -11,12 +11,12 @@ import sympy as sp
 
 from symbif import limits
 from symbif.errors import InputError, LimitError, unknown_name
-from symbif.model.formulas import Reader
-from symbif.model.grammar import Node, shape
-from symbif.model.names import GREEK_NAMES, name_key
-from symbif.model.statements import Statement, statements
 from symbif.model.system import Flow, Map, Model
-from symbif.model.tokens import Source
+from symbif.notation.formulas import Reader
+from symbif.notation.grammar import Node, shape
+from symbif.notation.names import GREEK_NAMES, name_key
+from symbif.notation.statements import Statement, statements
+from symbif.notation.tokens import Source
 
 
 def parse(text: str, *, positive: bool = False, assume: Iterable[Any] = ()) -> Map | Flow:

@@ -8,9 +8,9 @@ import sympy as sp
 
 from symbif import limits
 from symbif.errors import InputError, unknown_name, warn
-from symbif.model.names import name_key
-from symbif.model.sizes import substitute
-from symbif.model.values import exact_floats, exact_number
+from symbif.notation.names import name_key
+from symbif.notation.sizes import substitute
+from symbif.notation.values import exact_floats, exact_number
 from symbif.result import Result
 
 Name: TypeAlias = str | sp.Symbol

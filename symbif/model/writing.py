@@ -7,7 +7,7 @@ from sympy.printing.str import StrPrinter
 
 from symbif.errors import InputError
 from symbif.model.system import Model
-from symbif.model.tokens import Source, tokenize
+from symbif.notation.tokens import Source, tokenize
 
 
 def to_equations(model: Model) -> str:

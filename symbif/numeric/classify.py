@@ -7,15 +7,15 @@ from typing import Any
 import sympy as sp
 
 from symbif import limits
-from symbif.algebra.reals import precision, working_bits
-from symbif.algebra.roots import closed_form
+from symbif.algebra.numbers.precision import precision, working_bits
+from symbif.algebra.numbers.roots import closed_form
 from symbif.errors import InputError, unknown_name
+from symbif.model.labels import numbered, support_label
 from symbif.model.system import Model, Name, Values, checked_range
-from symbif.numeric.algebraic import solve_exactly
+from symbif.numeric.algebraic.points import solve_exactly
 from symbif.numeric.local import Local, NotSmooth, State, is_feasible
 from symbif.numeric.results import Box, Classification, ClassifiedPoint
-from symbif.numeric.search import default_box, search_fixed_points
-from symbif.symbolic.labels import numbered, support_label
+from symbif.numeric.search.fixed_points import default_box, search_fixed_points
 
 Sides = Mapping[Name, Sequence[Any]] | Sequence[Sequence[Any]]
 BOX_UNUSED = "The exact route covers the whole state space, so `box` was not needed."

@@ -8,14 +8,15 @@ import sympy as sp
 from flint import arb, ctx
 
 from symbif.algebra.matrices import dot
+from symbif.algebra.numbers.reals import Real, sign
+from symbif.algebra.numbers.root_counts import RootCount
+from symbif.algebra.numbers.roots import closed_form
 from symbif.algebra.pairs import Pair, squared_modulus
-from symbif.algebra.reals import Real, sign
-from symbif.algebra.roots import RootCount, closed_form
 from symbif.model.system import Model
 from symbif.numeric.local import Local, NotSmooth, State
 from symbif.numeric.results import Bifurcation
-from symbif.symbolic.determinants import Monic, crossing_tests, resonance_cosine, squared_frequency
-from symbif.symbolic.projection import Projection, adjugate
+from symbif.theory.determinants import Monic, crossing_tests, resonance_cosine, squared_frequency
+from symbif.theory.projection import Projection, adjugate
 
 _SEVERAL_MODES = {
     (True, 2, 0, 0): "1:1 resonance",

@@ -15,7 +15,7 @@ from symbif import limits
 from symbif.algebra.named import Named
 from symbif.errors import InputError
 from symbif.model.system import Model, Name, Values
-from symbif.model.values import exact_floats, exact_number
+from symbif.notation.values import exact_floats, exact_number
 from symbif.symbolic import results
 
 # Builds one part of the answer from the values of all scalar expressions.

@@ -16,12 +16,13 @@ from symbif.algebra.matrices import (
     is_plain_zero,
     submatrix,
 )
-from symbif.algebra.reals import Real, evaluate
-from symbif.algebra.roots import RootCount, count_roots
+from symbif.algebra.numbers.reals import Real, evaluate
+from symbif.algebra.numbers.root_counts import RootCount, count_roots
+from symbif.errors import Pole
 from symbif.model.derivatives import Partials, partials
 from symbif.model.system import Model
-from symbif.symbolic.determinants import Monic
-from symbif.symbolic.projection import Vector, multilinear
+from symbif.theory.determinants import Monic
+from symbif.theory.projection import Vector, multilinear
 
 State = Sequence[Real]
 
@@ -61,7 +62,7 @@ class Local:
         """Evaluate at one state of the orbit."""
         try:
             value = evaluate(expression, self._values[step])
-        except ZeroDivisionError:
+        except Pole:
             raise NotSmooth from None
         if not value.ball.is_finite():
             raise NotSmooth

@@ -10,23 +10,23 @@ import mpmath
 import sympy as sp
 
 from symbif import limits
-from symbif.algebra.inequalities import weakened
-from symbif.algebra.intervals import truth
 from symbif.algebra.named import unfold
-from symbif.algebra.polynomials import TooLarge
-from symbif.algebra.reals import evaluate, precision, working_bits
-from symbif.errors import InputError, warn
+from symbif.algebra.numbers.precision import precision, working_bits
+from symbif.algebra.numbers.reals import evaluate
+from symbif.algebra.signs.conditions import weakened
+from symbif.algebra.signs.intervals import truth
+from symbif.errors import InputError, Pole, TooLarge, warn
 from symbif.model.system import Model, Name, Values
-from symbif.numeric.algebraic import NotAlgebraic, why_not_exact
+from symbif.numeric.algebraic.bifurcations import locate_exactly
+from symbif.numeric.algebraic.points import NotAlgebraic, why_not_exact
 from symbif.numeric.classify import BOX_UNUSED, Sides, checked_box
-from symbif.numeric.continuation import locate_numerically
-from symbif.numeric.exact_locate import locate_exactly
+from symbif.numeric.continuation.bifurcations import locate_numerically
 from symbif.numeric.results import Bifurcation, Bifurcations
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import Linearisation
 from symbif.symbolic.crossings import crossings
-from symbif.symbolic.determinants import crossing_kinds
 from symbif.symbolic.fixed_points import fixed_points
+from symbif.theory.determinants import crossing_kinds
 
 _LARGEST_RECOGNISED = 3
 _NOT_PROVED = "Branches were followed by continuation, which can miss one."
@@ -63,7 +63,7 @@ def locate(
         logging.getLogger("symbif").info("locating bifurcations in %s", varied)
         try:
             exact = locate_exactly(fixed, varied, ends, digits) if period == 1 else None
-        except (TooLarge, NotAlgebraic, ZeroDivisionError):
+        except (TooLarge, NotAlgebraic, Pole):
             exact = None
         if exact is not None:
             points, stable, notes = exact

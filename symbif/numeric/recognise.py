@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from flint import arb, ctx, fmpq, fmpz_mat, fmpz_poly
 
 from symbif.algebra.matrices import dot
-from symbif.algebra.reals import Real
-from symbif.algebra.roots import real_roots
+from symbif.algebra.numbers.reals import Real
+from symbif.algebra.numbers.roots import real_roots
 
 MOST_BITS = 1500
 

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symbif.model.system import Model
 from symbif.orbits.grid import Grid
-from symbif.orbits.sheets import Sheets, runs
+from symbif.orbits.grid_points import Sheets, runs
 
 _SAMPLES = 300
 _JUMP = 0.2

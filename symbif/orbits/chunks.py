@@ -13,10 +13,10 @@ from functools import partial
 import numpy as np
 
 from symbif.errors import InputError
-from symbif.orbits.cache import compiled
 from symbif.orbits.grid import Grid
-from symbif.orbits.iteration import Job, Outcome, iterate
-from symbif.orbits.lanes import WIDTH
+from symbif.orbits.kernel.cache import compiled
+from symbif.orbits.kernel.iteration import Job, Outcome, iterate
+from symbif.orbits.kernel.vectors import WIDTH
 from symbif.orbits.periods import LONGEST
 from symbif.orbits.starts import Starts
 

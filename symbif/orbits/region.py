@@ -14,9 +14,9 @@ from contourpy import contour_generator
 
 from symbif.model.system import Model, Name, Values
 from symbif.orbits import grid as grids
+from symbif.orbits.grid_points import Sheets, runs
 from symbif.orbits.results import Curve, Region
-from symbif.orbits.sheets import Sheets, runs
-from symbif.symbolic.determinants import crossing_kinds
+from symbif.theory.determinants import crossing_kinds
 
 _CRITICAL = 0.05
 _FOLD_STEPS = 40

@@ -21,7 +21,7 @@ def starts_of(grid: Grid) -> Starts:
     if grid.start is not None:
         column = np.array(grid.start)[:, None]
         return lambda nodes: np.repeat(column, len(nodes), axis=1)
-    from symbif.orbits.sheets import Sheets  # The algebra is slow to import.
+    from symbif.orbits.grid_points import Sheets  # The algebra is slow to import.
 
     axes = [np.linspace(a[0], a[-1], min(len(a), _COARSE[len(grid.axes)])) for a in grid.axes]
     coarse = replace(grid, axes=tuple(axes))

@@ -13,9 +13,9 @@ from symbif.model.system import Model, Name, Values
 from symbif.orbits import grid as grids
 from symbif.orbits.chunks import following, gathered, in_parallel
 from symbif.orbits.grid import Grid
-from symbif.orbits.iteration import Job, iterate
+from symbif.orbits.kernel.iteration import Job, iterate
+from symbif.orbits.kernel.source import kernel_source
 from symbif.orbits.results import STATUSES, OrbitDiagram, Plane, Spectrum, Sweep
-from symbif.orbits.source import kernel_source
 from symbif.orbits.starts import starts_of
 
 _SAMPLES = 1000

@@ -9,12 +9,12 @@ import numpy as np
 
 from symbif.errors import InputError, MethodError
 from symbif.model.system import Model, Values
-from symbif.model.values import exact_number
+from symbif.notation.values import exact_number
 from symbif.numeric.lambdify import lambdify
 from symbif.orbits import grid as grids
 from symbif.orbits.grid import Grid
+from symbif.orbits.kernel.source import ESCAPE, kernel_source
 from symbif.orbits.results import STATUSES, Orbit
-from symbif.orbits.source import ESCAPE, kernel_source
 from symbif.orbits.starts import starts_of
 
 _TOLERANCE = 1e-10
@@ -54,7 +54,10 @@ def orbit(
 
 
 def _iterated(grid: Grid, transient: int, steps: int) -> Orbit:
-    from symbif.orbits.iteration import Job, iterate  # A flow does not wait for Numba.
+    from symbif.orbits.kernel.iteration import (
+        Job,
+        iterate,  # A flow does not wait for Numba.
+    )
 
     node = np.arange(1)
     start = starts_of(grid)(node)

@@ -1,1 +1,1 @@
-"""Closed forms: fixed points, characteristic coefficients, criteria, normal forms, control."""
+"""Closed forms: fixed points, characteristic coefficients, criteria and normal forms."""

@@ -8,7 +8,6 @@ from functools import cached_property
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.functions import is_opaque, is_undefined, tidy
 from symbif.algebra.matrices import (
     Scalar,
     characteristic_coefficients,
@@ -18,15 +17,16 @@ from symbif.algebra.matrices import (
 )
 from symbif.algebra.named import Named, base_symbols, fresh_name, substituted
 from symbif.algebra.pairs import Pair, conjugate
-from symbif.algebra.rational import Field, Fraction, is_square_root
+from symbif.algebra.rational import Field, RationalFunction, is_square_root
 from symbif.algebra.shorten import size
-from symbif.errors import MethodError
+from symbif.algebra.solving.functions import is_opaque, is_undefined, tidy
+from symbif.errors import MethodError, Pole
 from symbif.model.derivatives import gradients
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE
-from symbif.symbolic.determinants import Monic, resonance_cosine, squared_frequency
-from symbif.symbolic.projection import Projection, Vector, multilinear
 from symbif.symbolic.results import Criterion
+from symbif.theory.determinants import Monic, resonance_cosine, squared_frequency
+from symbif.theory.projection import Projection, Vector, multilinear
 
 _LONGEST_COEFFICIENT = 260
 _LONGEST_STEP = 3000
@@ -83,7 +83,7 @@ class Centre:
             return expression or 0
         expression = substituted(expression, {self.surface.parameter: self.surface.value})
         if is_undefined(expression):
-            raise ZeroDivisionError
+            raise Pole
         if any(map(is_opaque, sp.preorder_traversal(expression))):
             expression = tidy(expression, self.facts)
         return self._plain(self._field.fraction(expression)) or 0
@@ -101,7 +101,7 @@ class Centre:
                 self.shown(f"{name}_a", value.u)
                 + self.shown(f"{name}_b", value.v) * self.eigenvalue
             )
-        if isinstance(value, Fraction):
+        if isinstance(value, RationalFunction):
             limit = _LONGEST_COEFFICIENT if strict else _LONGEST_STEP
             value = self.facts.written(self._plain(value), limit, self._field)
         short = strict or size(sp.S(value)) <= (READABLE if self.surface else 2)
@@ -167,7 +167,7 @@ class Centre:
         return next((name for name, value in tests.items() if not self._plain(value)), None)
 
     def _plain(self, value: Scalar) -> Scalar:
-        return self._field.without_squares(value) if isinstance(value, Fraction) else value
+        return self._field.without_squares(value) if isinstance(value, RationalFunction) else value
 
     @cached_property
     def _derivatives(self) -> list[dict[tuple[int, ...], Scalar]]:

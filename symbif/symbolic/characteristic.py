@@ -7,21 +7,21 @@ from functools import cached_property
 import sympy as sp
 
 from symbif import limits
-from symbif.algebra.functions import is_undefined, square_root
-from symbif.algebra.inequalities import relation, stated
 from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
 from symbif.algebra.named import Named, base_symbols, definitions, series
-from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, degree, factorise
-from symbif.algebra.rational import Field, Fraction
+from symbif.algebra.polynomials import Polynomial, coefficients, degree, factorise
+from symbif.algebra.rational import Field, RationalFunction
 from symbif.algebra.shorten import size
-from symbif.algebra.signs import Facts
-from symbif.errors import InputError, LimitError, MethodError
+from symbif.algebra.signs.conditions import relation, stated
+from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import is_undefined, square_root
+from symbif.errors import InputError, LimitError, MethodError, TooLarge
 from symbif.model.derivatives import Partials, partials
 from symbif.symbolic.context import model_facts, point_facts
-from symbif.symbolic.determinants import Monic, WrittenOut
 from symbif.symbolic.jacobian import AtPoint, jacobian_at
 from symbif.symbolic.results import Characteristic, Condition, FixedPoint
 from symbif.symbolic.traces import coefficients_by_traces, is_dense
+from symbif.theory.determinants import Monic, WrittenOut
 
 SHORT = 24
 READABLE = 36
@@ -272,7 +272,10 @@ class Linearisation:
 
     def _monic(self, p: Polynomial, v: int, field: Field) -> list[sp.Expr]:
         *lower, leading = coefficients(p, v)
-        return [self.facts.written(Fraction(c, leading), 4 * READABLE, field) for c in lower[::-1]]
+        return [
+            self.facts.written(RationalFunction(c, leading), 4 * READABLE, field)
+            for c in lower[::-1]
+        ]
 
     def _roots(self, factor: Monic) -> list[sp.Expr]:
         if factor.degree != 2:

@@ -2,9 +2,9 @@
 
 import sympy as sp
 
-from symbif.algebra.functions import domain
-from symbif.algebra.inequalities import relation, weakened
-from symbif.algebra.signs import Facts
+from symbif.algebra.signs.conditions import relation, weakened
+from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import domain
 from symbif.model.system import Model, Name
 from symbif.symbolic.results import FixedPoint
 

@@ -3,17 +3,17 @@
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.inequalities import reduced, stated
-from symbif.algebra.signs import Facts
+from symbif.algebra.signs.conditions import reduced, stated
+from symbif.algebra.signs.facts import Facts
 from symbif.errors import MethodError
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import Linearisation
 from symbif.symbolic.context import varied
 from symbif.symbolic.crossings import crossings, pair_angle, pair_exists, transversality
-from symbif.symbolic.determinants import Monic, crossing_kinds, crossing_tests
 from symbif.symbolic.results import Criterion, FixedPoint
 from symbif.symbolic.stability import signed
+from symbif.theory.determinants import Monic, crossing_kinds, crossing_tests
 
 
 def neimark_sacker(point: FixedPoint | int, vary: Name | None = None) -> Criterion:

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.functions import is_undefined, tidy
 from symbif.algebra.named import Named, base_symbols, unfold
-from symbif.algebra.polynomials import TooLarge, coefficients, degree, factors, variables
-from symbif.algebra.quadratics import explicit, radical_form
-from symbif.algebra.rational import Fraction, is_square_root, whole
+from symbif.algebra.polynomials import coefficients, degree, factors, variables
+from symbif.algebra.rational import RationalFunction, is_square_root, whole
 from symbif.algebra.shorten import size
-from symbif.algebra.signs import Facts
-from symbif.algebra.solution import system
-from symbif.algebra.systems import Solver
+from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import is_undefined, tidy
+from symbif.algebra.solving.quadratics import explicit, radical_form
+from symbif.algebra.solving.solution import system
+from symbif.algebra.solving.systems import Solver
+from symbif.errors import TooLarge
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE, SHORT
 
@@ -67,7 +68,7 @@ def _in_named_coefficients(
             return None
         # Scale as the test is scaled, as in P(-1) = 4 + 2·A1·h + A2·h², if that gives a number.
         lowest, *_ = parts = [whole(c) for c in coefficients(doubtful[0], v)]
-        constant = Fraction(coefficients(value.top, v)[0], value.bottom)
+        constant = RationalFunction(coefficients(value.top, v)[0], value.bottom)
         if constant and constant.top.is_constant() and constant.bottom.is_constant():
             parts = [c * constant / lowest for c in parts]
         written = [linear.facts.written(c, READABLE, field) for c in parts]

@@ -3,15 +3,18 @@
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.functions import is_undefined, tidy
-from symbif.algebra.inequalities import each_relation, reduced, relation, stated, weakened
 from symbif.algebra.named import substituted
 from symbif.algebra.rational import is_square_root
 from symbif.algebra.shorten import size
+from symbif.algebra.signs.conditions import each_relation, reduced, relation, stated, weakened
+from symbif.algebra.solving.functions import is_undefined, tidy
+from symbif.errors import Pole
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.critical import critical_values
-from symbif.symbolic.determinants import (
+from symbif.symbolic.results import Crossing
+from symbif.symbolic.stability import all_stable, signed
+from symbif.theory.determinants import (
     Monic,
     WrittenOut,
     crossing_kinds,
@@ -19,8 +22,6 @@ from symbif.symbolic.determinants import (
     resonance_cosine,
     squared_frequency,
 )
-from symbif.symbolic.results import Crossing
-from symbif.symbolic.stability import all_stable, signed
 
 
 def pair_angle(kind: str, p: Monic, linear: Linearisation) -> sp.Expr | None:
@@ -113,7 +114,7 @@ class _AtValue:
             if is_undefined(moved):
                 return None
             short = self._branch.linear.short(tidy(moved, self._facts.given(*known)))
-        except ZeroDivisionError:
+        except Pole:
             return None
         if short is None and size(moved) <= SHORT:
             return moved

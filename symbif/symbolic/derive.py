@@ -9,11 +9,11 @@ from symbif.model.system import Model, Name, Values
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import Linearisation
 from symbif.symbolic.criteria import criterion_of
-from symbif.symbolic.determinants import crossing_kinds
 from symbif.symbolic.fixed_points import fixed_points
 from symbif.symbolic.normal_form import normal_forms
 from symbif.symbolic.results import Derivation, FixedPoint, PointDerivation
 from symbif.symbolic.stability import stability_of
+from symbif.theory.determinants import crossing_kinds
 
 
 def derive(

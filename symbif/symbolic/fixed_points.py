@@ -7,21 +7,20 @@ from itertools import cycle
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.functions import domain, is_undefined, tidy
-from symbif.algebra.inequalities import each_relation, reduced, relation, stated
 from symbif.algebra.named import Named, fresh_name, series
-from symbif.algebra.polynomials import TooLarge
-from symbif.algebra.quadratics import explicit, powers_of, radical_form
 from symbif.algebra.shorten import shortest, size
-from symbif.algebra.signs import Facts
-from symbif.algebra.solution import Solution, system
-from symbif.algebra.systems import Solver
-from symbif.errors import InputError, LimitError
+from symbif.algebra.signs.conditions import each_relation, reduced, relation, stated
+from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import domain, is_undefined, tidy
+from symbif.algebra.solving.quadratics import explicit, powers_of, radical_form
+from symbif.algebra.solving.solution import Solution, system
+from symbif.algebra.solving.systems import Solver
+from symbif.errors import InputError, LimitError, TooLarge
+from symbif.model.labels import numbered, support_label
 from symbif.model.system import Model, Values
 from symbif.symbolic.context import model_facts
-from symbif.symbolic.labels import numbered, support_label
+from symbif.symbolic.coordinate_names import nullcline_of, star_name, stars_of
 from symbif.symbolic.results import FixedPoint, FixedPoints
-from symbif.symbolic.stars import nullcline_of, star_name, stars_of
 
 _LONGEST_COORDINATE = 1500
 _LONGEST_UNCANCELLED = 30_000

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symbif.algebra.functions import is_opaque, is_undefined, tidy
 from symbif.algebra.named import Named, series, unfold
-from symbif.algebra.polynomials import Polynomial, TooLarge, coefficients, factors, variables
-from symbif.algebra.rational import Fraction
+from symbif.algebra.polynomials import Polynomial, coefficients, factors, variables
+from symbif.algebra.rational import RationalFunction
 from symbif.algebra.shorten import shortest, size
-from symbif.algebra.signs import Facts
-from symbif.errors import MethodError
+from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import is_opaque, is_undefined, tidy
+from symbif.errors import MethodError, Pole, TooLarge
 from symbif.model.derivatives import gradients, jacobian
 from symbif.symbolic.results import FixedPoint
 
@@ -31,11 +31,11 @@ class AtPoint:
             s for star in point.stars.values() for s in star.free_symbols if _is_star(s, point)
         ]
         self._functions: dict[sp.Expr, sp.Expr] = {}
-        self._levels: dict[int, Fraction] = {}
+        self._levels: dict[int, RationalFunction] = {}
         for residual in point.model.residuals:
             try:
                 self._learn(residual.xreplace(point.stars))
-            except (TooLarge, ZeroDivisionError):
+            except (TooLarge, Pole):
                 continue
         self.shared = self._shared_denominators()
 
@@ -50,7 +50,7 @@ class AtPoint:
         held = [v for v in variables(vanishing[0]) if self._is_moving_function(field.generators[v])]
         parts = coefficients(vanishing[0], held[0]) if len(held) == 1 else []
         if len(parts) == 2 and parts[0] and not any(map(self._may_vanish, factors(parts[1]))):
-            self._levels[held[0]] = Fraction(-parts[0], parts[1])
+            self._levels[held[0]] = RationalFunction(-parts[0], parts[1])
 
     def _is_moving_function(self, node: sp.Expr) -> bool:
         return is_opaque(node) and bool(node.has(*self._moving))
@@ -143,7 +143,7 @@ def _entry(candidates: Iterable[sp.Expr], point: FixedPoint, facts: Facts) -> sp
         try:
             if not is_undefined(form):
                 forms += [facts.termwise(form), form, facts.factored(form, size(form))]
-        except ZeroDivisionError:
+        except Pole:
             continue
     if not forms:
         raise MethodError(f"the model has no derivative at the fixed point {point.label}")

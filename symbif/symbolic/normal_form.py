@@ -7,15 +7,14 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.functions import is_opaque
-from symbif.algebra.inequalities import relation, stated
 from symbif.algebra.matrices import dot
 from symbif.algebra.named import base_symbols
 from symbif.algebra.pairs import conjugate
-from symbif.algebra.polynomials import TooLarge
-from symbif.algebra.quadratics import powers_of
 from symbif.algebra.shorten import size
-from symbif.errors import InputError, MethodError
+from symbif.algebra.signs.conditions import relation, stated
+from symbif.algebra.solving.functions import is_opaque
+from symbif.algebra.solving.quadratics import powers_of
+from symbif.errors import InputError, MethodError, Pole, RepeatedEigenvalue, TooLarge
 from symbif.model.system import Name
 from symbif.result import Result
 from symbif.symbolic.branch import Branch
@@ -178,12 +177,12 @@ def form_on(
         and not hopeless
         and not any(surface.parameter in base_symbols(s) for s in branch.linear.unwieldy)
     ):
-        with suppress(TooLarge, ZeroDivisionError):
+        with suppress(TooLarge, Pole, RepeatedEigenvalue):
             return _form(Centre(criterion, branch, surface), pitchfork)
     try:
         if layered:
             return _form(Centre(criterion, branch, None), pitchfork)
-    except (TooLarge, ZeroDivisionError):
+    except (TooLarge, Pole, RepeatedEigenvalue):
         pass
     raise MethodError("this normal form is too long to write down; locate gives its value")
 

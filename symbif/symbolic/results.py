@@ -14,7 +14,7 @@ import sympy as sp
 from symbif.errors import InputError, unknown_name
 from symbif.model.system import Model
 from symbif.result import Result
-from symbif.symbolic.determinants import Monic, WrittenOut
+from symbif.theory.determinants import Monic, WrittenOut
 
 
 @dataclass(frozen=True)

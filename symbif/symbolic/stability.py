@@ -7,14 +7,14 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.inequalities import negation, reduced, relation, stated
 from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
+from symbif.algebra.signs.conditions import negation, reduced, relation, stated
 from symbif.model.system import Name
 from symbif.symbolic.characteristic import READABLE, Linearisation
 from symbif.symbolic.context import varied
-from symbif.symbolic.determinants import Monic, stability_tests
 from symbif.symbolic.results import FixedPoint, Stability
+from symbif.theory.determinants import Monic, stability_tests
 
 _SHORT_EXISTENCE = 8
 _LONGEST_REDUCED = 200

@@ -3,10 +3,11 @@ import random
 import pytest
 import sympy as sp
 
-from symbif.algebra.inequalities import relation, stated
-from symbif.algebra.intervals import truth
-from symbif.algebra.reals import Real, precision
-from symbif.algebra.signs import Facts
+from symbif.algebra.numbers.precision import precision
+from symbif.algebra.numbers.reals import Real
+from symbif.algebra.signs.conditions import relation, stated
+from symbif.algebra.signs.facts import Facts
+from symbif.algebra.signs.intervals import truth
 
 a, b, c, r = SYMBOLS = sp.symbols("a b c r")
 FACTS = [a < 1, b > 1]

@@ -6,10 +6,12 @@ import pytest
 import sympy as sp
 
 import symbif as sb
-from symbif.algebra.polynomials import TooLarge, factors
+from symbif.algebra.numbers.precision import precision
+from symbif.algebra.numbers.reals import Real
+from symbif.algebra.numbers.roots import closed_form, real_roots
+from symbif.algebra.polynomials import factors
 from symbif.algebra.rational import Field
-from symbif.algebra.reals import Real, precision
-from symbif.algebra.roots import closed_form, real_roots
+from symbif.errors import TooLarge
 from tests.oracle import Plain
 
 x, y, a = sp.symbols("x y a")

@@ -13,9 +13,9 @@ import sympy as sp
 from scipy.optimize import fsolve
 
 import symbif as sb
-from symbif.algebra.reals import precision, working_bits
+from symbif.algebra.numbers.precision import precision, working_bits
 from symbif.model.derivatives import jacobian
-from symbif.numeric.search import search_fixed_points
+from symbif.numeric.search.fixed_points import search_fixed_points
 
 HOST = "x' = x*exp(2.17*(1-x) - 0.83*y); y' = 1.3*x*(1 - exp(-0.83*y))"
 NEURONS = (

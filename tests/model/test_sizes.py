@@ -8,7 +8,7 @@ import sympy as sp
 from symbif.errors import InputError, LimitError
 from symbif.model.files import load
 from symbif.model.parse import parse
-from symbif.model.values import exact_number
+from symbif.notation.values import exact_number
 
 TOWERS = [
     "9^9^9",

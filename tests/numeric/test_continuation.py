@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from symbif.algebra.reals import precision
+from symbif.algebra.numbers.precision import precision
 from symbif.model.files import load
-from symbif.numeric.continuation import locate_numerically
+from symbif.numeric.continuation.bifurcations import locate_numerically
 from symbif.numeric.locate import locate
-from symbif.numeric.search import search_fixed_points
+from symbif.numeric.search.fixed_points import search_fixed_points
 from tests.corpus import NAMES, corpus_model
 
 

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from symbif.algebra.reals import precision, working_bits
+from symbif.algebra.numbers.precision import precision, working_bits
 from symbif.model.files import load
-from symbif.numeric.search import search_fixed_points
+from symbif.numeric.search.fixed_points import search_fixed_points
 
 
 def search(text, positive=False, box=None, digits=21):

@@ -6,11 +6,11 @@ import sys
 
 import pytest
 
-from symbif.orbits import cache
+from symbif.orbits.kernel import cache
 
 SOURCE = "def advance(a, b, c, d, e, f, first, last, keep):\n    return None\n"
 CHILD = f"""
-from symbif.orbits.cache import compiled
+from symbif.orbits.kernel.cache import compiled
 print(sum(compiled({SOURCE!r}).stats.cache_hits.values()))
 """
 

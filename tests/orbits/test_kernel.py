@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 
 import symbif as sb
-from symbif.orbits.lanes import WIDTH, exp, load, store
-from symbif.orbits.source import kernel_source
+from symbif.orbits.kernel.source import kernel_source
+from symbif.orbits.kernel.vectors import WIDTH, exp, load, store
 
 x, y, a, b = sp.symbols("x y a b")
 EVERY_FUNCTION = sb.Map(

@@ -7,7 +7,7 @@ import sympy as sp
 import symbif as sb
 from symbif.algebra.matrices import characteristic_coefficients
 from symbif.orbits.branches import branches
-from symbif.symbolic.determinants import Monic, stability_tests
+from symbif.theory.determinants import Monic, stability_tests
 
 
 def vertices(region, kind, label="interior", inside=True):

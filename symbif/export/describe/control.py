@@ -32,9 +32,9 @@ from symbif.export.document import (
     joined,
 )
 from symbif.export.numbers import number, rounded
-from symbif.numeric.control import Control, ControlledPoint
-from symbif.symbolic.control import controlled_polynomial
-from symbif.symbolic.determinants import Monic
+from symbif.stabilise.control import Control, ControlledPoint
+from symbif.stabilise.hybrid import controlled_polynomial
+from symbif.theory.determinants import Monic
 
 _F, _X, _I = Glyph("F(X)", "F(X)"), Glyph("X", "X"), Glyph("I", "I")
 _ROOT = sp.Symbol("λ")

@@ -26,10 +26,10 @@ from symbif.export.describe.criteria import (
 from symbif.export.describe.points import linearisation, point_statement
 from symbif.export.document import Block, Equations, Inline, Math, Paragraph, Theorem, joined
 from symbif.export.numbers import number, rounded, typed
-from symbif.numeric.control import ControlledPoint
-from symbif.numeric.gains import Gains
-from symbif.symbolic.determinants import WrittenOut, stability_tests
-from symbif.symbolic.feedback import Feedback
+from symbif.stabilise.control import ControlledPoint
+from symbif.stabilise.feedback import Feedback
+from symbif.stabilise.gains import Gains
+from symbif.theory.determinants import WrittenOut, stability_tests
 
 _LARGEST_WRITTEN = 4
 

@@ -27,8 +27,8 @@ from symbif.export.document import (
     joined,
 )
 from symbif.export.typeset.spelling import latex_name
-from symbif.symbolic.determinants import Monic
 from symbif.symbolic.results import Characteristic, FixedPoint, FixedPoints
+from symbif.theory.determinants import Monic
 
 JACOBIAN = Glyph("J", "J")
 _LONGEST_ENTRY = 6

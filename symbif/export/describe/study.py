@@ -11,7 +11,7 @@ from symbif.export.describe.control import controlled_points
 from symbif.export.describe.locate import evidence, overview
 from symbif.export.describe.model import equations
 from symbif.export.document import Block, Glyph, Paragraph, Scope, Section
-from symbif.numeric.study import Study
+from symbif.study import Study
 
 SECTIONS = (
     "model", "fixed-points", "stability", "bifurcations", "normal-forms", "bounds", "example",

@@ -21,8 +21,8 @@ from symbif.export.document import (
     joined,
 )
 from symbif.export.numbers import SHORT, glyph, number, terminating
-from symbif.numeric.trapping import GlobalStability
-from symbif.symbolic.bounds import Bounds
+from symbif.trapping.bounds import Bounds
+from symbif.trapping.convergence import GlobalStability
 
 _LIMSUP, _LIMINF = Glyph("limsup", r"\limsup"), Glyph("liminf", r"\liminf")
 

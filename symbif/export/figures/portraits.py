@@ -13,8 +13,8 @@ from symbif.export.figures import style
 from symbif.model.system import Name
 from symbif.numeric.lambdify import lambdify
 from symbif.orbits.grid import Grid
+from symbif.orbits.grid_points import Sheets
 from symbif.orbits.results import Orbit
-from symbif.orbits.sheets import Sheets
 
 _DENSE = 400
 _ENDINGS = {"diverged": "diverges", "non-finite": "is undefined", "stalled": "was given up"}

@@ -12,7 +12,7 @@ from symbif.export.numbers import glyph, number, terminating
 from symbif.export.typeset import order
 from symbif.export.typeset.lines import BREAK, TIMES, columns, group, unmarked
 from symbif.export.typeset.spelling import encodable, printable, text_name
-from symbif.model.sizes import INERT_ONE
+from symbif.notation.sizes import INERT_ONE
 
 Power = tuple[sp.Expr, sp.Expr]
 

@@ -1,0 +1,1 @@
+"""Real numbers with decidable signs, real roots, and where a polynomial's roots lie."""

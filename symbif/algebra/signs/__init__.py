@@ -1,0 +1,1 @@
+"""Signs and conditions: what is assumed, and what follows from it."""

@@ -1,0 +1,1 @@
+"""Systems of equations, split into cases and solved."""

@@ -1,0 +1,279 @@
+"""Judge a formula: equal modulo the fixed-point equations, or different at a rational sample."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from symbif.algebra.named import Named, definitions, unfold
+from symbif.algebra.numbers.reals import Real
+from symbif.algebra.polynomials import coefficients
+from symbif.algebra.shorten import size
+from symbif.algebra.signs.samples import COUNT
+from symbif.audit.analyses import Bench
+from symbif.audit.parametrisations import Chart
+from symbif.audit.reading import ClaimReader, last_place
+from symbif.audit.results import Judgement, Slip, best, undecided, worst
+from symbif.audit.sampling import Draw, Sample, Space
+from symbif.audit.search import samples_in, witness
+from symbif.audit.slips import Rebuild, find_slip
+from symbif.audit.subjects import Place, judged_where_meant, space_of, with_bifurcation
+from symbif.audit.targets import Entry, Target
+from symbif.audit.wording import as_printed, in_notation
+from symbif.errors import MethodError, Pole
+from symbif.symbolic.characteristic import characteristic
+from symbif.symbolic.criteria import criterion
+from symbif.theory.determinants import Monic
+
+_LONGEST_VALUE = 40
+
+
+@dataclass(frozen=True)
+class _Check:
+    """`printed` is right if it makes `residual` zero; `truth` is the right formula, if known."""
+
+    label: str
+    printed: sp.Expr
+    residual: Rebuild
+    truth: sp.Expr | None = None
+
+
+def judge_formula(bench: Bench, reader: ClaimReader, target: Target) -> Judgement:
+    """Judge a claim in which some parameter has no value."""
+    quantities, claim = reader.quantities, reader.quantities.claim
+    given = reader.region(claim.given) if claim.given else sp.true
+
+    def judge(parts: list[Place]) -> Judgement:
+        judges = [_Judge(reader, part) for part in parts]
+        if target.kind == "critical":
+            return worst(best(j.critical(entry) for j in judges) for entry in target.entries)
+        return worst(j.judge_all(target) for j in judges)
+
+    sides = [side for entry in target.entries for side in (entry.printed, entry.truth)]
+    general = target.kind == "formula" and quantities.is_general(given, *sides)
+    return judged_where_meant(bench, quantities, given, judge, general)
+
+
+def _equal(entry: Entry) -> _Check:
+    return _Check(entry.label, entry.printed, lambda printed: printed - entry.truth, entry.truth)
+
+
+class _Judge:
+    def __init__(self, reader: ClaimReader, place: Place) -> None:
+        self.reader, self.quantities, self.place = reader, reader.quantities, place
+
+    def judge_all(self, target: Target) -> Judgement:
+        checks = list(self.checks(target))
+        if target.kind in ("eigenvalues", "modulus"):
+            verdict = worst(map(self.judge, checks))
+            notes = [f"This concerns the {verdict.part}."] if verdict.part else verdict.notes
+            computed = self.spectrum(target.kind) or verdict.computed
+            return replace(verdict, computed=computed, notes=tuple(notes), part="")
+        found = [self.judge(check) for check in checks]
+        verdict = worst(found)
+        wrong = [c.label for c, j in zip(checks, found, strict=True) if j.verdict == "differs"]
+        if len(found) > 1 and not wrong and all(j.computed is not None for j in found):
+            return replace(verdict, computed=sp.Tuple(*(j.computed for j in found)))
+        others = [f"Also different: {', '.join(wrong[1:])}."] if wrong[1:] else []
+        return replace(verdict, notes=(*verdict.notes, *others))
+
+    def critical(self, entry: Entry) -> Judgement:
+        """Where the test function has several roots in the parameter, any one of them is right."""
+        verdict, claim = self.judge(_equal(entry)), self.quantities.claim
+        around, vary, point = self.place.around, entry.truth, self.place.point
+        if verdict.verdict == "proved" or around is None or point is None:
+            return verdict
+        if vary in around.solved or vary in around.free([entry.printed]):
+            return verdict
+        there = replace(around, solved=around.also({vary: entry.printed}))
+        derived = (
+            ()
+            if claim.control or not point.explicit
+            else criterion(str(claim.on), point, vary).critical
+        )
+        known = any(around.is_zero(entry.printed - value) for value in derived)
+        if known and with_bifurcation(there, self.quantities):
+            return Judgement("proved", computed=as_printed(entry.printed))
+        root = self.place.chart.solved.get(vary)
+        if root is not None and root.is_rational_function():
+            return verdict
+        test = around.inlined(self.quantities.test_function(str(claim.on)))
+        check = _Check("", entry.printed, lambda printed: test.xreplace({vary: printed}))
+        as_root = _Judge(self.reader, replace(self.place, chart=around)).judge(check)
+        if as_root.verdict == "undecided" or (
+            as_root.verdict != "differs" and with_bifurcation(there, self.quantities)
+        ):
+            return as_root
+        computed = as_root.computed if as_root.slip else sp.Tuple(*derived) or None
+        return replace(verdict, computed=computed, difference=None, slip=as_root.slip)
+
+    def checks(self, target: Target) -> Iterator[_Check]:
+        if target.kind == "eigenvalues":
+            # Each is divided out in turn, so that a repeated one must be a repeated root.
+            p = self.quantities.polynomial
+            for i, entry in enumerate(target.entries):
+                yield _Check(
+                    f"eigenvalue in place {i + 1}" * (len(target.entries) > 1), entry.printed, p
+                )
+                heads = (Monic(p.coefficients[:k]) for k in range(1, p.degree))
+                p = Monic([head(entry.printed) for head in heads])
+        elif target.kind == "modulus":
+            yield _Check("", target.entries[0].printed, self.pair_on_circle)
+        elif target.kind == "terms":
+            yield from self.terms(target.entries[0].printed)
+        else:
+            yield from map(_equal, target.entries)
+
+    def pair_on_circle(self, radius: sp.Expr) -> sp.Expr:
+        """Return what is zero when two eigenvalues have the product radius²."""
+        p = self.quantities.polynomial
+        scaled = Monic([c / radius ** (i + 1) for i, c in enumerate(p.coefficients)])
+        return scaled.delta(p.degree - 1, -1)
+
+    def terms(self, printed: sp.Expr) -> Iterator[_Check]:
+        """Compare some terms of a coordinate's polynomial, taken without common factors."""
+        point, local = self.place.point, self.place.local
+        held = [x for x in self.quantities.model.state if printed.has(x)]
+        if point is None or len(held) != 1 or point.unknowns != (point.coordinates[held[0]],):
+            raise MethodError("terms can be left out only of the one polynomial of a coordinate")
+        (x,), (constraint,) = held, point.constraints
+        top = local.fraction(constraint.xreplace({point.unknowns[0]: x})).top
+        right = {
+            x**k: local.field.expanded(c)
+            for k, c in enumerate(coefficients(top, local.field.index(x)))
+        }
+        own = sp.collect(printed, x, evaluate=False)
+        if not set(own) <= set(right):
+            raise MethodError(f"the polynomial for {x} has the degree {len(right) - 1}")
+        scales = (s for s in (1, -1) for k in own if local.is_zero(own[k] - s * right[k]))
+        if (scale := next(scales, None)) is None:
+            highest = [power for power in right if power in own][-1]
+            if len(own) == 1 or right[highest] == 0:
+                raise MethodError("print one more term, so that the polynomial's scale is known")
+            scale = own[highest] / right[highest]
+        for power, term in own.items():
+            label = "constant term" if power == 1 else f"coefficient of {power}".replace("**", "^")
+            yield _equal(Entry(label, term, scale * right[power]))
+
+    def spectrum(self, kind: str) -> sp.Basic | None:
+        claim = self.quantities.claim
+        if self.place.point is None or claim.control or claim.on or claim.given:
+            return None
+        found = characteristic(self.place.point)
+        moduli = [sp.sqrt(factor.c(2)) for factor in found.factors if factor.degree == 2]
+        return sp.Tuple(*(found.eigenvalues if kind == "eigenvalues" else moduli))
+
+    def judge(self, check: _Check) -> Judgement:
+        residual, chart = check.residual(check.printed), self.place.chart
+        if self.place.proves_zero(residual):
+            return Judgement("proved", computed=as_printed(check.printed))
+        if chart.equations:
+            return undecided("No proof was found, and the point has no rational samples.")
+        parts, checked = _real_parts(chart, residual), 0
+        decimals = {name: unit for name in definitions([residual]) if (unit := last_place(name))}
+        for draw in samples_in(space_of(chart, self.quantities), [residual]):
+            checked += int(_apart(parts[0], -1, draw).sum())
+            if not decimals and (sample := _complex_witness(residual, draw)):
+                return replace(self.discrepancy(check, sample), part=check.label)
+            for part in parts:
+                for least in (1e-6, 0):
+                    suspects, differs = (
+                        partial(_apart, part, least),
+                        partial(_differs, part, decimals),
+                    )
+                    if sample := witness(draw, suspects, differs):
+                        return replace(self.discrepancy(check, sample), part=check.label)
+        if not checked:
+            return undecided("No sample was found at which the point exists and this is real.")
+        verdict = "agrees" if decimals else "unrefuted"
+        return Judgement(verdict, self.short(check.truth, check), samples=checked)
+
+    def discrepancy(self, check: _Check, sample: Sample) -> Judgement:
+        notes, difference = [], None
+        if check.truth is not None:
+            difference = self.short(check.printed - check.truth, check)
+            printed, true = (str(sample.exact(side)) for side in (check.printed, check.truth))
+            if max(len(printed), len(true)) < _LONGEST_VALUE:
+                notes.append(f"There it is {printed} as printed, and {true} as computed.")
+        if repair := self.slip(check, sample.space):
+            slip, computed = repair[0], as_printed(repair[1])
+            slip = Slip(slip.kind, as_printed(slip.printed), as_printed(slip.correct))
+        elif difference is not None and _is_one_term(difference, check.printed):
+            slip = Slip("missing term", sp.S.Zero, -difference)
+            computed = as_printed(check.printed) - difference
+        else:
+            slip, computed = None, self.short(check.truth, check)
+        return Judgement(
+            "differs", computed, tuple(notes), sample.counterexample(), difference, slip
+        )
+
+    def slip(self, check: _Check, space: Space) -> tuple[Slip, sp.Expr] | None:
+        own = sorted(check.printed.free_symbols, key=str)
+        known = {*space.chart.solved, *space.chart.shown}
+        symbols = [
+            symbol
+            for symbol in dict.fromkeys([*self.reader.abbreviations(), *space.chart.shown, *own])
+            if unfold(symbol).free_symbols <= known
+            and not last_place(symbol)
+            and symbol != check.truth
+        ]
+        residual = check.residual(check.printed)
+        for draw in islice(samples_in(space, [residual, *symbols]), 2, None):
+            for row in np.flatnonzero(_apart(residual, 1e-4, draw) & ~_apart(residual, 1e4, draw)):
+                single = Draw(space, {s: np.full(COUNT, c[row]) for s, c in draw.columns.items()})
+                is_zero = self.place.proves_zero
+                return find_slip(check.printed, check.residual, symbols, single, is_zero)
+        return None
+
+    def short(self, expression: sp.Expr | None, check: _Check) -> sp.Expr | None:
+        return (
+            None
+            if expression is None
+            else in_notation(expression, check.printed, self.reader, self.place)
+        )
+
+
+def _real_parts(chart: Chart, residual: sp.Expr) -> Sequence[sp.Expr]:
+    if not unfold(residual).has(sp.I) or (form := chart.written(residual)) is None:
+        return [residual]
+    top = sp.expand(sp.numer(form))
+    return [top.coeff(sp.I, 0), top.coeff(sp.I, 1)]
+
+
+def _complex_witness(residual: sp.Expr, draw: Draw) -> Sample | None:
+    """Find where a root of a negative number leaves a residual, which real samples cannot see."""
+
+    def differs(sample: Sample) -> bool:
+        value = abs(sample.exact(residual).evalf(30)) if sample.confirms(sp.true) else sp.nan
+        return bool(value.is_finite and value > 1e-15)
+
+    unreal = draw.holds(draw.space.chart.conditions) & np.isnan(draw.of(residual))
+    return next(filter(differs, islice(draw.simplest(unreal), 3)), None)
+
+
+def _apart(residual: sp.Expr, least: float, draw: Draw) -> np.ndarray:
+    gap = np.abs(draw.of(residual))
+    return draw.holds(draw.space.chart.conditions) & np.isfinite(gap) & (gap > least)
+
+
+def _differs(residual: sp.Expr, decimals: dict[Named, sp.Rational], sample: Sample) -> bool:
+    """Say whether the residual is not zero, even with each decimal moved by its last place."""
+    loose = Sample(sample.space, sample.free)
+    for decimal, unit in decimals.items():
+        loose.values[decimal] = Real(Real.of(decimal.definition).ball + arb(0, Real.of(unit).ball))
+    try:
+        return bool(loose.of(residual).sign()) and sample.confirms(sp.true)
+    except Pole:
+        return False
+
+
+def _is_one_term(difference: sp.Expr, printed: sp.Expr) -> bool:
+    """Say whether a difference is a short product, of symbols and of brackets that are printed."""
+    brackets = {sign * part for part in as_printed(printed).atoms(sp.Add) for sign in (1, -1)}
+    if difference.is_Add or not printed.is_Add or not difference.atoms(sp.Add) <= brackets:
+        return False
+    return size(difference) <= max(size(printed) / 2, *(size(term) + 2 for term in printed.args))

@@ -1,0 +1,1 @@
+"""Expressions compiled for repeated evaluation: on balls, intervals, floats and in mpmath."""

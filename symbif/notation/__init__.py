@@ -1,0 +1,1 @@
+"""Formulas and statements as people type them, read into SymPy."""

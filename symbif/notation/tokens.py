@@ -1,0 +1,291 @@
+"""Plain text, Unicode from a PDF and LaTeX, cut into one kind of token."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from symbif import limits
+from symbif.errors import InputError, LimitError, warn
+from symbif.notation.names import GREEK, GREEK_NAMES, spelled
+
+
+class Token(NamedTuple):
+    kind: str
+    value: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Source:
+    """The text as it was typed, which errors point into."""
+
+    text: str
+
+    def locate(self, position: int, message: str) -> str:
+        begin = self.text.rfind("\n", 0, position) + 1
+        first = max(begin, position - 50)
+        shown = self.text[first : first + 85].split("\n")[0].rstrip()
+        shown = "".join(letter if letter.isprintable() else " " for letter in shown)
+        line = self.text.count("\n", 0, position) + 1
+        prefix = f"line {line}: {'...' if first > begin else ''}"
+        return f"{prefix}{shown}\n{' ' * (len(prefix) + position - first)}^ {message}"
+
+    def error(self, position: int, message: str, kind: type[InputError] = InputError) -> InputError:
+        return kind(self.locate(position, message))
+
+    def warn(self, position: int, message: str) -> None:
+        warn(self.locate(position, message))
+
+
+SMOOTH = {
+    "exp", "log", "ln", "log10", "log2", "sqrt", "cbrt", "pow", "sin", "cos", "tan", "cot", "sec",
+    "csc", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "sinh", "cosh", "tanh", "coth",
+    "sech",
+}  # fmt: skip
+KINKED = {"abs", "min", "max", "mod", "sign", "sgn", "floor", "ceil", "heaviside", "piecewise"}
+
+_PROSE = ("where", "with", "for")
+_LOOK_ALIKES = {
+    "-": "−–—‐‑‒", "*": "·⋅×∗∙•", "/": "÷∕⁄", "'": "′’ʹ´‘", "^": "ˆ", "Δ": "∆",
+    " ": "\u200b\u200c\u200d\u2060\u2061\u2062\ufeff\u00ad\t\r\f", "\n": "\u2028\u2029\x85",
+}  # fmt: skip
+_PLAIN = {odd: plain for plain, odds in _LOOK_ALIKES.items() for odd in odds}
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ"
+_LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋ₙₜₖₘᵢⱼ"
+
+_SIGNS = {
+    "PLUS": ["+"], "MINUS": ["-"], "BOTH": ["±", "+-", "+/-", r"\pm"],
+    "TIMES": ["*", ".*", r"\cdot", r"\times", r"\ast"], "SLASH": ["/", "./", r"\div"],
+    "POWER": ["^", "**", ".^"], "PRIME": ["'", r"^\prime", r"^{\prime}", "^{'}"],
+    "EQUALS": ["=", "==", ":=", "≔", r"\coloneqq", r"\equiv"],
+    "ARROW": ["->", "|->", "→", "↦", "⟶", r"\to", r"\mapsto", r"\rightarrow", r"\longrightarrow",
+              r"\longmapsto"],
+    "COMMA": [",", "{,}"], "BREAK": [";", "\n", r"\quad", r"\qquad", r"\cr", r"\newline"],
+    "AND": ["and", "∧", r"\land", r"\wedge"], "OR": ["or", "∨", r"\lor", r"\vee"],
+    "FRAC": [r"\frac", r"\dfrac", r"\tfrac", r"\cfrac"], "DOT": [r"\dot"],
+    "BAR": ["|", r"\vert", r"\lvert", r"\rvert"], "DOTS": ["...", r"\dots", r"\ldots", r"\cdots"],
+}  # fmt: skip
+_VALUED = {
+    ("OPEN", "("): ["("], ("OPEN", "["): ["[", r"\lbrack"], ("OPEN", "{"): ["{", r"\{", r"\lbrace"],
+    ("CLOSE", ")"): [")"], ("CLOSE", "]"): ["]", r"\rbrack"],
+    ("CLOSE", "}"): ["}", r"\}", r"\rbrace"],
+    ("COMPARE", "<"): ["<", r"\lt"], ("COMPARE", "<="): ["<=", "≤", "⩽", r"\le", r"\leq",
+                                                        r"\leqslant"],
+    ("COMPARE", ">"): [">", r"\gt"], ("COMPARE", ">="): [">=", "≥", "⩾", r"\ge", r"\geq",
+                                                        r"\geqslant"],
+    ("COMPARE", "!="): ["!=", "≠", r"\ne", r"\neq"],
+    ("FUNCTION", "sqrt"): ["√"], ("FUNCTION", "mod"): ["%", r"\bmod", r"\pmod"],
+    ("FUNCTION", "floor"): [r"\lfloor", "⌊"], ("FUNCTION", "ceil"): [r"\lceil", "⌈"],
+    ("EULER", "e"): ["ℯ", "ⅇ"], ("NAME", "l"): [r"\ell"], ("NAME", "Delta_t"): ["Δt"],
+}  # fmt: skip
+_FIXED = {text: (kind, texts[0]) for kind, texts in _SIGNS.items() for text in texts}
+_FIXED |= {text: token for token, texts in _VALUED.items() for text in texts}
+
+_SIZE = r"\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])"
+_NOISE = re.compile(
+    rf"""[ ~$]+ | \#.* | \\[,;:!\ \[\]()] | \\(?=\n) | {_SIZE}\s*\.
+    | (?:{_SIZE})?\s*\\(?:\{{|lbrace)(?=\s*(?:\\\w+style\s*)?\{{?\\begin) | {_SIZE}
+    | \\(?:tag|label|hspace|vspace)\*?\{{[^{{}}]*\}} | \{{\}}
+    | \\(?:nonumber|notag|displaystyle|textstyle|limits|rm)(?![a-zA-Z])
+    | [a-z]\s*(?:\\in|∈)\s*(?:\\mathbb\s*)?\{{?[NZ]\}}?(?:_\{{?[0+]\}}?)?
+    | \.(?=\s*(?:$|\n|\$|\\[a-z\\\]]))""",
+    re.VERBOSE,
+)
+_ENVIRONMENT = re.compile(
+    r"\\begin\{(?P<begin>[a-zA-Z]+)\*?\}(?:\{(?:[lcr|\d ]|@\{[^{}]*\})+\})?"
+    r"|\\end\{[a-zA-Z]+\*?\}(?:\s*\\right\s*\\\})?|(?P<row>\\\\(?:\[[\d.]+ ?[a-z]{2}\])?)|&&?"
+)
+_EQUATION_NUMBER = re.compile(r"(?<=[ ,.])\(\d+(?:\.\d+)*[a-z]?\) *(?=$|\n)")
+_NUMBER = re.compile(r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_UPRIGHT = r"\\(?:math(?:rm|it|sf|bf|cal)|text(?:rm|it)?|operatorname|mbox|boldsymbol)"
+_WRAPPED = re.compile(rf"(?:{_UPRIGHT}\s*\{{|\{{\\rm )\s*(\\?[A-Za-z][A-Za-z0-9]*)\s*\}}")
+_ACCENTED = re.compile(
+    r"\\(?:wide)?(bar|overline|hat|tilde)\s*(?:\{\s*(\\?[A-Za-z]+)\s*\}|(\\[A-Za-z]+|[A-Za-z]))"
+)
+_WORD = re.compile(
+    rf"\\[A-Za-z]+|[{''.join(GREEK)}][0-9]*|(?:(?:np|numpy|math|sp)\.)?([A-Za-z][A-Za-z0-9]*)"
+)
+_LETTER = re.compile(r"(?:exp|log|ln|sinh?|cosh?|tanh?|sqrt)(?![a-z])|[A-Za-z][0-9]*")
+_STAR = re.compile(r"\^(?:\*|\\ast|\\star|\{\s*(?:\*|\\ast|\\star)\s*\})")
+_BRACED = r"\s*_\s*\{((?:[^{}]|\{[^{}]*\})*)\}"
+_SUBSCRIPT = {
+    False: re.compile(rf"{_BRACED}|_\(([^()]*)\)|_([A-Za-z0-9_α-ω]+)|([{_LOWERED}]+)"),
+    True: re.compile(rf"{_BRACED}|_([0-9]+|\\?(?<=\\)[A-Za-z]+|[A-Za-zα-ω])|([{_LOWERED}]+)"),
+}
+_SIGN = re.compile(
+    "|".join(
+        re.escape(text) + ("(?![A-Za-z0-9_])" if text.isalpha() else "(?![A-Za-z])")
+        if text[-1].isalpha()
+        else re.escape(text)
+        for text in sorted(_FIXED, key=len, reverse=True)
+    )
+)
+ENDS_OPERAND = ("NAME", "NUMBER", "EULER", "CLOSE", "PRIME")
+
+
+def tokenize(source: Source) -> list[Token]:
+    """Cut the text into tokens, leaving out comments and LaTeX that only sets the layout."""
+    if len(source.text) > limits.FILE_BYTES:
+        raise LimitError(f"the text is longer than the limit of {limits.FILE_BYTES} characters")
+    return _Scanner(source).scan()
+
+
+def _plain_letter(letter: str) -> str:
+    """Return the keyboard's form of a character, one for one so that positions are kept."""
+    if letter in _RAISED + _LOWERED or letter in _FIXED:
+        return letter
+    normal = _PLAIN.get(letter) or unicodedata.normalize("NFKC", letter)
+    return normal if len(normal) == 1 else letter
+
+
+class _Scanner:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.text = source.text.translate({ord(c): _plain_letter(c) for c in set(source.text)})
+        code = re.sub(r"#.*", "", self.text)
+        # Braces alone mark LaTeX only where no product is written with a star.
+        self.latex = bool(re.search(r"\\[A-Za-z]|\$", code)) or bool(
+            re.search(r"[_^]\{", code) and "*" not in re.sub(r"#.*", "", source.text)
+        )
+        self.tokens: list[Token] = []
+        self.position = 0
+        self.in_matrix: list[bool] = []
+        self.open_bars = 0
+
+    def scan(self) -> list[Token]:
+        steps = (self.layout, self.wrapped, self.sign, self.number, self.word, self.unicode)
+        while self.position < len(self.text):
+            start = self.position
+            if not any(step(start) for step in steps):
+                raise self.source.error(start, f"{self.source.text[start]!r} has no meaning here")
+            if len(self.tokens) > 2 * limits.EXPRESSION_NODES:
+                message = f"the text passes the limit of {2 * limits.EXPRESSION_NODES} symbols"
+                raise self.source.error(start, message, LimitError)
+        return self.tokens
+
+    def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if match := pattern.match(self.text, self.position):
+            self.position = match.end()
+        return match
+
+    def emit(self, start: int, *tokens: tuple[str, str]) -> bool:
+        self.tokens += [Token(kind, value, start, self.position) for kind, value in tokens]
+        return True
+
+    @property
+    def last(self) -> str:
+        return self.tokens[-1].kind if self.tokens else "BREAK"
+
+    def layout(self, start: int) -> bool:
+        if self.text[start] == "%" and (self.latex or self.last == "BREAK"):
+            return bool(self.take(re.compile(".*")))
+        if self.last in (*ENDS_OPERAND, "COMMA", "BREAK") and self.take(_EQUATION_NUMBER):
+            return True
+        if self.take(_NOISE):
+            return True
+        match = self.take(_ENVIRONMENT)
+        return match is not None and self.environment(start, match)
+
+    def environment(self, start: int, match: re.Match[str]) -> bool:
+        """Write a LaTeX matrix as [[a, b], [c, d]]; other environments only part equations."""
+        opening, closing, comma = ("OPEN", "["), ("CLOSE", "]"), ("COMMA", ",")
+        if name := match["begin"]:
+            bracketed = self.last == "OPEN" and self.tokens[-1].value != "{"
+            matrix = name[1:] == "matrix" or (bracketed and name in ("array", "matrix"))
+            if not matrix and self.last == "EQUALS":
+                raise self.source.error(start, "a rule in cases is not smooth; give one formula")
+            self.in_matrix.append(matrix)
+            return self.emit(start, *[opening] * 2 * matrix)
+        matrix = bool(self.in_matrix) and self.in_matrix[-1]
+        if match["row"]:
+            if not matrix:
+                return self.emit(start, ("BREAK", ";"))
+            last_row = re.compile(r"\s*\\end").match(self.text, self.position)
+            return bool(last_row) or self.emit(start, closing, comma, opening)
+        if match[0].startswith("&"):
+            return self.emit(start, *[comma] * matrix)
+        del self.in_matrix[-1:]
+        return self.emit(start, *[closing] * 2 * matrix)
+
+    def sign(self, start: int) -> bool:
+        if not (match := self.take(_SIGN)):
+            return False
+        kind, value = _FIXED[match[0]]
+        if kind == "BAR":
+            closes = self.open_bars > 0 and self.last in ENDS_OPERAND
+            self.open_bars += -1 if closes else 1
+            if closes:
+                return self.emit(start, ("CLOSE", "|"))
+            return self.emit(start, ("FUNCTION", "abs"), ("OPEN", "|"))
+        if kind == "FRAC" and (digits := self.take(re.compile(r" *([0-9]) *([0-9])"))):
+            return self.emit(start, (kind, value), ("NUMBER", digits[1]), ("NUMBER", digits[2]))
+        return self.emit(start, (kind, ";" if kind == "BREAK" else value))
+
+    def number(self, start: int) -> bool:
+        match = self.take(_NUMBER)
+        return match is not None and self.emit(start, ("NUMBER", match[0]))
+
+    def wrapped(self, start: int) -> bool:
+        if match := self.take(_ACCENTED):
+            accent = match[1].replace("overline", "bar")
+            return self.name(start, (match[2] or match[3]).lstrip("\\") + accent)
+        if not (match := self.take(_WRAPPED)):
+            return False
+        word = match[1].lstrip("\\")
+        if word in ("e", "and", "or"):
+            return self.emit(start, ("EULER" if word == "e" else word.upper(), word))
+        return self.emit(start, ("BREAK", ";")) if word in _PROSE else self.name(start, word)
+
+    def word(self, start: int) -> bool:
+        if self.take(re.compile(r"\\Delta +t(?![A-Za-z_])")):
+            return self.emit(start, ("NAME", "Delta_t"))
+        if not (match := self.take(_WORD)):
+            return False
+        word = match[1] or spelled(match[0].lstrip("\\"))
+        known = word.rstrip("0123456789") in GREEK_NAMES or word.lower() in SMOOTH | KINKED
+        if match[0].startswith("\\") and not known:
+            raise self.source.error(start, f"the LaTeX command {match[0]} is not known here")
+        if word in _PROSE:
+            return self.emit(start, ("BREAK", ";"))
+        if self.latex and not known:
+            self.position = start
+            word = self.take(_LETTER)[0]  # type: ignore[index]
+        return self.name(start, word)
+
+    def name(self, start: int, word: str) -> bool:
+        called = re.compile(r" *[(\[]").match(self.text, self.position)
+        if word in SMOOTH or (word.lower() in SMOOTH | KINKED and called):
+            base = word == "log" and self.take(_SUBSCRIPT[True])
+            return self.emit(start, ("FUNCTION", word.lower() + (_subscript(base) if base else "")))
+        if word in KINKED and (word == "mod" or self.text[start] == "\\"):
+            return self.emit(start, ("FUNCTION", word))
+        star = self.take(_STAR)
+        subscript = self.take(_SUBSCRIPT[self.latex])
+        word += "star" if star or self.take(_STAR) else ""
+        if subscript:
+            if not re.fullmatch(r"[\w,+-]+", index := _subscript(subscript), re.ASCII):
+                raise self.source.error(subscript.start(), "this subscript cannot be read")
+            word += f"_{index}"
+        if self.take(re.compile("\u0307")):
+            self.emit(start, ("DOT", r"\dot"))
+        return self.emit(start, ("NAME", word))
+
+    def unicode(self, start: int) -> bool:
+        """Read a raised exponent, x², or a dotted letter, ẋ."""
+        if match := self.take(re.compile(f"([⁺⁻]?)([{_RAISED[:10]}]+|ⁿ)")):
+            value = unicodedata.normalize("NFKC", match[2])
+            exponent = [("MINUS", "-")] * (match[1] == "⁻")
+            exponent.append(("NAME" if value == "n" else "NUMBER", value))
+            return self.emit(start, ("POWER", "^"), ("OPEN", "{"), *exponent, ("CLOSE", "}"))
+        letter = unicodedata.normalize("NFD", self.text[start])
+        if not re.fullmatch("[A-Za-z]\u0307", letter):
+            return False
+        self.position += 1
+        return self.emit(start, ("DOT", r"\dot")) and self.name(start, letter[0])
+
+
+def _subscript(match: re.Match[str]) -> str:
+    text = unicodedata.normalize("NFKC", match[match.lastindex or 0]).replace("−", "-")
+    return spelled(re.sub(rf"{_UPRIGHT}|\\rm|\\[,;!]|[\\{{}}()\s]", "", text))

@@ -1,0 +1,1 @@
+"""The exact route: elimination, and algebraic numbers."""

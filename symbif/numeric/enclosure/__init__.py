@@ -1,1 +1,0 @@
-"""Rigorous enclosures: intervals, and the proof that a box holds these roots and no others."""

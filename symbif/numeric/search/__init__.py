@@ -1,0 +1,1 @@
+"""Fixed points by interval search, with the proof that a box holds no others."""

@@ -1,0 +1,227 @@
+"""Every fixed point in a box, without a starting guess, and the proof that none is missing."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from symbif.algebra.numbers.reals import Real, evaluate
+from symbif.errors import Pole
+from symbif.evaluate.intervals import Interval
+from symbif.model.system import Model
+from symbif.numeric.newton import polish_singular
+from symbif.numeric.recognise import recognise
+from symbif.numeric.results import Box
+from symbif.numeric.search.cases import Case, Splitter
+from symbif.numeric.search.paving import Equations, pave
+
+NEAR = 10
+# Pieces of the box to examine, in one case and in all; fewer in high dimension.
+_CASE_BUDGET = 40_000
+_BUDGET = 160_000
+_MOST_CASES = 300
+_MOST_POINTS = 300
+_MOST_GUESSES = 12
+
+Point = tuple[Real, ...]
+
+
+@dataclass(frozen=True)
+class Search:
+    """The fixed points found. `complete` is a proof that `box` holds no other."""
+
+    points: tuple[Point, ...]
+    complete: bool
+    box: Box
+    notes: tuple[str, ...]
+
+
+def default_box(model: Model, reach: int | None = None, sizes: Sequence[sp.Expr] = ()) -> Box:
+    """Return the box searched when none is given; a positive state starts at zero.
+
+    It reaches a thousand times past the model's constants, their reciprocals and `sizes`.
+    """
+    numbers = {*sizes, *(number for rule in model.rules for number in rule.atoms(sp.Rational))}
+    orders = (abs(sp.log(abs(number).evalf(), 10).evalf()) for number in numbers - {0})
+    far = sp.Integer(reach or 10 ** min(max(6, 3 + round(max(orders, default=0))), 30))
+    return tuple((sp.S.Zero if x in model.positives else -far, far) for x in model.state)
+
+
+def search_fixed_points(model: Model, box: Box | None, digits: int) -> Search:
+    """Find the fixed points of a model without parameters, as balls at the current precision.
+
+    The residuals are split into cases, and each case's box is cut up until interval arithmetic
+    shows that a piece holds no root, or Krawczyk's test that it holds exactly one.
+    """
+    logging.getLogger("symbif").info("searching for fixed points by interval Newton")
+    if box is not None:
+        return search_box(model, box)
+    widest = search_box(model, default_box(model))
+    endless = is_endless(model, len(widest.points))
+    # Far corners can also defeat the enclosures.
+    for reach in () if widest.complete else (NEAR,) if endless else (1000, NEAR):
+        smaller = default_box(model, reach)
+        if not endless and not all(_inside(point, smaller) for point in widest.points):
+            break
+        found = search_box(model, smaller, _BUDGET // 8)
+        if endless or found.complete:
+            return replace(found, notes=(*found.notes, confined(reach)))
+    return widest
+
+
+def is_endless(model: Model, count: int) -> bool:
+    """Say whether a periodic term seems to repeat the `count` points found without end."""
+    return count > 10 and any(rule.has(sp.sin, sp.cos, sp.tan) for rule in model.rules)
+
+
+def confined(reach: int) -> str:
+    """Return the note that the default box was given up for a smaller one."""
+    return (
+        "The search of the default box could not be finished, so it was confined to coordinates of "
+        f"size at most {reach:,}. There may be fixed points beyond; pass `box` to look elsewhere."
+    )
+
+
+def search_box(model: Model, box: Box, budget: int = _BUDGET) -> Search:
+    """Search one box, examining about `budget` pieces of it at most."""
+    searcher = _Searcher(model, box, budget)
+    nonnegative = [x for x, (low, _) in zip(model.state, box, strict=True) if low >= 0]
+    cases = Splitter(nonnegative).cases(Case(model.residuals, model.state, model.state))
+    for case in islice(cases, max(_MOST_CASES * budget // _BUDGET, 40)):
+        if case is not None:
+            searcher.search(case)
+    for _ in islice(cases, 1):
+        searcher.notes.append("The equations split into too many cases to search them all.")
+        searcher.search(Case(model.residuals, model.state, model.state))
+    points = sorted(searcher.points, key=lambda point: [float(x.ball) for x in point])
+    notes = tuple(dict.fromkeys(searcher.notes))
+    return Search(tuple(points), not notes, box, notes)
+
+
+class _Searcher:
+    """Collects the points of each case, and a note for whatever it could not decide."""
+
+    def __init__(self, model: Model, box: Box, budget: int) -> None:
+        self.model, self.box, self.budget = model, box, budget
+        self.ranges = {
+            x: Interval.around(evaluate(low, {}).ball) | Interval.around(evaluate(high, {}).ball)
+            for x, (low, high) in zip(model.state, box, strict=True)
+        }
+        self.points: list[Point] = []
+        self.notes: list[str] = []
+
+    def search(self, case: Case) -> None:
+        if not case.unknowns:
+            self._keep(self._lifted(case, []))
+            return
+        pairs = zip(case.coordinates, self.ranges.values(), strict=True)
+        system = Equations(case.equations, case.unknowns, [p for p in pairs if not p[0].is_Symbol])
+        ends = np.array([[self.ranges[x].low, self.ranges[x].high] for x in case.unknowns])
+        cost = 1 + len(ends) ** 2 // 16 if system.square else 8
+        allowed = max(min(self.budget, _CASE_BUDGET) // cost, 1)
+        paving = pave(system, Interval(*ends.T), allowed)
+        self.budget -= paving.work * cost
+        if len(paving.isolated.low) > _MOST_POINTS:
+            self.notes.append(f"There are over {_MOST_POINTS} fixed points: pass a smaller `box`.")
+        nearest = np.argsort(paving.isolated.magnitude.max(axis=1))[:_MOST_POINTS]
+        for piece in (paving.isolated[i] for i in nearest):
+            root = system.certified(piece.middle.tolist())
+            ends_of_piece = zip(root or (), piece.low.tolist(), piece.high.tolist(), strict=False)
+            if root and all(low <= x <= high for x, low, high in ends_of_piece):
+                self._keep(self._lifted(case, root))
+            else:
+                self.notes.append("A fixed point was isolated but could not be refined.")
+        if len(paving.undecided.low):
+            self._explore(case, system, paving.undecided)
+
+    def _explore(self, case: Case, system: Equations, pieces: Interval) -> None:
+        """Look into undecided pieces by Newton's method, and say what seems to be there."""
+        tries = max(_MOST_GUESSES // system.size, 2)
+        for guess in system.guesses(pieces):
+            if root := system.certified(guess.tolist()):
+                self._keep(self._lifted(case, root))
+            elif tries:
+                tries -= 1
+                scale = abs(guess) + 1e-2
+                root = _singular_root(case, system, guess, scale)
+                if (
+                    not root
+                    or not (point := self._lifted(case, root))
+                    or not _inside(point, self.box)
+                ):
+                    continue
+                place = ", ".join(f"{float(x.ball):.6g}" for x in point)
+                # A root is isolated if Newton's method comes back to it after a nudge.
+                centre = np.array(root, dtype=float)
+                nudge = 1e-5 * scale * np.sqrt(np.arange(2, len(scale) + 2))
+                other = _singular_root(case, system, centre + nudge, scale)
+                if other and not _overlap(root, other):
+                    self.notes.append(
+                        f"The fixed points near ({place}) are not isolated: they seem to fill a "
+                        "curve or a surface, which is not listed."
+                    )
+                    return
+                self._keep(point)
+                self.notes.append(
+                    f"The fixed point ({place}) is a multiple root, so interval Newton cannot "
+                    "prove that no other lies beside it."
+                )
+                pieces = pieces[(abs(pieces.middle - centre) > scale / 10).any(axis=1)]
+        if len(pieces.low):
+            self.notes.append(
+                "Part of the box could not be decided within the work allowed, so fixed points "
+                "may be missing; a smaller `box` may give a proof."
+            )
+
+    def _lifted(self, case: Case, root: Sequence[arb]) -> Point | None:
+        """Return the whole state, exact if that can be proved; None if the model is undefined."""
+        exact = recognise(root, 1) if root else None
+        try:
+            if exact and self._residual_signs(point := _coordinates(case, exact)) == {0}:
+                return point
+            point = _coordinates(case, [Real(ball) for ball in root])
+            # A zero that only a ball shows may be one at which a power or a quotient is defined.
+            snapped = tuple(x if x.sign() else Real.of(0) for x in point)
+            solutions = (p for p in (snapped, point) if self._residual_signs(p) <= {0, None})
+            return next(solutions, None)
+        except Pole:
+            return None
+
+    def _residual_signs(self, point: Point) -> set[int | None]:
+        values = dict(zip(self.model.state, point, strict=True))
+        signs = {evaluate(residual, values).sign() for residual in self.model.residuals}
+        return signs if all(value.ball.is_finite() for value in values.values()) else {1}
+
+    def _keep(self, point: Point | None) -> None:
+        if point is None or not _inside(point, self.box):
+            return
+        if not any(_overlap((x.ball for x in point), (x.ball for x in p)) for p in self.points):
+            self.points.append(point)
+
+
+def _singular_root(
+    case: Case, system: Equations, start: np.ndarray, scale: np.ndarray
+) -> list[arb] | None:
+    if not case.equations:
+        return [arb(x) for x in start.tolist()]
+    return polish_singular(system.values.balls, start.tolist(), scale)
+
+
+def _coordinates(case: Case, root: Sequence[Real]) -> Point:
+    values = dict(zip(case.unknowns, root, strict=True))
+    return tuple(evaluate(coordinate, values) for coordinate in case.coordinates)
+
+
+def _inside(point: Point, box: Box) -> bool:
+    return not any(
+        x.ball < evaluate(low, {}).ball or x.ball > evaluate(high, {}).ball
+        for x, (low, high) in zip(point, box, strict=True)
+    )
+
+
+def _overlap(left: Iterable[arb], right: Iterable[arb]) -> bool:
+    return all(a.overlaps(b) for a, b in zip(left, right, strict=True))

@@ -1,0 +1,1 @@
+"""The compiled loop that advances several orbits at once."""

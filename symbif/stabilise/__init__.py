@@ -1,0 +1,1 @@
+"""Hybrid control and feedback, in closed form and at given values."""

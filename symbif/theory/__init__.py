@@ -1,0 +1,1 @@
+"""The textbook, written once for the elements of any ring."""

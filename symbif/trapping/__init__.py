@@ -1,0 +1,1 @@
+"""Ultimate bounds, and the proof of global stability."""
