@@ -11,6 +11,10 @@ from flint import arb, arb_mat, ctx
 
 Residual = Callable[[Sequence[arb]], Sequence[arb]]
 
+# A regular root needs under ten steps from nearby; the rest are for far guesses and double roots.
+_STEPS = 40
+# After a step this short, quadratic convergence leaves only rounding.
+_SETTLED = 1e-10
 # Iterations times entries of the Jacobian.
 _SINGULAR_WORK = 150_000
 
@@ -21,31 +25,38 @@ def settle(
     points: np.ndarray,
     movable: np.ndarray,
     tolerance: float,
+    *,
+    nearby: bool = False,
 ) -> np.ndarray:
-    """Take damped least-norm Newton steps from each row, and return those that settle.
+    """Take damped least-norm Newton steps from each row; a row that does not settle ends as NaN.
 
-    `linearised` gives the residuals and Jacobians of many rows. Only `movable` entries change.
+    `linearised` gives the residuals and Jacobians of any rows. Only `movable` entries change (one
+    mask for all rows, or one for each), so a row can carry its own parameter values. A row still
+    moving after the last step counts if its error is below `tolerance`. With `nearby`, a row is
+    given up as soon as a step is longer than its scale or than the step before.
     """
-    found, error = [], np.zeros(0)
-    for _ in range(40):
+    found, rows = np.full(points.shape, np.nan), np.arange(len(points))
+    movable, last = np.broadcast_to(movable, points.shape), np.ones(len(points))
+    for remaining in reversed(range(_STEPS)):
+        if not len(rows):
+            break
         values, slopes = linearised(points)[:2]
-        scales = scale(points) * movable
+        scales = scale(points) * movable[rows]
         matrix = slopes * scales[:, None, :]
         sizes = abs(matrix).max(axis=2, initial=1e-200)
         matrix, values = matrix / sizes[..., None], values / sizes
-        usable = np.isfinite(matrix).all(axis=(1, 2)) & np.isfinite(values).all(axis=1)
-        points, movable, scales, matrix, values = (
-            part[usable] for part in (points, movable, scales, matrix, values)
-        )
+        broken = ~np.isfinite(np.einsum("kij->k", matrix) + np.einsum("ki->k", values))
+        matrix[broken], values[broken] = 0, np.nan
         gram = matrix @ matrix.mT + 1e-13 * np.eye(values.shape[1])
         step = (matrix.mT @ np.linalg.solve(gram, values[..., None]))[..., 0]
         length = abs(step).max(axis=1)
         points = points - scales * step / np.maximum(length, 1)[:, None]
         error = abs(values).max(axis=1, initial=0) + length
-        going = error > 1e-10
-        found.append(points[error <= 1e-10])
-        points, movable, error = points[going], movable[going], error[going]
-    return np.vstack([*found, points[error < tolerance]])
+        settled = error <= (_SETTLED if remaining else max(tolerance, _SETTLED))
+        found[rows[settled]] = points[settled]
+        going = ~settled & (length < (last if nearby else np.inf))
+        points, rows, last = points[going], rows[going], length[going]
+    return found
 
 
 def polish(residual: Residual, guess: Sequence[float | arb], scale: np.ndarray) -> list[arb] | None:

@@ -77,9 +77,9 @@ class Equations:
             return table[:, m * n :], table[:, : m * n].reshape(len(points), m, n)
 
         with np.errstate(all="ignore"):
-            limits = settle(linearised, lambda x: abs(x) + 0.1, points, np.ones_like(points), 1e-2)
+            limits = settle(linearised, lambda x: abs(x) + 0.1, points, np.ones(n), 1e-2)
         distinct = limits[:0]
-        for point in limits:
+        for point in limits[~np.isnan(limits[:, 0])]:
             if not np.isclose(point, distinct, rtol=1e-4, atol=1e-5).all(axis=1).any():
                 distinct = np.vstack([distinct, point])
         return list(distinct)
