@@ -1,19 +1,19 @@
 """From a differential equation to a map."""
 
 import re
-from typing import Any
 
 import sympy as sp
 
 from symbif.errors import InputError, MethodError, unknown_name
-from symbif.model.system import Flow, Map
+from symbif.model.growth import growth_rate
+from symbif.model.system import Flow, Map, Number
 from symbif.notation.names import name_key, spelled
 from symbif.notation.values import exact_number
 
 METHODS = ("piecewise", "euler")
 
 
-def discretize(flow: Flow, method: str = "piecewise", step: Any = None) -> Map:
+def discretize(flow: Flow, method: str = "piecewise", step: Number | None = None) -> Map:
     """Return a map that has the flow's equilibria as its fixed points.
 
     "piecewise" holds each growth rate g of dx/dt = x g constant over a step (piecewise constant
@@ -40,7 +40,7 @@ def discretize(flow: Flow, method: str = "piecewise", step: Any = None) -> Map:
     )
 
 
-def _step(flow: Flow, step: Any) -> sp.Expr:
+def _step(flow: Flow, step: Number | None) -> sp.Expr:
     taken = {name_key(s.name) for s in (*flow.state, *flow.parameters, *flow.abbreviations)}
     if step is None:
         step = next((name for name in ("h", "delta", "tau") if name not in taken), "step")
@@ -57,26 +57,9 @@ def _step(flow: Flow, step: Any) -> sp.Expr:
 
 
 def _growth_rate(x: sp.Symbol, rate: sp.Expr) -> sp.Expr:
-    """Divide by x, keeping the form that was typed where every term shows the factor."""
-    quotient = _without_factor(x, rate)
-    if quotient is None:
-        quotient = _without_factor(x, sp.factor(rate))
-    if quotient is None:
+    if (quotient := growth_rate(rate, x)) is None:
         raise MethodError(
             f"piecewise constant arguments need d{x}/dt to be {x} times a growth rate, "
             f'and {rate} has no factor {x}; use the method "euler"'
         )
     return quotient
-
-
-def _without_factor(x: sp.Symbol, term: sp.Expr) -> sp.Expr | None:
-    base, exponent = term.as_base_exp()
-    if term == 0 or (base == x and exponent.is_positive and (exponent - 1).is_nonnegative):
-        return term / x
-    if term.is_Add:
-        parts = [_without_factor(x, part) for part in term.args]
-        return None if None in parts else sp.Add(*parts)
-    for i, factor in enumerate(term.args if term.is_Mul else ()):
-        if (quotient := _without_factor(x, factor)) is not None:
-            return sp.Mul(*term.args[:i], quotient, *term.args[i + 1 :])
-    return None

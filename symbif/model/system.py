@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Self, SupportsFloat, TypeAlias
 
 import sympy as sp
 
@@ -14,7 +14,10 @@ from symbif.notation.values import exact_floats, exact_number
 from symbif.result import Result
 
 Name: TypeAlias = str | sp.Symbol
-Values = Mapping[Name, Any]
+# A number as users give it: text such as "3/2" or "1 + sqrt(6)", or any real number.
+Number: TypeAlias = str | SupportsFloat
+Numbers: TypeAlias = Sequence[Number]
+Values: TypeAlias = Mapping[Name, Number]
 
 FUNCTIONS = (
     sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.sinh, sp.cosh, sp.tanh,
@@ -138,8 +141,8 @@ class Model(Result):
         *,
         at: Values | None = None,
         vary: Name | None = None,
-        range: Sequence[Any] | None = None,
-        start: Sequence[Any] | None = None,
+        range: Numbers | None = None,
+        start: Numbers | None = None,
     ) -> Example:
         """Check the arguments, make them exact, and lay them over the named example."""
         if example is not None and str(example) not in self.examples:
@@ -199,7 +202,7 @@ class Model(Result):
             raise InputError(f"no value for {', '.join(missing)}: give {them} with `at`{hint}")
         return self.fix({p: value for p, value in at.items() if p not in but})
 
-    def _checked_start(self, start: Sequence[Any]) -> tuple[sp.Expr, ...]:
+    def _checked_start(self, start: Numbers) -> tuple[sp.Expr, ...]:
         if isinstance(start, str) or not hasattr(start, "__len__") or len(start) != self.dimension:
             names = ", ".join(map(str, self.state))
             raise InputError(f"start needs one value for each of {names}, not {start!r}")
@@ -282,7 +285,7 @@ def _conjuncts(assumption: Any) -> list[sp.Rel]:
     raise InputError(f"an assumption must be an inequality that can hold, not {assumption!r}")
 
 
-def checked_range(ends: Sequence[Any]) -> tuple[sp.Expr, sp.Expr]:
+def checked_range(ends: Numbers) -> tuple[sp.Expr, sp.Expr]:
     """Return two exact numbers, the first below the second."""
     if isinstance(ends, str) or not hasattr(ends, "__len__") or len(ends) != 2:
         raise InputError(f"a range is two numbers, low and high, not {ends!r}")
