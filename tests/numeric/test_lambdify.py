@@ -1,3 +1,5 @@
+import pickle
+
 import mpmath
 import numpy as np
 import pytest
@@ -83,3 +85,19 @@ def test_names_are_never_code():
     odd = sp.symbols(["lambda", "E", "a0"])
     for digits in (None, 20):
         assert lambdify(odd[0] - 2 * odd[1] + odd[2] ** 2, odd, digits=digits)(1, 2, 3) == 6
+
+
+@pytest.mark.parametrize("digits", [None, 30])
+def test_a_function_can_be_pickled_before_and_after_a_call(digits):
+    root = Named("x_star", -sp.LambertW(-1 / r, -1))
+    parts = {
+        x: (root + a, sp.Matrix([[r, 1]])),
+        "conditions": [(r > 1) & ~((r > 5) & (root > 0)), sp.Ne(r, 4), sp.true],
+    }
+    function = lambdify(parts, r, at={a: 1}, digits=digits)
+    before = pickle.dumps(function)
+    expected = function([4, 6])
+    assert float(expected[x][0][0]) == pytest.approx(3.153292364110349649, rel=1e-14)
+    assert expected["conditions"][0].tolist() == [True, False]
+    for pickled in (before, pickle.dumps(function)):
+        np.testing.assert_equal(pickle.loads(pickled)([4, 6]), expected)
