@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import negation, reduced, relation, stated
+from symbif.kinds import Delta
 from symbif.model.system import Name
 from symbif.symbolic.characteristic import READABLE, Linearisation
 from symbif.symbolic.context import varied
@@ -95,7 +96,7 @@ def all_stable(factor: Monic, linear: Linearisation) -> Boolean:
     """Return the condition for every root of a factor to be stable."""
     tests = stability_tests(factor.degree, linear.discrete)
     if factor.degree == 2 and linear.discrete:
-        tests.remove("delta1+")  # it is half the sum of P(1) and P(-1)
+        tests.remove(Delta(1, +1))  # it is half the sum of P(1) and P(-1)
     return sp.And(*(signed(linear, linear.quantity(name, factor)) for name in tests))
 
 

@@ -6,11 +6,13 @@ J. Sound Vib. 311, 212-223 (2008), and for flows those of Routh and Hurwitz.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 
 import sympy as sp
 
 from symbif.algebra.matrices import Scalar, determinant
 from symbif.algebra.rational import Field
+from symbif.kinds import Coefficient, Delta, Hurwitz, Test, ValueAt
 
 
 @dataclass(frozen=True)
@@ -59,14 +61,9 @@ class Monic:
         return determinant([[self.c(2 * k - j + 1) for k in range(order)] for j in range(order)])
 
     def quantity(self, name: str) -> Scalar:
-        """Return the test function with this name, as the lists below give it."""
-        if name.startswith("delta"):
-            return self.delta(int(name[5:-1]), 1 if name[-1] == "+" else -1)
-        if name.startswith("hurwitz"):
-            return self.hurwitz(int(name[7:]))
-        if name.startswith("c"):
-            return self.c(int(name[1:]))
-        return self(1) if name == "P(1)" else (-1 if name[0] == "-" else 1) * self(-1)
+        test = Test.named(name)
+        assert test is not None
+        return test.of(self)
 
 
 class WrittenOut(Monic):
@@ -99,47 +96,35 @@ def squared_frequency(p: Monic) -> Scalar:
     return p.c(n) if n == 2 else p.c(n) * p.hurwitz(n - 3) / p.hurwitz(n - 2)
 
 
-def stability_tests(degree: int, discrete: bool = True) -> list[str]:
-    """Name the quantities that are all positive exactly when every root is stable."""
+def stability_tests(degree: int, discrete: bool = True) -> list[Test]:
+    """List the quantities that are all positive exactly when every root is stable."""
     if not discrete:
-        return [*_hurwitz_minors(degree - 1), f"c{degree}"]
-    return ["P(1)", _signed_at_minus_one(degree), *_deltas(degree - 1)]
+        return [*hurwitz_minors(degree - 1), Coefficient(degree)]
+    return [ValueAt(1), signed_at_minus_one(degree), *deltas(degree - 1)]
 
 
-def crossing_tests(kind: str, degree: int, discrete: bool = True) -> tuple[str, list[str]]:
-    """Name the quantity that is zero at a bifurcation, and those that are then all positive
-    exactly when the eigenvalues of this kind are critical and the others stable."""
-    n = degree
-    if not discrete:
-        if kind == "hopf":
-            return f"hurwitz{n - 1}", [*_hurwitz_minors(n - 2), f"c{n}"]
-        return f"c{n}", _hurwitz_minors(n - 1)
-    if kind == "neimark-sacker":
-        return f"delta{n - 1}-", [
-            f"delta{n - 1}+",
-            "P(1)",
-            _signed_at_minus_one(n),
-            *_deltas(n - 3),
-        ]
-    lower = [*_deltas(n - 1)[:2], *_deltas(n - 2)]
-    if kind == "flip":
-        return "P(-1)", ["P(1)", *lower]
-    return "P(1)", [_signed_at_minus_one(n), *lower]
+def deltas(top: int) -> list[Test]:
+    """List Δ∓ of the orders top, top - 2 and so on."""
+    return [Delta(order, sign) for order in range(top, 0, -2) for sign in (-1, +1)]
 
 
-def crossing_kinds(degree: int, discrete: bool = True) -> list[str]:
-    """List the ways in which a root of this degree can become critical."""
-    real, pair = (["flip", "fold"], "neimark-sacker") if discrete else (["fold"], "hopf")
-    return [pair, *real] if degree > 1 else real
+def beside_real_root(degree: int) -> list[Test]:
+    """List the determinants that keep the other roots inside the circle when one is ±1."""
+    return [*deltas(degree - 1)[:2], *deltas(degree - 2)]
 
 
-def _deltas(top: int) -> list[str]:
-    return [f"delta{order}{sign}" for order in range(top, 0, -2) for sign in "-+"]
+def hurwitz_minors(top: int) -> list[Test]:
+    return [Hurwitz(order) for order in range(1, top + 1)]
 
 
-def _hurwitz_minors(top: int) -> list[str]:
-    return [f"hurwitz{order}" for order in range(1, top + 1)]
+def signed_at_minus_one(degree: int) -> Test:
+    return ValueAt(-1, (-1) ** degree)
 
 
-def _signed_at_minus_one(degree: int) -> str:
-    return "-P(-1)" if degree % 2 else "P(-1)"
+def crossing_tests(kind: str, degree: int, discrete: bool = True) -> tuple[Test, list[Test]]:
+    mode = import_module("symbif.theory.bifurcations").mode_of(kind)
+    return mode.equation(degree, discrete), mode.inequalities(degree, discrete)
+
+
+def crossing_kinds(degree: int, discrete: bool = True) -> list[Scalar]:
+    return list(import_module("symbif.theory.bifurcations").modes(degree, discrete))

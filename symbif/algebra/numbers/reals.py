@@ -8,7 +8,8 @@ import mpmath
 import sympy as sp
 from flint import arb, ctx, fmpq, fmpq_poly, fmpz
 
-from symbif.algebra.named import Named
+from symbif.algebra.elementary import ELEMENTARY, lambert_branch
+from symbif.algebra.evaluation import Arithmetic
 from symbif.errors import Pole
 
 _MOST_BITS = 1 << 20
@@ -186,52 +187,39 @@ def sign(number: Any) -> int | None:
 def evaluate(expression: sp.Expr, values: dict[sp.Expr, Real]) -> Real:
     """Evaluate a real expression; `values` gives its symbols and remembers its subexpressions.
 
-    Outside a function's real domain the ball is not finite. An exact pole raises Pole.
+    Outside a function's real domain the ball is not finite. An exact pole raises `Pole`.
     """
-    if expression not in values:
-        values[expression] = _evaluate_node(expression, values)
-    return values[expression]
+    return _REALS.evaluate(expression, values)
 
 
-# The one rational point on each function's graph, which keeps exp(0) = 1 exact.
-_RATIONAL_POINTS = {
-    sp.exp: (0, 1), sp.cos: (0, 1), sp.cosh: (0, 1), sp.log: (1, 0), sp.acos: (1, 0),
-}  # fmt: skip
-
-
-def _evaluate_node(node: sp.Expr, values: dict[sp.Expr, Real]) -> Real:
-    if node.is_Rational:
-        return Real.of(node)
-    if isinstance(node, Named):
-        return evaluate(node.definition, values)
-    if node.is_Symbol:
-        raise KeyError(node)
-    if node.is_Atom:
+class _Reals(Arithmetic[Real]):
+    def atom(self, node: sp.Expr) -> Real:
+        if node.is_Symbol:
+            raise KeyError(node)
+        if node.is_Rational:
+            return Real.of(node)
         return Real({sp.pi: arb.pi, sp.E: arb.const_e}.get(node, arb.nan)())
-    first, *rest = (evaluate(argument, values) for argument in node.args)
-    if node.is_Add:
-        return sum(rest, first)
-    if node.is_Mul:
-        for factor in rest:
-            first *= factor
-        return first
-    if node.is_Pow:
-        return _power(first, rest[0])
-    if isinstance(node, sp.Abs):
-        return -first if first.sign() == -1 else first
-    if isinstance(node, sp.LambertW) and rest:
-        return Real(first.ball.lambertw(int(node.args[1])))
-    argument, image = _RATIONAL_POINTS.get(node.func, (0, 0))
-    if (first - argument).sign() == 0:
-        return Real.of(image)
-    return Real(getattr(first.ball, node.func.__name__.lower())())
+
+    def power(self, node: sp.Pow, base: Real, exponent: Real) -> Real:
+        if exponent.is_algebraic and exponent.root is None and exponent.element()[0].q == 1:
+            return base ** int(exponent.element()[0].p)
+        if base.sign() == 0 and exponent.sign() == -1:
+            raise Pole("a negative power of a number that is exactly zero")
+        if (base.sign() == 0 and exponent.sign() == 1) or (base - 1).sign() == 0:
+            return base
+        return Real(base.ball**exponent.ball)
+
+    def function(self, node: sp.Expr, argument: Real, *rest: Real) -> Real:
+        if isinstance(node, sp.Abs):
+            return -argument if argument.sign() == -1 else argument
+        if isinstance(node, sp.LambertW):
+            branch = lambert_branch(node)
+            at_origin = branch == 0 and argument.sign() == 0
+            return argument if at_origin else Real(argument.ball.lambertw(branch))
+        entry = ELEMENTARY[node.func]
+        if (argument - entry.rational_point[0]).sign() == 0:
+            return Real.of(entry.rational_point[1])
+        return Real(entry.on_ball(argument.ball))
 
 
-def _power(base: Real, exponent: Real) -> Real:
-    if exponent.is_algebraic and exponent.root is None and exponent.element()[0].q == 1:
-        return base ** int(exponent.element()[0].p)
-    if base.sign() == 0 and exponent.sign() == -1:
-        raise Pole("a negative power of a number that is exactly zero")
-    if (base.sign() == 0 and exponent.sign() == 1) or (base - 1).sign() == 0:
-        return base
-    return Real(base.ball**exponent.ball)
+_REALS = _Reals()

@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import attrgetter
 
+import numpy as np
 from flint import fmpz_poly
+from numpy.typing import NDArray
 
 from symbif.algebra.numbers.reals import Real
+from symbif.kinds import FLOAT_TOLERANCE, PointType
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,10 @@ class RootCount:
     @property
     def critical(self) -> int:
         return self.neutral + self.flipping + 2 * self.pairs
+
+    @property
+    def type(self) -> PointType:
+        return PointType.of(self.stable, self.unstable, self.critical)
 
 
 def count_roots(monic: Sequence[Real], discrete: bool) -> RootCount:
@@ -93,3 +101,22 @@ class _Chains:
             top = [-c for c in rest]
         jumps = [(p[0] * q[0]).sign() or 0 for p, q in pairwise(chain) if (len(p) - len(q)) % 2]
         return sum(jumps), chain[-1]
+
+
+def count_approximately(
+    roots: NDArray[np.generic], discrete: bool, tolerance: float = FLOAT_TOLERANCE
+) -> RootCount:
+    """Count along the last axis, in floats or in mpmath's numbers. Many rows give arrays."""
+    real, imaginary = (
+        np.frompyfunc(attrgetter(part), 1, 1)(roots)
+        if roots.dtype == object
+        else getattr(roots, part)
+        for part in ("real", "imag")
+    )
+    excess = np.abs(roots) - 1 if discrete else real
+    critical, on_axis = np.abs(excess) <= tolerance, np.abs(imaginary) <= tolerance
+    flipping = critical & on_axis & (real < -0.5)
+    neutral, upper = critical & on_axis & ~flipping, critical & (imaginary > tolerance)
+    sorts = (excess < -tolerance, excess > tolerance, neutral, flipping, upper)
+    stable, unstable, ones, minus_ones, pairs = (sort.sum(axis=-1) for sort in sorts)
+    return RootCount(stable, unstable, ones, minus_ones, pairs, proved=False)
