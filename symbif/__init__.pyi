@@ -1,8 +1,13 @@
 """The public interface. `__init__.py` loads each name from here on first use."""
 
+from .algebra.named import Named as Named
 from .algebra.named import unfold as unfold
+from .audit.results import Audit as Audit
+from .audit.results import Judgement as Judgement
 from .audit.verify import verify as verify
 from .errors import InputError as InputError
+from .errors import LimitError as LimitError
+from .errors import MethodError as MethodError
 from .errors import SymbifWarning as SymbifWarning
 from .export.figures.diagram import plot_lyapunov as plot_lyapunov
 from .export.figures.diagram import plot_orbit_diagram as plot_orbit_diagram
@@ -19,20 +24,39 @@ from .export.saving import save as save
 from .model.discretize import discretize as discretize
 from .model.files import load as load
 from .model.parse import parse as parse
+from .model.system import Example as Example
 from .model.system import Flow as Flow
 from .model.system import Map as Map
+from .model.system import Model as Model
 from .model.writing import to_equations as to_equations
 from .numeric.classify import classify as classify
 from .numeric.lambdify import lambdify as lambdify
 from .numeric.locate import locate as locate
+from .numeric.results import Bifurcation as Bifurcation
+from .numeric.results import Bifurcations as Bifurcations
+from .numeric.results import Classification as Classification
+from .numeric.results import ClassifiedPoint as ClassifiedPoint
+from .numeric.results import StableRange as StableRange
 from .orbits.region import stable_region as stable_region
+from .orbits.results import Curve as Curve
+from .orbits.results import Orbit as Orbit
+from .orbits.results import OrbitDiagram as OrbitDiagram
+from .orbits.results import Plane as Plane
+from .orbits.results import Region as Region
+from .orbits.results import Spectrum as Spectrum
+from .orbits.results import Sweep as Sweep
 from .orbits.sweeps import lyapunov as lyapunov
 from .orbits.sweeps import orbit_diagram as orbit_diagram
 from .orbits.sweeps import plane as plane
 from .orbits.trajectories import orbit as orbit
+from .result import Result as Result
+from .stabilise.control import Control as Control
+from .stabilise.control import ControlledPoint as ControlledPoint
 from .stabilise.control import control as control
+from .stabilise.feedback import Feedback as Feedback
 from .stabilise.feedback import feedback as feedback
 from .stabilise.hybrid import hybrid as hybrid
+from .study import Study as Study
 from .study import analyze as analyze
 from .symbolic.characteristic import characteristic as characteristic
 from .symbolic.criteria import flip as flip
@@ -41,7 +65,21 @@ from .symbolic.criteria import hopf as hopf
 from .symbolic.criteria import neimark_sacker as neimark_sacker
 from .symbolic.derive import derive as derive
 from .symbolic.fixed_points import fixed_points as fixed_points
+from .symbolic.normal_form import NormalForm as NormalForm
 from .symbolic.normal_form import normal_form as normal_form
+from .symbolic.results import Characteristic as Characteristic
+from .symbolic.results import Condition as Condition
+from .symbolic.results import Criterion as Criterion
+from .symbolic.results import Crossing as Crossing
+from .symbolic.results import Derivation as Derivation
+from .symbolic.results import FixedPoint as FixedPoint
+from .symbolic.results import FixedPoints as FixedPoints
+from .symbolic.results import PointDerivation as PointDerivation
+from .symbolic.results import Stability as Stability
 from .symbolic.stability import stability as stability
+from .trapping.bounds import Bounds as Bounds
 from .trapping.bounds import bounds as bounds
+from .trapping.convergence import GlobalStability as GlobalStability
 from .trapping.convergence import global_stability as global_stability
+
+__version__: str

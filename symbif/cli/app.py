@@ -8,8 +8,10 @@ from typing import Annotated
 
 import typer
 
+from symbif import __version__
 from symbif.cli import analysis, console, orbits, verify
 from symbif.errors import InputError
+from symbif.notation.source import TextError
 
 app = typer.Typer(
     add_completion=False,
@@ -22,9 +24,7 @@ app = typer.Typer(
 
 def _version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"symbif {version('symbif')}")
+        print(f"symbif {__version__}")
         raise typer.Exit
 
 
@@ -42,15 +42,11 @@ def _symbif(
     """
 
 
-app.command()(analysis.analyze)
-app.command()(analysis.derive)
-app.command()(analysis.classify)
-app.command()(analysis.locate)
-app.command()(analysis.control)
-app.command()(orbits.lyapunov)
-app.command()(orbits.plot)
-app.command()(verify.verify)
-app.command()(analysis.models)
+for command in (
+    analysis.analyze, analysis.derive, analysis.classify, analysis.locate, analysis.control,
+    orbits.lyapunov, orbits.plot, verify.verify, analysis.models,
+):  # fmt: skip
+    app.command()(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -65,8 +61,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
-        # A message of several lines points at a column of the first, so nothing may precede it.
-        console.tell(f"error:\n{error}" if "^ " in str(error) else f"error: {error}")
+        # A caret points at a column of the line above it, so nothing may precede that line.
+        console.tell(f"error:\n{error}" if isinstance(error, TextError) else f"error: {error}")
         return 2
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

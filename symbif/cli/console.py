@@ -7,14 +7,13 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from symbif.errors import SymbifWarning
 from symbif.export.typeset.spelling import encodable
 
-_QUIET_SECONDS = 2.0
+_QUIET_SECONDS = 2.0  # between lines of progress in a log, which would otherwise drown in them
 
 
 def tell(message: str) -> None:
@@ -32,7 +31,7 @@ class _Progress(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
         if record.levelno > logging.INFO:
-            self.clear()
+            clear_progress()
             tell(f"warning: {message}")
         elif sys.stderr.isatty():
             line = encodable(message, sys.stderr.encoding)[: shutil.get_terminal_size().columns - 1]
@@ -41,13 +40,10 @@ class _Progress(logging.Handler):
             self.last = time.monotonic()
             tell(message)
 
-    @staticmethod
-    def clear() -> None:
-        if sys.stderr.isatty():
-            print("\x1b[K", end="", file=sys.stderr, flush=True)
 
-
-clear_progress = _Progress.clear
+def clear_progress() -> None:
+    if sys.stderr.isatty():
+        print("\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -55,7 +51,7 @@ def reporting() -> Iterator[None]:
     """Show progress, and each warning once, as a line without a file name."""
     logger, progress, seen = logging.getLogger("symbif"), _Progress(), set()
 
-    def warn(message: Warning | str, *_: Any, **__: Any) -> None:
+    def warn(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in seen:
             seen.add(str(message))
             logger.warning("%s", message)
@@ -75,7 +71,7 @@ def reporting() -> Iterator[None]:
 
 
 @contextmanager
-def on_interrupt(handler: Any) -> Iterator[None]:
+def on_interrupt(handler: signal.Handlers | Callable[..., object]) -> Iterator[None]:
     """Handle Ctrl-C in this way for a block, unless the caller has us ignore it."""
     in_charge = threading.current_thread() is threading.main_thread()
     if not in_charge or signal.getsignal(signal.SIGINT) in (signal.SIG_IGN, None):

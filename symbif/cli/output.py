@@ -1,7 +1,7 @@
 """The one step by which every command prints its result."""
 
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from symbif.cli.console import clear_progress
 from symbif.errors import InputError
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from symbif.model.system import Model
 
 
-def show(result: Any, model: "Model | None", *, json: bool = False, latex: bool = False) -> None:
+def show(result: object, model: "Model | None", *, json: bool = False, latex: bool = False) -> None:
     """Print a result, or a list of blocks. Text and LaTeX start with `model`, if one is given."""
     from symbif.export import render
     from symbif.export.describe import describe

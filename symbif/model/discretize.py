@@ -19,6 +19,9 @@ def discretize(flow: Flow, method: str = "piecewise", step: Number | None = None
     "piecewise" holds each growth rate g of dx/dt = x g constant over a step (piecewise constant
     arguments), which gives x exp(step g); the step is 1 unless given. "euler" gives x + step dx/dt;
     the step is a new positive parameter, h or delta, unless given. `step` is a number or a name.
+
+    >>> sb.discretize(sb.parse("dx/dt = r*x*(1 - x)")).rules
+    (x*exp(r*(1 - x)),)
     """
     if not isinstance(flow, Flow):
         raise InputError("only a flow can be discretized; write its equations as dx/dt = ...")

@@ -4,16 +4,16 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
 from symbif import limits
 from symbif.errors import InputError, LimitError, unknown_name, warn
 from symbif.model.parse import parse
-from symbif.model.system import Example, Flow, Map, Model
+from symbif.model.system import Example, Flow, Map, Model, Table
+from symbif.notation.source import TextError
 
 FORMAT = 1
 
@@ -34,7 +34,11 @@ class Numeral(str):
 
 
 def load(model: str | os.PathLike[str], *, positive: bool = False) -> Map | Flow:
-    """Return the model with this gallery name, in this file, or with these equations."""
+    """Return the model with this gallery name, in this file, or with these equations.
+
+    >>> sb.load("delayed_logistic").equations
+    {x: r*x*(1 - y), y: x}
+    """
     if not isinstance(model, (str, os.PathLike)):
         raise InputError(f"a model is a gallery name, a path or equations, not {model!r}")
     name = os.fspath(model)
@@ -66,12 +70,13 @@ def _gallery_names() -> list[str]:
 
 @contextmanager
 def _inside(place: str) -> Iterator[None]:
-    """Say where an error arose, on a line of its own if the message points at a column."""
+    """Say where an error arose."""
     try:
         yield
+    except TextError as error:
+        raise type(error)(error.reason, error.pointer, f"{place}: {error.within}".strip()) from None
     except InputError as error:
-        gap = "\n" if str(error).startswith("line ") else " "
-        raise type(error)(f"{place}:{gap}{error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 def _from_file(path: Path, positive: bool) -> Map | Flow:
@@ -88,12 +93,14 @@ def _from_file(path: Path, positive: bool) -> Map | Flow:
         except UnicodeDecodeError:
             continue
         except InputError as error:
-            errors.append(f"{error}\n")
+            errors.append(error)
             continue
-        message = f"{path} is not UTF-8; it was read in the Windows code page {page}"
-        warn(message)
+        warn(f"{path} is not UTF-8; it was read in the Windows code page {page}")
         return model
-    raise InputError(f"{''.join(errors[:1])}The file is not UTF-8; save it as UTF-8 text.")
+    advice = "The file is not UTF-8; save it as UTF-8 text."
+    if errors and isinstance(first := errors[0], TextError):
+        raise TextError(f"{first.reason}\n{advice}", first.pointer, first.within)
+    raise InputError(f"{errors[0]}\n{advice}" if errors else advice)
 
 
 def _contents(path: Path) -> bytes:
@@ -153,10 +160,11 @@ def _from_toml(text: str, positive: bool) -> Map | Flow:
     return model.replace(title=title, source=source, examples=examples, claims=claims)
 
 
-def _toml(text: str) -> dict[str, Any]:
+def _toml(text: str) -> Table:
     try:
         return tomllib.loads(text, parse_float=lambda typed: Numeral(typed.replace("_", "")))
     except tomllib.TOMLDecodeError as error:
+        # Before Python 3.14, tomllib gives the line's number nowhere but in its message.
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:90] if place else ""
         hint = "\nLaTeX goes in single quotes, '...' or '''...'''." if "\\" in line else ""
@@ -165,7 +173,7 @@ def _toml(text: str) -> dict[str, Any]:
         raise LimitError("a TOML value is too long or nested too deep") from None
 
 
-def check_keys(table: Mapping[str, Any], allowed: Mapping[str, Any]) -> None:
+def check_keys(table: Table, allowed: Table) -> None:
     for key, value in table.items():
         if key not in allowed:
             if key in _FILE_KEYS:
@@ -177,7 +185,7 @@ def check_keys(table: Mapping[str, Any], allowed: Mapping[str, Any]) -> None:
             raise InputError(f"`{key}` must be {form}, not {str(value)[:40]}")
 
 
-def text_lines(value: str | list[Any]) -> list[str]:
+def text_lines(value: str | Iterable[object]) -> list[str]:
     lines = [value] if isinstance(value, str) else [str(line) for line in value]
     # In double quotes TOML turns the \b of \beta and the \f of \frac into control characters.
     if any(
@@ -188,7 +196,7 @@ def text_lines(value: str | list[Any]) -> list[str]:
     return lines
 
 
-def _flattened(examples: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flattened(examples: Table, prefix: str = "") -> Iterator[tuple[str, Table]]:
     """Read [examples.6.1] as the example "6.1", which TOML takes for a table in a table."""
     for name, table in examples.items():
         if not isinstance(table, dict):
@@ -203,12 +211,12 @@ def _flattened(examples: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
         yield from _flattened(inner, f"{prefix}{name}.")
 
 
-def _example(model: Model, table: Mapping[str, Any]) -> Example:
+def _example(model: Model, table: Table) -> Example:
     check_keys(table, _EXAMPLE_KEYS)
     return model.setting(**table)
 
 
-def _with_notation(claim: Any, notation: list[str]) -> dict[str, Any]:
+def _with_notation(claim: object, notation: list[str]) -> Table:
     """Put the file's abbreviations before the claim's own, so that each claim stands alone."""
     if not isinstance(claim, dict):
         raise InputError("`claim` must be tables headed [[claim]]")

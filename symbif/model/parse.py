@@ -4,25 +4,29 @@ import re
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import zip_longest
-from typing import Any
 
 import lark
 import sympy as sp
 
 from symbif import limits
 from symbif.errors import InputError, LimitError, unknown_name
-from symbif.model.system import Flow, Map, Model
+from symbif.model.system import Flow, Map, Model, RuleError
 from symbif.notation.formulas import Reader
 from symbif.notation.grammar import Node, shape
 from symbif.notation.names import GREEK_NAMES, name_key
-from symbif.notation.statements import Statement, statements
-from symbif.notation.tokens import Source
+from symbif.notation.source import Source
+from symbif.notation.statements import RULES, Role, Statement, statements
 
 
-def parse(text: str, *, positive: bool = False, assume: Iterable[Any] = ()) -> Map | Flow:
+def parse(
+    text: str, *, positive: bool = False, assume: Iterable[str | sp.Basic] = ()
+) -> Map | Flow:
     """Read equations in plain text, Unicode or LaTeX; docs/models.md lists the spellings.
 
     `positive` makes parameters > 0 and states >= 0. `assume` holds inequalities such as "r > 1".
+
+    >>> sb.parse("x[n+1] = r x[n] (1 - x[n-1])").equations
+    {x: r*x*(1 - x_lag1), x_lag1: x}
     """
     if not isinstance(text, str):
         raise InputError(f"parse() reads text, not {type(text).__name__}; for SymPy use Map()")
@@ -47,14 +51,14 @@ class ModelNames(Reader):
         raise self.error(name, str(unknown_name("name", self.typed(name), self.known)))
 
 
-def _assumption(model: Model, relation: Any) -> sp.Basic:
+def _assumption(model: Model, relation: str | sp.Basic) -> sp.Basic:
     if isinstance(relation, sp.Basic):
         own = {s.name: s for s in (*model.state, *model.parameters)}
         return relation.xreplace({s: own.get(s.name, s) for s in relation.free_symbols})
     source = Source(str(relation))
     reader = ModelNames(source, model)
     parts = statements(source)
-    if any(part.kind != "assumption" for part in parts):
+    if any(part.kind != Role.ASSUMPTION for part in parts):
         raise source.error(0, "an assumption is an inequality, such as r > 1")
     return sp.And(*(reader.condition(reader.tree(part.body)) for part in parts))
 
@@ -65,7 +69,7 @@ class _ModelReader(Reader):
     def __init__(self, source: Source, found: Sequence[Statement]) -> None:
         super().__init__(source)
         self.statements = found
-        self.rules = [s for s in found if s.kind in ("map", "flow")]
+        self.rules = [s for s in found if s.kind in RULES]
         self.check_rules()
         self.state = {name_key(rule.name): sp.Symbol(rule.name) for rule in self.rules}
         self.known |= self.state
@@ -103,25 +107,27 @@ class _ModelReader(Reader):
             chain = [x, *(self.lagged(x, lag) for lag in range(1, self.lags[key] + 1))]
             rules |= dict(zip(chain[1:], chain, strict=False))
         pairs = zip(self.statements, self.trees, strict=True)
-        assume = [self.condition(tree) for s, tree in pairs if s.kind == "assumption"]
-        named = [s.name for s in self.statements if s.kind == "abbreviation"]
+        assume = [self.condition(tree) for s, tree in pairs if s.kind == Role.ASSUMPTION]
+        named = [s.name for s in self.statements if s.kind == Role.ABBREVIATION]
         abbreviations = {sp.Symbol(name): self.known[name_key(name)] for name in named}
-        kind = Map if self.rules[0].kind == "map" else Flow
+        kind = Map if self.rules[0].kind == Role.MAP else Flow
         try:
             model = kind(rules, positive=positive, assume=assume, abbreviations=abbreviations)
         except InputError as error:
-            blamed = (s for s in self.rules if f"rule for {s.name} " in str(error))
-            start = next(blamed, self.statements[-1]).start
+            starts = {x: rule.start for x, rule in zip(rules, self.rules, strict=False)}
+            start = (
+                starts[error.state] if isinstance(error, RuleError) else self.statements[-1].start
+            )
             raise self.source.error(start, str(error), type(error)) from None
         self.warn_of_doubts()
         return model
 
     def order(self) -> list[int]:
         """Order the definitions so that each comes after those it uses."""
-        places = {_defined_key(s): i for i, s in enumerate(self.statements) if s.name}
+        positions = {_defined_key(s): i for i, s in enumerate(self.statements) if s.name}
         uses = {
-            i: [places[key] for key in _used_keys(self.statements[i]) if key in places]
-            for i in places.values()
+            i: [positions[key] for key in _used_keys(self.statements[i]) if key in positions]
+            for i in positions.values()
         }
         try:
             return list(TopologicalSorter(uses).static_order())
@@ -132,7 +138,7 @@ class _ModelReader(Reader):
 
     def define(self, statement: Statement, tree: Node) -> None:
         key = _defined_key(statement)
-        if statement.kind != "function":
+        if statement.kind != Role.FUNCTION:
             self.known[key] = self.value(tree)
             return
         arguments = {name_key(name): sp.Dummy(name) for name in statement.arguments}
@@ -148,7 +154,7 @@ class _ModelReader(Reader):
                 raise self.error(name, "this subscript is not a step of the model's time")
             self.first_uses[base] = name
             return self.known.setdefault(base, sp.Symbol(name.replace(",", "")))
-        if self.rules[0].kind == "flow":
+        if self.rules[0].kind == Role.FLOW:
             raise self.error(name, "a flow with a delay is outside symbif's reach")
         if base not in self.state or int(step) > 0:
             raise self.error(name, "this step is not available; give every rule the same left step")
@@ -179,7 +185,7 @@ class _ModelReader(Reader):
     def warn_of_doubts(self) -> None:
         used = {key for statement in self.statements for key in _used_keys(statement)}
         for s in self.statements:
-            if s.kind in ("abbreviation", "function") and name_key(s.name) not in used:
+            if s.kind in (Role.ABBREVIATION, Role.FUNCTION) and name_key(s.name) not in used:
                 hint = f"if it is a state, write {s.name}' = ..."
                 self.source.warn(s.start, f"{s.name} is defined but never used; {hint}")
         for key, name in self.first_uses.items():
@@ -208,7 +214,7 @@ class _ModelReader(Reader):
 
 
 def _defined_key(statement: Statement) -> str:
-    return name_key(statement.name) + ("@1" if statement.kind in ("map", "flow") else "")
+    return name_key(statement.name) + ("@1" if statement.kind in RULES else "")
 
 
 def _used_keys(statement: Statement) -> set[str]:

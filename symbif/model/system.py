@@ -18,10 +18,23 @@ Name: TypeAlias = str | sp.Symbol
 Number: TypeAlias = str | SupportsFloat
 Numbers: TypeAlias = Sequence[Number]
 Values: TypeAlias = Mapping[Name, Number]
+# A TOML table, whose values have whatever types the file gives them.
+Table: TypeAlias = Mapping[str, Any]
 
 FUNCTIONS = (
     sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.sinh, sp.cosh, sp.tanh,
 )  # fmt: skip
+
+
+class RuleError(InputError):
+    """The rule for `state` cannot be used."""
+
+    def __init__(self, state: sp.Symbol, fault: str) -> None:
+        super().__init__(state, fault)
+        self.state, self.fault = state, fault
+
+    def __str__(self) -> str:
+        return f"the rule for {self.state} {self.fault}"
 
 
 @dataclass(frozen=True)
@@ -54,11 +67,11 @@ class Model(Result):
     title: str
     source: str
     examples: Mapping[str, Example]
-    claims: tuple[Mapping[str, Any], ...]
+    claims: tuple[Table, ...]
 
     def __init__(
         self,
-        rules: Mapping[sp.Symbol, Any],
+        rules: Mapping[sp.Symbol, sp.Expr | Number],
         *,
         positive: bool | Iterable[sp.Symbol] = False,
         assume: Iterable[sp.Rel] = (),
@@ -66,7 +79,7 @@ class Model(Result):
         title: str = "",
         source: str = "",
         examples: Mapping[str, Example] | None = None,
-        claims: Iterable[Mapping[str, Any]] = (),
+        claims: Iterable[Table] = (),
     ) -> None:
         if not isinstance(rules, Mapping) or not rules:
             raise InputError("a model is a dict from state symbols to rules; for text use parse()")
@@ -129,7 +142,7 @@ class Model(Result):
             raise InputError(f"{name} is a state variable, not a parameter")
         raise unknown_name("parameter", str(name), map(str, self.parameters))
 
-    def replace(self, rules: Mapping[sp.Symbol, sp.Expr] | None = None, **changes: Any) -> Self:
+    def replace(self, rules: Mapping[sp.Symbol, sp.Expr] | None = None, **changes: object) -> Self:
         """Return a copy with other rules or other keyword arguments of the constructor."""
         kept = ("assume", "abbreviations", "title", "source", "examples", "claims")
         keywords = {"positive": self.positives, **{name: getattr(self, name) for name in kept}}
@@ -180,8 +193,7 @@ class Model(Result):
             reduced = relation.func(*(substitute(side, at) for side in relation.args))
             if reduced is sp.false:
                 values = ", ".join(f"{p} = {v}" for p, v in at.items() if relation.has(p))
-                message = f"{values} breaks the assumption {relation}; the answer does not use it"
-                warn(message)
+                warn(f"{values} breaks the assumption {relation}; the answer does not use it")
             elif reduced is not sp.true:
                 remaining.append(reduced)
         left = set().union(*(rule.free_symbols for rule in rules.values()))
@@ -210,35 +222,43 @@ class Model(Result):
 
 
 class Map(Model):
-    """A discrete-time model: `Map({x: r*x*(1 - y), y: x})` sends each state to its rule."""
+    """A discrete-time model, which sends each state to its rule.
+
+    >>> x, y, r = sp.symbols("x y r")
+    >>> sb.Map({x: r * x * (1 - y), y: x}, positive=True).parameters
+    (r,)
+    """
 
     discrete = True
 
 
 class Flow(Model):
-    """A differential equation: `Flow({x: r*x*(1 - x)})` gives each state's rate of change."""
+    """A differential equation, which gives each state's rate of change.
+
+    >>> x, r = sp.symbols("x r")
+    >>> sb.Flow({x: r * x * (1 - x)}).residuals
+    (r*x*(1 - x),)
+    """
 
     discrete = False
 
 
-def _checked_rule(x: sp.Symbol, rule: Any) -> sp.Expr:
+def _checked_rule(x: sp.Symbol, rule: sp.Expr | Number) -> sp.Expr:
     if not isinstance(x, sp.Symbol):
         raise InputError(f"the state variable {x!r} is not a SymPy symbol; for text use parse()")
     if isinstance(rule, str):
-        raise InputError(f"the rule for {x} is text; use parse() for equations as text")
+        raise RuleError(x, "is text; use parse() for equations as text")
     if not isinstance(rule, sp.Expr):
         return exact_number(rule, f"the rule for {x}")
     if rule.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
-        raise InputError(f"the rule for {x} is undefined: it divides by zero or takes log(0)")
+        raise RuleError(x, "is undefined: it divides by zero or takes log(0)")
     for node in sp.preorder_traversal(rule):
         if node is sp.I or (node.is_Pow and node.is_number and node.is_real is False):
-            raise InputError(f"the rule for {x} is not real: it contains {node}")
+            raise RuleError(x, f"is not real: it contains {node}")
         if not (node.is_Atom or isinstance(node, (sp.Add, sp.Mul, sp.Pow, *FUNCTIONS))):
             known = ", ".join(function.__name__ for function in FUNCTIONS)
-            raise InputError(
-                f"the rule for {x} uses {node.func.__name__}; the criteria need a smooth model, "
-                f"built from arithmetic, powers and {known}"
-            )
+            need = f"the criteria need a smooth model, built from arithmetic, powers and {known}"
+            raise RuleError(x, f"uses {node.func.__name__}; {need}")
     return exact_floats(rule)
 
 
@@ -258,7 +278,9 @@ def _own_assumptions(parameters: Sequence[sp.Symbol]) -> Iterable[sp.Rel]:
 
 
 def _sorted_assumptions(
-    relations: Iterable[Any], state: Sequence[sp.Symbol], parameters: Sequence[sp.Symbol]
+    relations: Iterable[sp.Basic | bool],
+    state: Sequence[sp.Symbol],
+    parameters: Sequence[sp.Symbol],
 ) -> tuple[set[sp.Symbol], tuple[sp.Rel, ...]]:
     """Split assumptions into the symbols they make positive and the other inequalities."""
     signed, others = set(), []
@@ -275,7 +297,7 @@ def _sorted_assumptions(
     return signed, tuple(dict.fromkeys(others))
 
 
-def _conjuncts(assumption: Any) -> list[sp.Rel]:
+def _conjuncts(assumption: sp.Basic | bool) -> list[sp.Rel]:
     if assumption is sp.true or assumption is True:
         return []
     if isinstance(assumption, sp.And):

@@ -7,11 +7,18 @@ from sympy.printing.str import StrPrinter
 
 from symbif.errors import InputError
 from symbif.model.system import Model
-from symbif.notation.tokens import Source, tokenize
+from symbif.notation.source import Source
+from symbif.notation.tokens import tokenize
 
 
 def to_equations(model: Model) -> str:
-    """Return the rules, one a line, and then the assumptions."""
+    r"""Return the rules, one a line, and then the assumptions.
+
+    >>> print(sb.to_equations(sb.parse(r"x_{n+1} = \frac{r x_n}{1 + x_n}", positive=True)))
+    x' = r*x/(x + 1)
+    x >= 0
+    r > 0
+    """
     for symbol in (*model.state, *model.parameters):
         plain = re.fullmatch(r"[A-Za-z]\w*", symbol.name, re.ASCII)
         if not plain or [t[:2] for t in tokenize(Source(symbol.name))] != [("NAME", symbol.name)]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any
 
 import lark
 import sympy as sp
@@ -12,7 +11,8 @@ from symbif.errors import InputError
 from symbif.notation.grammar import Node, first_token, last_token, shape, syntax_tree
 from symbif.notation.names import GREEK_NAMES, name_key
 from symbif.notation.sizes import build, decimal, substitute
-from symbif.notation.tokens import KINKED, Source, Token, tokenize
+from symbif.notation.source import Source
+from symbif.notation.tokens import KINKED, Token, tokenize
 
 _DIRECT = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 _FUNCTIONS = {name: getattr(sp, name) for name in _DIRECT}
@@ -45,14 +45,14 @@ class Reader:
         text = " ".join(self.source.text[first_token(first).start_pos : end].split())
         return text if len(text) <= 24 else f"{text[:10]}...{text[-10:]}"
 
-    def checked(self, node: Node, compute: Callable[..., sp.Expr], *operands: Any) -> sp.Expr:
+    def checked(self, node: Node, compute: Callable[..., sp.Expr], *operands: object) -> sp.Expr:
         """Compute, and point at the node if the result is refused."""
         try:
             return compute(*operands)
         except InputError as error:
             raise self.error(node, str(error), type(error)) from None
 
-    def apply(self, node: Node, operation: Callable[..., sp.Expr], *operands: Any) -> sp.Expr:
+    def apply(self, node: Node, operation: Callable[..., sp.Expr], *operands: object) -> sp.Expr:
         return self.checked(node, build, operation, *map(sp.S, operands))
 
     def value(self, node: Node) -> sp.Expr:

@@ -7,7 +7,8 @@ import lark
 
 from symbif import limits
 from symbif.errors import LimitError
-from symbif.notation.tokens import Source, Token
+from symbif.notation.source import Source
+from symbif.notation.tokens import Token
 
 Node = lark.Tree | lark.Token
 
@@ -31,6 +32,7 @@ group: OPEN either (_COMMA either)* CLOSE
 %declare NUMBER NAME EULER FUNCTION FRAC OPEN CLOSE PLUS MINUS BOTH TIMES SLASH POWER
 %declare COMPARE EQUALS _COMMA _AND _OR
 """
+_DEEPEST_TREE = 4 * limits.NESTING  # a bracket may hold a sum of products of powers
 _CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
 
 
@@ -68,7 +70,7 @@ def syntax_tree(source: Source, tokens: Sequence[Token]) -> Node:
     except lark.UnexpectedToken:
         raise source.error(tokens[-1].start, "something must follow this") from None
     level = [tree]
-    for _ in range(4 * limits.NESTING):
+    for _ in range(_DEEPEST_TREE):
         level = [child for node in level if isinstance(node, lark.Tree) for child in node.children]
     if level:
         message = f"the formula is nested past the limit of {limits.NESTING} levels"

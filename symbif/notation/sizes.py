@@ -11,6 +11,10 @@ import sympy as sp
 from symbif import limits
 from symbif.errors import InputError, LimitError
 
+# SymPy takes a q-th root of a number by raising its prime factors to powers up to q.
+_MOST_ROOT_DIGITS = 100_000
+_HUGE = 10**9  # past every limit; sizes are cut off here so that they fit a float
+
 _TOO_LONG = f"this number has more digits than the limit of {limits.NUMBER_DIGITS}"
 _TOO_HIGH = f"this exponent is past the limit of {limits.EXPONENT}"
 
@@ -96,7 +100,7 @@ def _size(expression: sp.Expr) -> _Size:
     nodes, depths, degrees, digits = zip(*map(_size, expression.args), strict=True)
     degree, length = max(degrees), max(digits)
     if expression.is_Pow:
-        times = float(min(abs(expression.exp.as_coeff_Add()[0]), 10**9)) or 1
+        times = float(min(abs(expression.exp.as_coeff_Add()[0]), _HUGE)) or 1
         degree, length = degrees[0] * times, max(digits[0] * times, digits[1])
     return _Size(1 + sum(nodes), 1 + max(depths), degree, length)
 
@@ -108,9 +112,8 @@ def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
         raise LimitError(_TOO_HIGH)
     if _size(base).digits * times > limits.NUMBER_DIGITS:
         raise LimitError(_TOO_LONG)
-    # SymPy takes a q-th root of a number by raising its prime factors to powers up to q.
     factor = base.as_coeff_Mul()[0]
-    if exponent.is_Rational and _size(factor).digits * min(exponent.q, 10**9) > 100_000:
+    if exponent.is_Rational and _size(factor).digits * min(exponent.q, _HUGE) > _MOST_ROOT_DIGITS:
         raise LimitError("this root of a number is too fine; round the exponent, or give it a name")
     _check_logarithms(exponent)
 
@@ -130,4 +133,4 @@ def _check_logarithms(exponent: sp.Expr) -> None:
 
 
 def _magnitude(constant: sp.Expr) -> float:
-    return float(min(abs(constant.evalf(5)), 10**9))
+    return float(min(abs(constant.evalf(5)), _HUGE))

@@ -3,41 +3,54 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum, auto
 from itertools import pairwise
 
 from symbif.notation.formulas import not_smooth
 from symbif.notation.grammar import check_brackets
 from symbif.notation.names import name_key
-from symbif.notation.tokens import ENDS_OPERAND, KINKED, Source, Token, tokenize
+from symbif.notation.source import Source
+from symbif.notation.tokens import ENDS_OPERAND, KINKED, Token, tokenize
 
 Tokens = Sequence[Token]
+
+
+class Role(StrEnum):
+    """What a statement does. INDEXED, x[n+k] = ..., turns out a rule or an abbreviation."""
+
+    MAP = auto()
+    FLOW = auto()
+    INDEXED = auto()
+    ABBREVIATION = auto()
+    FUNCTION = auto()
+    ASSUMPTION = auto()
+
+
+RULES = (Role.MAP, Role.FLOW)
 
 _NAME = r"(?P<name>[A-Za-z]\w*?)"
 _STEP = r"(?P<time>[a-z])(?P<step>[-+][0-9]{1,9})?"
 _OF_TIME = r"(?:\([a-z]\))?"
 _TIME = r"d(?P<time>[a-z]|tau)"
 _HEADS = [
-    ("flow", rf"d{_NAME}{_OF_TIME}/{_TIME}"),
-    ("flow", rf"\\frac\{{d{_NAME}{_OF_TIME}\}}\{{{_TIME}\}}"),
-    ("flow", rf"(?:d/d|\\frac\{{d\}}\{{d)(?P<time>t)\}}?\(?{_NAME}{_OF_TIME}\)?"),
-    ("flow", rf"\\dot\{{?{_NAME}\}}?{_OF_TIME}"),
-    ("map", rf"{_NAME}'"),
-    ("indexed", rf"{_NAME}(?:\[|\(|\^\{{\(?){_STEP}(?:\]|\)|\)?\}})"),
-    ("indexed", rf"{_NAME}(?:_|,|(?<=[0-9])|(?=[ntk]\+1)){_STEP}"),
-    ("function", rf"{_NAME}\((?P<arguments>[A-Za-z]\w*(?:,[A-Za-z]\w*)*)\)"),
-    ("abbreviation", r"(?P<name>[A-Za-z][\w,]*)"),
+    (Role.FLOW, rf"d{_NAME}{_OF_TIME}/{_TIME}"),
+    (Role.FLOW, rf"\\frac\{{d{_NAME}{_OF_TIME}\}}\{{{_TIME}\}}"),
+    (Role.FLOW, rf"(?:d/d|\\frac\{{d\}}\{{d)(?P<time>t)\}}?\(?{_NAME}{_OF_TIME}\)?"),
+    (Role.FLOW, rf"\\dot\{{?{_NAME}\}}?{_OF_TIME}"),
+    (Role.MAP, rf"{_NAME}'"),
+    (Role.INDEXED, rf"{_NAME}(?:\[|\(|\^\{{\(?){_STEP}(?:\]|\)|\)?\}})"),
+    (Role.INDEXED, rf"{_NAME}(?:_|,|(?<=[0-9])|(?=[ntk]\+1)){_STEP}"),
+    (Role.FUNCTION, rf"{_NAME}\((?P<arguments>[A-Za-z]\w*(?:,[A-Za-z]\w*)*)\)"),
+    (Role.ABBREVIATION, r"(?P<name>[A-Za-z][\w,]*)"),
 ]
 _FORMS = "x' = ..., x[n+1] = ..., dx/dt = ... or an abbreviation M = ..."
 
 
 @dataclass(frozen=True)
 class Statement:
-    """`kind` is map, flow, abbreviation, function or assumption.
+    """In `body`, x@1 names the state x one step ahead and x@-2 two steps back."""
 
-    In `body`, x@1 names the state x one step ahead and x@-2 two steps back.
-    """
-
-    kind: str
+    kind: Role
     name: str
     start: int
     body: Tokens
@@ -58,15 +71,17 @@ def statements(source: Source) -> list[Statement]:
         for text, (head, body) in zip(texts, sides, strict=True)
         if not (time and (text or body[0].value) == time)  # n = 0, 1, 2, ... or n >= 0
     ]
-    newest = max((s.step for s in found if s.kind == "indexed"), default=1)
-    if any(s.kind in ("map", "flow") for s in found):
+    newest = max((s.step for s in found if s.kind == Role.INDEXED), default=1)
+    if any(s.kind in RULES for s in found):
         newest = 1
     found = [
-        replace(s, kind="map" if s.step == newest else "abbreviation") if s.kind == "indexed" else s
+        replace(s, kind=Role.MAP if s.step == newest else Role.ABBREVIATION)
+        if s.kind == Role.INDEXED
+        else s
         for s in found
     ]
-    timed = {name_key(s.name) for s in found if s.kind in ("map", "flow") or s.time}
-    right = [token for s in found if s.kind != "assumption" for token in s.body]
+    timed = {name_key(s.name) for s in found if s.kind in RULES or s.time}
+    right = [token for s in found if s.kind != Role.ASSUMPTION for token in s.body]
     time = time or next((s.time for s in found if s.time), "") or _time_on_the_right(right, timed)
     # Beside x or x(t), the name x_t is a parameter, such as a threshold.
     subscripted = any(
@@ -156,7 +171,7 @@ def _sides(source: Source, part: Tokens) -> Iterator[tuple[Tokens, Tokens]]:
     bodies = entries(body) if len(heads) > 1 else [body]
     if len(heads) != len(bodies) or not all((*heads, *bodies)):
         raise source.error(sign.start, "the two sides are lists of different lengths")
-    prime = [sign._replace(kind="PRIME", value="'")] * (sign.kind == "ARROW")
+    prime = [sign._replace(kind="PRIME", value="'")] if sign.kind == "ARROW" else []
     yield from (([*left, *prime], right) for left, right in zip(heads, bodies, strict=True))
 
 
@@ -176,7 +191,7 @@ def entries(tokens: Tokens) -> list[Tokens]:
 
 def _time_variable(heads: Sequence[str]) -> str:
     """Find the letter that counts the steps: the n of x[n+1], or of x[n] = ... x[n-1]."""
-    forms = [pattern for kind, pattern in _HEADS if kind == "indexed"]
+    forms = [pattern for kind, pattern in _HEADS if kind == Role.INDEXED]
     indexed = [m for head in heads for form in forms if (m := re.fullmatch(form, head))]
     stepped = [match["time"] for match in indexed if match["step"]]
     if stepped or any("'" in head or "/" in head or "\\" in head for head in heads):
@@ -194,7 +209,7 @@ def _time_on_the_right(right: Tokens, states: set[str]) -> str:
 
 def _statement(source: Source, text: str, head: Tokens, body: Tokens, time: str) -> Statement:
     if not head:
-        return Statement("assumption", "", body[0].start, body)
+        return Statement(Role.ASSUMPTION, "", body[0].start, body)
     start = head[0].start
     if function := next((token for token in head if token.kind == "FUNCTION"), None):
         raise source.error(function.start, f"{function.value} is a function; choose another name")
@@ -202,13 +217,13 @@ def _statement(source: Source, text: str, head: Tokens, body: Tokens, time: str)
         if not (match := re.fullmatch(pattern, text)):
             continue
         parts = match.groupdict()
-        if kind == "indexed" and parts["time"] != time:
+        if kind == Role.INDEXED and parts["time"] != time:
             continue
-        if kind == "abbreviation" and len(head) > 1:
+        if kind == Role.ABBREVIATION and len(head) > 1:
             message = f"this reads as a product; write a name of several letters \\mathrm{{{text}}}"
             raise source.error(start, message)
-        arguments = tuple(parts["arguments"].split(",")) if kind == "function" else ()
-        own_time = parts.get("time") or ("t" if kind == "flow" else "")
+        arguments = tuple(parts["arguments"].split(",")) if kind == Role.FUNCTION else ()
+        own_time = parts.get("time") or ("t" if kind == Role.FLOW else "")
         name = match["name"].replace(",", "")
         return Statement(kind, name, start, body, arguments, own_time, int(parts.get("step") or 0))
     if match := re.fullmatch(rf"{_NAME}'\(([a-z])\)", text):

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from symbif import limits
-from symbif.errors import InputError, LimitError, warn
+from symbif.errors import LimitError
 from symbif.notation.names import GREEK, GREEK_NAMES, spelled
+from symbif.notation.source import Source
 
 
 class Token(NamedTuple):
@@ -17,28 +17,6 @@ class Token(NamedTuple):
     end: int
 
 
-@dataclass(frozen=True)
-class Source:
-    """The text as it was typed, which errors point into."""
-
-    text: str
-
-    def locate(self, position: int, message: str) -> str:
-        begin = self.text.rfind("\n", 0, position) + 1
-        first = max(begin, position - 50)
-        shown = self.text[first : first + 85].split("\n")[0].rstrip()
-        shown = "".join(letter if letter.isprintable() else " " for letter in shown)
-        line = self.text.count("\n", 0, position) + 1
-        prefix = f"line {line}: {'...' if first > begin else ''}"
-        return f"{prefix}{shown}\n{' ' * (len(prefix) + position - first)}^ {message}"
-
-    def error(self, position: int, message: str, kind: type[InputError] = InputError) -> InputError:
-        return kind(self.locate(position, message))
-
-    def warn(self, position: int, message: str) -> None:
-        warn(self.locate(position, message))
-
-
 SMOOTH = {
     "exp", "log", "ln", "log10", "log2", "sqrt", "cbrt", "pow", "sin", "cos", "tan", "cot", "sec",
     "csc", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "sinh", "cosh", "tanh", "coth",
@@ -46,6 +24,7 @@ SMOOTH = {
 }  # fmt: skip
 KINKED = {"abs", "min", "max", "mod", "sign", "sgn", "floor", "ceil", "heaviside", "piecewise"}
 
+_MOST_TOKENS = 2 * limits.EXPRESSION_NODES  # each node comes with about one sign
 _PROSE = ("where", "with", "for")
 _LOOK_ALIKES = {
     "-": "−–—‐‑‒", "*": "·⋅×∗∙•", "/": "÷∕⁄", "'": "′’ʹ´‘", "^": "ˆ", "Δ": "∆",
@@ -160,8 +139,8 @@ class _Scanner:
             start = self.position
             if not any(step(start) for step in steps):
                 raise self.source.error(start, f"{self.source.text[start]!r} has no meaning here")
-            if len(self.tokens) > 2 * limits.EXPRESSION_NODES:
-                message = f"the text passes the limit of {2 * limits.EXPRESSION_NODES} symbols"
+            if len(self.tokens) > _MOST_TOKENS:
+                message = f"the text passes the limit of {_MOST_TOKENS} symbols"
                 raise self.source.error(start, message, LimitError)
         return self.tokens
 
@@ -197,7 +176,7 @@ class _Scanner:
             if not matrix and self.last == "EQUALS":
                 raise self.source.error(start, "a rule in cases is not smooth; give one formula")
             self.in_matrix.append(matrix)
-            return self.emit(start, *[opening] * 2 * matrix)
+            return not matrix or self.emit(start, opening, opening)
         matrix = bool(self.in_matrix) and self.in_matrix[-1]
         if match["row"]:
             if not matrix:
@@ -205,9 +184,9 @@ class _Scanner:
             last_row = re.compile(r"\s*\\end").match(self.text, self.position)
             return bool(last_row) or self.emit(start, closing, comma, opening)
         if match[0].startswith("&"):
-            return self.emit(start, *[comma] * matrix)
+            return not matrix or self.emit(start, comma)
         del self.in_matrix[-1:]
-        return self.emit(start, *[closing] * 2 * matrix)
+        return not matrix or self.emit(start, closing, closing)
 
     def sign(self, start: int) -> bool:
         if not (match := self.take(_SIGN)):
@@ -276,7 +255,7 @@ class _Scanner:
         """Read a raised exponent, x², or a dotted letter, ẋ."""
         if match := self.take(re.compile(f"([⁺⁻]?)([{_RAISED[:10]}]+|ⁿ)")):
             value = unicodedata.normalize("NFKC", match[2])
-            exponent = [("MINUS", "-")] * (match[1] == "⁻")
+            exponent = [("MINUS", "-")] if match[1] == "⁻" else []
             exponent.append(("NAME" if value == "n" else "NUMBER", value))
             return self.emit(start, ("POWER", "^"), ("OPEN", "{"), *exponent, ("CLOSE", "}"))
         letter = unicodedata.normalize("NFD", self.text[start])

@@ -4,34 +4,34 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
-from typing import Any
 
 import sympy as sp
 
 from symbif.errors import InputError, LimitError
 from symbif.notation.formulas import Reader
 from symbif.notation.sizes import within_limits
-from symbif.notation.tokens import Source
+from symbif.notation.source import Source, TextError
 
 
-def exact_number(value: Any, what: str) -> sp.Expr:
+def exact_number(value: object, what: str) -> sp.Expr:
     """Return a real constant exactly; `what` names it in the error.
 
     Text may be a constant expression, such as "3/2" or "1 + sqrt(6)".
     """
     try:
         number = _constant(value)
-    except LimitError as error:
-        raise LimitError(f"{what}: {_reason(error)}") from None
     except InputError as error:
-        cause = f" ({_reason(error)})" if isinstance(value, str) else ""
+        reason = error.reason if isinstance(error, TextError) else error
+        if isinstance(error, LimitError):
+            raise LimitError(f"{what}: {reason}") from None
+        cause = f" ({reason})" if isinstance(value, str) else ""
         raise InputError(f"{what} must be a finite real number, not {value!r}{cause}") from None
     if not (number.is_number and number.is_real):
         raise InputError(f"{what} must be a finite real number, not {value!r}")
     return number
 
 
-def _constant(value: Any) -> sp.Expr:
+def _constant(value: object) -> sp.Expr:
     if isinstance(value, sp.Expr):
         return exact_floats(value)
     if isinstance(value, Rational) and not isinstance(value, bool):
@@ -42,10 +42,6 @@ def _constant(value: Any) -> sp.Expr:
         raise InputError("it is a list")
     reader = Reader(Source(str(value)))
     return reader.value(reader.tree())
-
-
-def _reason(error: InputError) -> str:
-    return str(error).rpartition("\n")[2].lstrip(" ^")
 
 
 def exact_floats(expression: sp.Basic) -> sp.Basic:

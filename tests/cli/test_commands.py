@@ -8,6 +8,7 @@ import warnings
 import pytest
 import sympy as sp
 
+import symbif
 from symbif.cli.app import main
 
 MAIN = "import sys; from symbif.cli.app import main; sys.exit(main(sys.argv[1:]))"
@@ -34,9 +35,9 @@ def process(*arguments, code=MAIN, **environment):
 def test_the_main_job_puts_the_critical_value_before_the_criteria(run):
     out = run("analyze", "parasite", "--example", "6.2")
     order = ["x' = x exp(", "s = 1.93865890330247674650 ", "Fixed points", "Δ₂⁻ = 0, Δ₂⁺ > 0"]
-    places = [out.index(part) for part in (*order[:3], "\nBifurcations\n")]
-    assert places == sorted(places)
-    assert order[3] in " ".join(out[places[-1] :].split())
+    starts = [out.index(part) for part in (*order[:3], "\nBifurcations\n")]
+    assert starts == sorted(starts)
+    assert order[3] in " ".join(out[starts[-1] :].split())
     assert len(out.splitlines()) < 400
 
 
@@ -143,6 +144,23 @@ def test_a_warning_is_one_line_on_standard_error(capsys):
     assert json.loads(captured.out)["points"]
     assert captured.err.count("warning: r = -2 breaks the assumption") == 1
     assert warnings.filters == filters
+
+
+def test_python_m_symbif_gives_the_version_and_the_exit_status():
+    def module(*arguments):
+        command = [sys.executable, "-m", "symbif", *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=False)
+
+    assert module("--version").stdout == f"symbif {symbif.__version__}\n"
+    assert module("derive").returncode == 2
+
+
+def test_a_caret_stays_under_its_column(run, tmp_path):
+    (path := tmp_path / "m.toml").write_text("""equations = "x' = r*(1 - x" """)
+    pointed = "line 1: x' = r*(1 - x\n               ^ this bracket is never closed\n"
+    assert run("derive", "x' = r*(1 - x", status=2) == f"error:\n{pointed}"
+    assert run("derive", str(path), status=2) == f"error:\n{path}: in `equations`:\n{pointed}"
+    assert run("classify", LOGISTIC, "--at", "r=2^ ^", status=2).startswith("error: r must be")
 
 
 def test_help_does_not_import_sympy():

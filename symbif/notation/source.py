@@ -1,0 +1,41 @@
+"""The text as it was typed, and the errors that point into it."""
+
+from dataclasses import dataclass
+
+from symbif.errors import InputError, LimitError, warn
+
+# Of a long line, an error shows as much as fits a terminal.
+_SHOWN, _SHOWN_BEFORE = 85, 50
+
+
+class TextError(InputError):
+    """`pointer` shows the line with a caret under it, and `within` names the file and its part."""
+
+    def __init__(self, reason: str, pointer: str = "", within: str = "") -> None:
+        super().__init__(f"{within}\n{pointer}{reason}" if within else pointer + reason)
+        self.reason, self.pointer, self.within = reason, pointer, within
+
+
+class TextLimitError(TextError, LimitError):
+    """The text is past a limit at this place."""
+
+
+@dataclass(frozen=True)
+class Source:
+    text: str
+
+    def pointer(self, position: int) -> str:
+        begin = self.text.rfind("\n", 0, position) + 1
+        first = max(begin, position - _SHOWN_BEFORE)
+        shown = self.text[first : first + _SHOWN].split("\n")[0].rstrip()
+        shown = "".join(letter if letter.isprintable() else " " for letter in shown)
+        line = self.text.count("\n", 0, position) + 1
+        prefix = f"line {line}: {'...' if first > begin else ''}"
+        return f"{prefix}{shown}\n{' ' * (len(prefix) + position - first)}^ "
+
+    def error(self, position: int, reason: str, kind: type[InputError] = InputError) -> TextError:
+        located = TextLimitError if issubclass(kind, LimitError) else TextError
+        return located(reason, self.pointer(position))
+
+    def warn(self, position: int, message: str) -> None:
+        warn(self.pointer(position) + message)
