@@ -2,6 +2,7 @@
 
 A page's `python` blocks run in order in one namespace. Each `$ symbif ...` line of a `console`
 block is run, and the lines shown after it must appear in its output, in order; `...` skips text.
+It must exit with status 0, unless the line ends in a comment such as `# exit status 1`.
 A `toml` block whose first line is `# name.toml` is saved under that name first.
 """
 
@@ -19,6 +20,11 @@ ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+def expected_status(command):
+    stated = re.search(r"# exit status (\d+)$", command)
+    return int(stated[1]) if stated else 0
+
+
 def run_console(block):
     for session in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, *shown = session.splitlines()
@@ -29,8 +35,8 @@ def run_console(block):
         with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
             status = main(arguments)
         rest = output.getvalue()
-        if status == 2 and not shown:
-            raise SystemExit(f"$ {command}\nfailed:\n{rest}")
+        if status != expected_status(command):
+            raise SystemExit(f"$ {command}\nexits with status {status}:\n{rest}")
         for piece in (piece.strip() for line in shown for piece in line.split("...")):
             if piece not in rest:
                 raise SystemExit(f"$ {command}\ndoes not print: {piece}\n{output.getvalue()}")

@@ -16,6 +16,7 @@ from symbif.notation.grammar import Node, shape
 from symbif.notation.names import GREEK_NAMES, name_key
 from symbif.notation.source import Source
 from symbif.notation.statements import RULES, Role, Statement, statements
+from symbif.notation.tokens import RECIPROCALS, SPELLINGS
 
 
 def parse(
@@ -234,9 +235,10 @@ def _names_not_before(kind: str, found: Sequence[Statement]) -> set[str]:
 
 def _has_angle_with_pi(tree: Node) -> bool:
     """Papers use π for a rate too; it is the constant in a model that has it in an angle."""
+    periodic = [name for name, f in (SPELLINGS | RECIPROCALS).items() if f.is_periodic]
     calls = tree.find_data("call") if isinstance(tree, lark.Tree) else ()
     return any(
-        call.children[0] in ("sin", "cos", "tan", "cot", "sec", "csc")
+        call.children[0] in periodic
         and any(call.scan_values(lambda t: t is not None and shape(t) == "NAME" and t == "pi"))
         for call in calls
     )

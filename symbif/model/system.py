@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self, SupportsFloat, TypeAlias
 import sympy as sp
 
 from symbif import limits
+from symbif.algebra.elementary import ELEMENTARY
 from symbif.errors import InputError, unknown_name, warn
 from symbif.notation.names import name_key
 from symbif.notation.sizes import substitute
@@ -20,10 +21,6 @@ Numbers: TypeAlias = Sequence[Number]
 Values: TypeAlias = Mapping[Name, Number]
 # A TOML table, whose values have whatever types the file gives them.
 Table: TypeAlias = Mapping[str, Any]
-
-FUNCTIONS = (
-    sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.sinh, sp.cosh, sp.tanh,
-)  # fmt: skip
 
 
 class RuleError(InputError):
@@ -255,8 +252,8 @@ def _checked_rule(x: sp.Symbol, rule: sp.Expr | Number) -> sp.Expr:
     for node in sp.preorder_traversal(rule):
         if node is sp.I or (node.is_Pow and node.is_number and node.is_real is False):
             raise RuleError(x, f"is not real: it contains {node}")
-        if not (node.is_Atom or isinstance(node, (sp.Add, sp.Mul, sp.Pow, *FUNCTIONS))):
-            known = ", ".join(function.__name__ for function in FUNCTIONS)
+        if not (node.is_Atom or isinstance(node, (sp.Add, sp.Mul, sp.Pow, *ELEMENTARY))):
+            known = ", ".join(function.__name__ for function in ELEMENTARY)
             need = f"the criteria need a smooth model, built from arithmetic, powers and {known}"
             raise RuleError(x, f"uses {node.func.__name__}; {need}")
     return exact_floats(rule)

@@ -5,6 +5,7 @@ import re
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from symbif.algebra.elementary import ELEMENTARY
 from symbif.errors import InputError
 from symbif.model.system import Model
 from symbif.notation.source import Source
@@ -23,7 +24,8 @@ def to_equations(model: Model) -> str:
         plain = re.fullmatch(r"[A-Za-z]\w*", symbol.name, re.ASCII)
         if not plain or [t[:2] for t in tokenize(Source(symbol.name))] != [("NAME", symbol.name)]:
             raise InputError(f"the name {symbol.name!r} cannot be written as text; rename it")
-    angles = [call for rule in model.rules for call in rule.atoms(sp.sin, sp.cos, sp.tan)]
+    periodic = [function for function, entry in ELEMENTARY.items() if entry.is_periodic]
+    angles = [call for rule in model.rules for call in rule.atoms(*periodic)]
     write = _Printer(pi_is_constant=any(call.has(sp.pi) for call in angles)).doprint
     head = "{}'" if model.discrete else "d{}/dt"
     lines = [f"{head.format(x)} = {write(rule)}" for x, rule in model.equations.items()]

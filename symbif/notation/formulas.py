@@ -12,13 +12,7 @@ from symbif.notation.grammar import Node, first_token, last_token, shape, syntax
 from symbif.notation.names import GREEK_NAMES, name_key
 from symbif.notation.sizes import build, decimal, substitute
 from symbif.notation.source import Source
-from symbif.notation.tokens import KINKED, Token, tokenize
-
-_DIRECT = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
-_FUNCTIONS = {name: getattr(sp, name) for name in _DIRECT}
-_FUNCTIONS |= {"ln": sp.log, "arcsin": sp.asin, "arccos": sp.acos, "arctan": sp.atan}
-_RECIPROCALS = {"cot": sp.tan, "sec": sp.cos, "csc": sp.sin, "coth": sp.tanh, "sech": sp.cosh}
-_ROOTS = {"sqrt": sp.Rational(1, 2), "cbrt": sp.Rational(1, 3)}
+from symbif.notation.tokens import KINKED, RECIPROCALS, ROOTS, SPELLINGS, Token, tokenize
 
 
 class Reader:
@@ -244,7 +238,7 @@ class Reader:
         return self.apply(raised, sp.Pow, value, exponent)
 
     def function(self, name: lark.Token, values: list[sp.Expr]) -> sp.Expr:
-        if name.startswith("log") and name != "log":
+        if name.startswith("log") and name not in SPELLINGS:
             base = name.update(value=name[3:])
             known = self.read_number if base.isdigit() else self.read_name
             values = [*values, sp.E if base == "e" else known(base)]
@@ -253,11 +247,13 @@ class Reader:
             return self.apply(name, sp.Mul, top, self.apply(name, sp.Pow, bottom, -1))
         if len(values) != (count := 2 if name == "pow" else 1):
             raise self.error(name, f"{name} takes {count} argument(s), not {len(values)}")
-        if name in _RECIPROCALS:
-            return self.apply(name, sp.Pow, self.apply(name, _RECIPROCALS[name], *values), -1)
-        if name in _FUNCTIONS:
-            return self.apply(name, _FUNCTIONS[name], *values)
-        return self.apply(name, sp.Pow, values[0], _ROOTS.get(name, values[-1]))
+        if name in RECIPROCALS:
+            divisor = self.apply(name, RECIPROCALS[name].function, *values)
+            return self.apply(name, sp.Pow, divisor, -1)
+        if name in SPELLINGS:
+            return self.apply(name, SPELLINGS[name].function, *values)
+        exponent = sp.Rational(1, ROOTS[name]) if name in ROOTS else values[1]
+        return self.apply(name, sp.Pow, values[0], exponent)
 
 
 def items(node: Node) -> list[Node]:

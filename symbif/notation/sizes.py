@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symbif import limits
+from symbif.algebra.elementary import ELEMENTARY
 from symbif.errors import InputError, LimitError
 
 # SymPy takes a q-th root of a number by raising its prime factors to powers up to q.
@@ -49,7 +50,7 @@ def build(operation: Callable[..., sp.Expr], *operands: sp.Expr) -> sp.Expr:
         operation, operands = sp.exp, operands[1:]
     if operation is sp.Pow:
         _check_power(*operands)
-    elif operation in (sp.exp, sp.sinh, sp.cosh):
+    elif operation in ELEMENTARY and ELEMENTARY[operation].exponential:
         _check_exponential(operands[0])
     elif operation in (sp.Add, sp.Mul):
         # Denominators multiply in a sum as numerators do in a product.

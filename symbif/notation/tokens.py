@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from symbif import limits
+from symbif.algebra.elementary import ELEMENTARY
 from symbif.errors import LimitError
 from symbif.notation.names import GREEK, GREEK_NAMES, spelled
 from symbif.notation.source import Source
@@ -17,11 +18,10 @@ class Token(NamedTuple):
     end: int
 
 
-SMOOTH = {
-    "exp", "log", "ln", "log10", "log2", "sqrt", "cbrt", "pow", "sin", "cos", "tan", "cot", "sec",
-    "csc", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "sinh", "cosh", "tanh", "coth",
-    "sech",
-}  # fmt: skip
+SPELLINGS = {name: f for f in ELEMENTARY.values() for name in (f.name, *f.aliases)}
+RECIPROCALS = {f.reciprocal: f for f in ELEMENTARY.values() if f.reciprocal}
+ROOTS = {"sqrt": 2, "cbrt": 3}
+SMOOTH = {*SPELLINGS, *RECIPROCALS, *ROOTS, "pow", "log2", "log10"}
 KINKED = {"abs", "min", "max", "mod", "sign", "sgn", "floor", "ceil", "heaviside", "piecewise"}
 
 _MOST_TOKENS = 2 * limits.EXPRESSION_NODES  # each node comes with about one sign
@@ -86,7 +86,9 @@ _ACCENTED = re.compile(
 _WORD = re.compile(
     rf"\\[A-Za-z]+|[{''.join(GREEK)}][0-9]*|(?:(?:np|numpy|math|sp)\.)?([A-Za-z][A-Za-z0-9]*)"
 )
-_LETTER = re.compile(r"(?:exp|log|ln|sinh?|cosh?|tanh?|sqrt)(?![a-z])|[A-Za-z][0-9]*")
+# In a run of letters, as in rxexp(y), asin is a times sin: the inverses are not looked for.
+_IN_A_RUN = [name for name, f in SPELLINGS.items() if f.name == f.printed_name]
+_LETTER = re.compile(rf"(?:{'|'.join(_IN_A_RUN)}|sqrt)(?![a-z])|[A-Za-z][0-9]*")
 _STAR = re.compile(r"\^(?:\*|\\ast|\\star|\{\s*(?:\*|\\ast|\\star)\s*\})")
 _BRACED = r"\s*_\s*\{((?:[^{}]|\{[^{}]*\})*)\}"
 _SUBSCRIPT = {
