@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import Any
+from typing import TypeVar
 
 import sympy as sp
 
@@ -12,17 +12,20 @@ from symbif.model.labels import support_label
 from symbif.model.system import Model
 from symbif.numeric.classify import classify
 from symbif.numeric.locate import locate
-from symbif.numeric.results import Bifurcations, Classification, ClassifiedPoint
-from symbif.stabilise.control import control
+from symbif.numeric.results import Bifurcation, Bifurcations, Classification, ClassifiedPoint
+from symbif.stabilise.control import ControlledPoint, control
 from symbif.symbolic.fixed_points import fixed_points
 from symbif.symbolic.results import FixedPoint, Stability
 from symbif.symbolic.stability import stability
 
-DIGITS = 80
-FEW_DIGITS = 15
+DIGITS = 80  # More than a paper prints, with room for cancellation.
+FEW_DIGITS = 15  # Enough where only a type or a count is wanted.
+_MOST_LISTED_STATES = 8  # n states have 2ⁿ labels, which an error would list.
+
+Point = TypeVar("Point", FixedPoint, ClassifiedPoint, ControlledPoint, Bifurcation)
 
 
-class Bench:
+class Analyses:
     """Remembers results for the length of one verification.
 
     `rounded` holds the critical values that the paper prints, by `crossing_key`.
@@ -55,7 +58,7 @@ class Bench:
         """Return the feasible points that have the claim's label, at these values."""
         return labelled(claim, (p for p in self.classify(claim.solved, at, digits) if p.feasible))
 
-    def controlled(self, claim: Claim) -> list[Any]:
+    def controlled(self, claim: Claim) -> list[ControlledPoint]:
         """Return the ranges of control for the points that have the claim's label."""
         return labelled(
             claim, self._control(claim.plain, frozenset(claim.setting.at.items())).points
@@ -76,11 +79,11 @@ def _others(claim: Claim) -> frozenset[tuple[sp.Symbol, sp.Expr]]:
     return frozenset(item for item in claim.setting.at.items() if item[0] != claim.vary)
 
 
-def labelled(claim: Claim, points: Iterable[Any]) -> list[Any]:
+def labelled(claim: Claim, points: Iterable[Point]) -> list[Point]:
     """Pick the points that a claim may mean: `interior` covers interior_1 and interior_2."""
     label, state = claim.point, claim.model.state
     stem = label.rpartition("_")[0] if label.rpartition("_")[2].isdigit() else label
-    size = min(len(state), 8)
+    size = min(len(state), _MOST_LISTED_STATES)
     masks = ([bool(k >> i & 1) for i in range(len(state))] for k in range(2**size))
     labels = [support_label(state, mask) for mask in masks]
     if size == len(state) and not {label, stem} & set(labels):

@@ -10,16 +10,17 @@ import sympy as sp
 from symbif import limits
 from symbif.errors import InputError, MethodError, unknown_name
 from symbif.model.files import check_keys, text_lines
+from symbif.model.growth import growth_exponent
 from symbif.model.system import Example, Flow, Model
 from symbif.stabilise.hybrid import hybrid
-from symbif.theory.determinants import crossing_kinds
+from symbif.theory.bifurcations import KINDS, CriticalMode, modes
 
 _KEYS = {
     "where": str, "quantity": str, "printed": str, "example": str, "at": dict, "vary": str,
     "range": (list, tuple), "start": (list, tuple), "point": str, "on": str, "given": str,
     "control": str, "flow": bool, "degree": int, "notation": (list, str), "remark": str,
 }  # fmt: skip
-_MOST_DEGREE = 8
+_MOST_GENERAL_DEGREE = 8  # Determinants in c1..cn grow factorially.
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Claim:
     stated: frozenset[sp.Symbol]
     sweeps: bool
     point: str
-    on: str | None
+    on: CriticalMode | None
     given: str
     control: sp.Symbol | None
     degree: int | None
@@ -68,7 +69,7 @@ class Claim:
 
 
 def checked_claim(model: Model, table: Mapping[str, Any]) -> Claim:
-    """Check the keys of a claim and resolve its example."""
+    """Check the keys of a claim and resolve its example. `check_keys` gives values their types."""
     if isinstance(table.get("printed"), float):
         raise InputError("give `printed` as text, so that its digits are kept")
     table = dict(table) | {
@@ -83,10 +84,15 @@ def checked_claim(model: Model, table: Mapping[str, Any]) -> Claim:
     if "control" in table:
         meant = hybrid(plain, table["control"]).replace(examples=model.examples)
     overrides = {key: table.get(key) for key in ("at", "vary", "range", "start")}
-    degree = limits.checked("degree", table["degree"], _MOST_DEGREE) if "degree" in table else None
-    on = kind_key(table["on"]) if "on" in table else None
-    if on and on not in (kinds := crossing_kinds(degree or model.dimension, plain.discrete)):
-        raise unknown_name("bifurcation", table["on"], kinds)
+    degree = (
+        limits.checked("degree", table["degree"], _MOST_GENERAL_DEGREE)
+        if "degree" in table
+        else None
+    )
+    possible = {str(mode): mode for mode in modes(degree or model.dimension, plain.discrete)}
+    on = possible.get(kind_key(table.get("on", "")))
+    if table.get("on") and on is None:
+        raise unknown_name("bifurcation", table["on"], possible)
     rules = set(re.findall(r"(\w+)'", table["quantity"]))
     return Claim(
         quantity=table["quantity"].strip(),
@@ -108,19 +114,18 @@ def checked_claim(model: Model, table: Mapping[str, Any]) -> Claim:
 def kind_key(name: str) -> str:
     """Return symbif's name for a kind of bifurcation."""
     key = re.sub(r"[\s_–-]+", "-", name.strip().lower())
-    others = {"ns": "neimark-sacker", "period-doubling": "flip", "saddle-node": "fold"}
-    return others.get(key, key)
+    return KINDS.get(key, key)
 
 
 def _flow_of(model: Model) -> Model:
     """Undo piecewise constant arguments: x exp(g) comes from dx/dt = x g."""
     if not model.discrete:
         return model
-    rates = {x: sp.powsimp(rule / x, combine="exp") for x, rule in model.equations.items()}
-    if not all(isinstance(rate, sp.exp) for rate in rates.values()):
+    rates = {x: growth_exponent(rule, x) for x, rule in model.equations.items()}
+    if None in rates.values():
         raise MethodError("`flow` needs rules of the form x*exp(g); give the flow its own file")
     return Flow(
-        {x: x * rate.args[0] for x, rate in rates.items()},
+        {x: x * rate for x, rate in rates.items()},
         positive=model.positives,
         assume=model.assume,
         abbreviations=model.abbreviations,

@@ -9,7 +9,7 @@ from symbif.algebra.signs.conditions import relation
 from symbif.errors import LimitError
 
 KINKS = {"abs": sp.Abs, "max": sp.Max, "min": sp.Min}
-_MOST_KINKS = 6
+_MOST_KINKS = 6  # Each one multiplies the number of cases.
 
 
 def parts_of(joiner: type[sp.Basic], condition: sp.Basic) -> tuple[sp.Basic, ...]:

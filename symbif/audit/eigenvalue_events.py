@@ -1,37 +1,30 @@
 """What can be said of a fixed point's eigenvalues, as symbols to use in conditions."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
 
-from symbif.algebra.numbers.root_counts import RootCount
+from symbif.algebra.numbers.root_counts import RootCount, count_approximately
+from symbif.kinds import PointType
+from symbif.theory.bifurcations import MODES
 
-_NEAR = 1e-7
-
-# Each works on the counts of one polynomial or of an array of them.
-_TESTS: dict[str, Callable[[Any], Any]] = {
-    "sink": lambda n: n.unstable + n.critical == 0,
-    "source": lambda n: n.stable + n.critical == 0,
-    "saddle": lambda n: (n.stable > 0) & (n.unstable > 0) & (n.critical == 0),
-    "non-hyperbolic": lambda n: n.critical > 0,
-    "unstable": lambda n: n.unstable > 0,
-    "flip": lambda n: n.flipping > 0,
-    "fold": lambda n: n.neutral > 0,
-    "neimark-sacker": lambda n: n.pairs > 0,
-    "hopf": lambda n: n.pairs > 0,
-    "others inside": lambda n: (n.unstable == 0) & (n.neutral + n.flipping + n.pairs == 1),
-}
-KINDS = {name: sp.Dummy(name) for name in _TESTS}
+# The type, by whether any eigenvalue is stable, unstable and critical.
+_TYPES = np.vectorize(PointType.of, otypes=["U16"])(*np.indices((2, 2, 2)))
+HYPERBOLIC = (PointType.SINK, PointType.SOURCE, PointType.SADDLE)
+POINT_TYPES = (*HYPERBOLIC, PointType.NON_HYPERBOLIC)
+EVENTS = {name: sp.Dummy(str(name)) for name in (*POINT_TYPES, "unstable", *MODES, "others inside")}
 
 
-def holds(kind: sp.Symbol, count: RootCount) -> Any:
-    return _TESTS[kind.name](count)
-
-
-def type_of(count: RootCount) -> str:
-    return next(name for name, test in _TESTS.items() if test(count))
+def holds(event: sp.Symbol, n: RootCount) -> np.ndarray | bool:
+    """Test the counts of one polynomial, or of an array of them."""
+    if event.name in POINT_TYPES:
+        return _TYPES[np.sign(n.stable), np.sign(n.unstable), np.sign(n.critical)] == event.name
+    if event.name in MODES:
+        return MODES[MODES.index(event.name)].counted(n) > 0
+    if event.name == "unstable":
+        return n.unstable > 0
+    return (n.unstable == 0) & (n.neutral + n.flipping + n.pairs == 1)
 
 
 def float_counts(coefficients: Sequence[np.ndarray], discrete: bool) -> RootCount:
@@ -39,10 +32,4 @@ def float_counts(coefficients: Sequence[np.ndarray], discrete: bool) -> RootCoun
     n = len(coefficients)
     companion = np.tile(np.eye(n, k=-1), (len(coefficients[0]), 1, 1))
     companion[:, 0, :] = -np.nan_to_num(np.transpose(coefficients), posinf=0, neginf=0)
-    roots = np.linalg.eigvals(companion)
-    distance = np.abs(roots) - 1 if discrete else roots.real
-    critical, real = np.abs(distance) <= _NEAR, np.abs(roots.imag) <= _NEAR
-    flipping = critical & real & (roots.real < -0.5)
-    found = (distance < -_NEAR, distance > _NEAR, critical & real & ~flipping, flipping)
-    pairs = (critical & ~real).sum(axis=1) // 2
-    return RootCount(*(mask.sum(axis=1) for mask in found), pairs)  # type: ignore[call-arg]
+    return count_approximately(np.linalg.eigvals(companion), discrete)

@@ -1,4 +1,4 @@
-"""Charts: the solutions of some equations, with some symbols given in terms of the others."""
+"""The solutions of some equations, with some symbols given in terms of the others."""
 
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping, Set
@@ -29,7 +29,7 @@ _IMAGINARY = sp.sqrt(_MINUS_ONE)
 
 
 @dataclass(frozen=True, eq=False)
-class Chart:
+class Parametrisation:
     """Where a claim is made. Each symbol in `solved` is an expression in others; the rest are free.
 
     The symbols in `positive` are positive and the conditions in `domain` hold. A counterexample
@@ -49,7 +49,7 @@ class Chart:
         return sp.And(*self.domain, *signs)
 
     def also(self, values: Mapping[sp.Symbol, sp.Expr]) -> Mapping[sp.Symbol, sp.Expr]:
-        """Return `solved` with more, as a view: quantities may be defined after a chart is made."""
+        """Return `solved` with more, as a view: quantities may be defined later."""
         return ChainMap(dict(values), self.solved)  # type: ignore[arg-type]
 
     def free(self, expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:
@@ -72,7 +72,7 @@ class Chart:
         return expression.xreplace(values)
 
     def is_zero(self, expression: sp.Expr) -> bool:
-        """Say whether the expression is proved to vanish on the whole chart."""
+        """Say whether the expression is proved to vanish at every solution."""
         try:
             top = self.fraction(expression).top
             for unknown, equation in self.equations:
@@ -96,14 +96,19 @@ class Chart:
         found = factors(self.fraction(equation).top)
         return [p for p in found if not self._sign(p)]
 
-    def restricted(self, equation: sp.Expr, prefer: sp.Symbol | None = None) -> list["Chart"]:
-        """Return charts that together are dense in the part where the equation holds."""
+    def restricted(
+        self, equation: sp.Expr, prefer: sp.Symbol | None = None
+    ) -> list["Parametrisation"]:
+        """Return parts that together are dense in the part where the equation holds.
+
+        The case splitter of `algebra.solving` has fixed unknowns; here any symbol may be one.
+        """
         if self.is_zero(equation):
             return [self]
-        return [chart for p in self.pieces(equation) for chart in self._solving(p, prefer)]
+        return [solutions for p in self.pieces(equation) for solutions in self._solving(p, prefer)]
 
-    def solved_safely(self, equation: sp.Expr, generic: Set[sp.Symbol]) -> "Chart | None":
-        """Return one chart for all solutions, for generic values of some symbols.
+    def solved_safely(self, equation: sp.Expr, generic: Set[sp.Symbol]) -> "Parametrisation | None":
+        """Return all solutions as one part, for generic values of some symbols.
 
         Solving a·v + b = 0 for v loses the solutions with a = b = 0, so one must never be zero.
         """
@@ -125,7 +130,7 @@ class Chart:
                 return self._with(v, -whole(b) / whole(a))
         return None
 
-    def _solving(self, p: Polynomial, prefer: sp.Symbol | None) -> list["Chart"]:
+    def _solving(self, p: Polynomial, prefer: sp.Symbol | None) -> list["Parametrisation"]:
         linear = sorted(self._pivots(p, 1), key=lambda pivot: pivot[0] != prefer)
         for v, (b, a) in linear[:1]:
             return [self._with(v, -whole(b) / whole(a))]
@@ -145,10 +150,10 @@ class Chart:
             for v, g in held.items()
             if g.is_Symbol and g not in hidden and degree(p, v) == order
         ]
-        places = {symbol: i for i, symbol in enumerate(self.shown)}
-        return sorted(found, key=lambda pivot: (len(pivot[1][-1]), places.get(pivot[0], 0)))
+        ranks = {symbol: i for i, symbol in enumerate(self.shown)}
+        return sorted(found, key=lambda pivot: (len(pivot[1][-1]), ranks.get(pivot[0], 0)))
 
-    def _with(self, symbol: sp.Symbol, value: RationalFunction) -> "Chart":
+    def _with(self, symbol: sp.Symbol, value: RationalFunction) -> "Parametrisation":
         form = written(self.field, self.field.lifted(value))
         return replace(self, solved=self.also({symbol: form}))
 

@@ -9,33 +9,34 @@ from symbif.algebra.named import unfold
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import negation, reduced, relation
 from symbif.algebra.signs.facts import Facts
-from symbif.audit.analyses import Bench
+from symbif.audit.analyses import Analyses
 from symbif.audit.conditions import parts_of, with_sides, without_kinks
-from symbif.audit.eigenvalue_events import KINDS
-from symbif.audit.parametrisations import Chart
+from symbif.audit.eigenvalue_events import EVENTS
+from symbif.audit.parametrisations import Parametrisation
 from symbif.audit.quantities import Quantities
-from symbif.audit.subjects import Place
+from symbif.audit.subjects import Subject
 from symbif.errors import Pole, TooLarge
-from symbif.theory.determinants import crossing_kinds, crossing_tests, stability_tests
+from symbif.kinds import PointType
+from symbif.theory.determinants import stability_tests
 
-_LONGEST = 400
-_MOST_CASES = 16
-_MOST_DENOMINATORS = 2
+_LONGEST_SIDE = 400  # The sign of a longer side is slow to seek, and seldom found.
+_MOST_ALTERNATIVES = 16  # Each alternative in a hypothesis is a proof of its own.
+_MOST_DENOMINATORS = 2  # Each one of unknown sign doubles the proofs.
 
 
-def implies(chart: Chart, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
-    """Say whether the goal is proved wherever the hypothesis holds on the chart."""
+def implies(solutions: Parametrisation, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
+    """Say whether the goal is proved wherever the hypothesis holds among the solutions."""
     try:
-        domain = [p for p in parts_of(sp.And, chart.conditions) if not p.has(*KINDS.values())]
-        facts = Facts(chart.positive - set(chart.solved))
-        known = sp.And(*(reduced(_flat(chart, part, sp.true), facts) for part in domain))
-        hypothesis, goal = _flat(chart, hypothesis, sp.true), _flat(chart, goal, sp.false)
-        if _follows(chart, facts.given(known), hypothesis, goal, _MOST_CASES):
+        domain = [p for p in parts_of(sp.And, solutions.conditions) if not p.has(*EVENTS.values())]
+        facts = Facts(solutions.positive - set(solutions.solved))
+        known = sp.And(*(reduced(_flat(solutions, part, sp.true), facts) for part in domain))
+        hypothesis, goal = _flat(solutions, hypothesis, sp.true), _flat(solutions, goal, sp.false)
+        if _follows(solutions, facts.given(known), hypothesis, goal, _MOST_ALTERNATIVES):
             return True
         cases = _denominator_signs(sp.Tuple(hypothesis, goal), facts)
         return bool(cases) and all(
             reduced(known, facts.given(case)) is sp.false
-            or _follows(chart, facts.given(case, known), hypothesis, goal, _MOST_CASES)
+            or _follows(solutions, facts.given(case, known), hypothesis, goal, _MOST_ALTERNATIVES)
             for case in cases
         )
     except (TooLarge, Pole):
@@ -51,35 +52,41 @@ def _denominator_signs(conditions: sp.Basic, facts: Facts) -> list[sp.Basic]:
     return [sp.And(*signs) for signs in choices if signs]
 
 
-def _flat(chart: Chart, condition: sp.Basic, too_long: sp.Basic) -> sp.Basic:
+def _flat(solutions: Parametrisation, condition: sp.Basic, too_long: sp.Basic) -> sp.Basic:
     """Write a condition in the free symbols, with `too_long` for a relation that cannot be."""
     if condition.is_Relational:
-        form = chart.written(condition.lhs - condition.rhs, _LONGEST)
+        form = solutions.written(condition.lhs - condition.rhs, _LONGEST_SIDE)
         return too_long if form is None else relation(form, condition.rel_op)
     if isinstance(condition, (sp.And, sp.Or)):
-        return condition.func(*(_flat(chart, part, too_long) for part in condition.args))
+        return condition.func(*(_flat(solutions, part, too_long) for part in condition.args))
     return condition if condition in (sp.true, sp.false) else too_long
 
 
-def _follows(chart: Chart, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic, cases: int) -> bool:
+def _follows(
+    solutions: Parametrisation, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic, cases: int
+) -> bool:
     parts = parts_of(sp.And, hypothesis)
     choice = next((part for part in parts if isinstance(part, sp.Or)), None)
     if choice is not None and len(choice.args) <= cases:
         rest = [part for part in parts if part is not choice]
         share = cases // len(choice.args)
-        return all(_follows(chart, facts, sp.And(o, *rest), goal, share) for o in choice.args)
-    return all(_reaches(chart, facts, hypothesis, part) for part in parts_of(sp.And, goal))
+        return all(_follows(solutions, facts, sp.And(o, *rest), goal, share) for o in choice.args)
+    return all(_reaches(solutions, facts, hypothesis, part) for part in parts_of(sp.And, goal))
 
 
-def _reaches(chart: Chart, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
+def _reaches(
+    solutions: Parametrisation, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic
+) -> bool:
     premises, options = parts_of(sp.And, hypothesis), parts_of(sp.Or, goal)
     if goal is sp.true or set(premises) & set(options):
         return True
-    zeros = [p for o in options if isinstance(o, sp.Eq) for p in chart.pieces(o.lhs) if o.lhs != 0]
+    zeros = [
+        p for o in options if isinstance(o, sp.Eq) for p in solutions.pieces(o.lhs) if o.lhs != 0
+    ]
     for premise in premises:
         if zeros and isinstance(premise, sp.Eq) and premise.lhs != 0:
-            pieces = map(chart.field.lift, chart.pieces(premise.lhs))
-            if all(p in map(chart.field.lift, zeros) for p in pieces):
+            pieces = map(solutions.field.lift, solutions.pieces(premise.lhs))
+            if all(p in map(solutions.field.lift, zeros) for p in pieces):
                 return True
     short = reduced(hypothesis, facts)
     if short is sp.false or reduced(goal, facts.given(short, hypothesis)) is sp.true:
@@ -88,7 +95,7 @@ def _reaches(chart: Chart, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic) -
 
 
 def descriptions(
-    bench: Bench, quantities: Quantities, place: Place, kind: str, enough: bool
+    analyses: Analyses, quantities: Quantities, subject: Subject, kind: str, enough: bool
 ) -> Iterator[sp.Basic]:
     """Yield conditions that are enough for a kind of point, or else that it needs.
 
@@ -96,24 +103,21 @@ def descriptions(
     are meant.
     """
     p, discrete = quantities.polynomial, quantities.model.discrete
-    kinds = crossing_kinds(p.degree, discrete)
-    real = [relation(quantities.test_function(k), "==") for k in kinds if k in ("flip", "fold")]
-    if kind == "sink":
-        yield sp.And(*(relation(p.quantity(n), ">") for n in stability_tests(p.degree, discrete)))
+    if kind == PointType.SINK:
+        yield sp.And(*(relation(test.of(p), ">") for test in stability_tests(p.degree, discrete)))
         if discrete and p.degree == 3:
-            general = bench.stability(3)
+            general = analyses.stability(3)
             own = dict(zip(general.characteristic.names, p.coefficients, strict=True))
             yield with_sides(without_kinks(sp.And(*general.jury)), lambda side: side.xreplace(own))
-    elif kind in kinds:
-        zero, positive = crossing_tests(kind, p.degree, discrete)
-        if enough and kind in ("flip", "fold"):
-            positive = []
-        signs = (relation(p.quantity(name), ">") for name in positive)
-        yield sp.And(relation(p.quantity(zero), "=="), *signs)
-    elif kind == "non-hyperbolic" and enough:
-        yield sp.Or(*real)
-    if place.point and place.point.explicit and not quantities.claim.control:
-        found = bench.stability(place.point)
+    elif mode := quantities.modes.get(kind):
+        positive = [] if enough and not mode.is_pair else mode.inequalities(p.degree, discrete)
+        signs = (relation(test.of(p), ">") for test in positive)
+        yield sp.And(relation(quantities.test_function(mode), "=="), *signs)
+    elif kind == PointType.NON_HYPERBOLIC and enough:
+        real = [mode for mode in quantities.modes.values() if not mode.is_pair]
+        yield sp.Or(*(relation(quantities.test_function(mode), "==") for mode in real))
+    if subject.point and subject.point.explicit and not quantities.claim.control:
+        found = analyses.stability(subject.point)
         regions = {"sink": found.sink, "source": found.source, "saddle": found.saddle}
         regions["non-hyperbolic"] = found.non_hyperbolic
         if kind == "unstable" and enough and None not in (found.source, found.saddle):

@@ -9,10 +9,12 @@ from symbif.algebra.matrices import characteristic_coefficients, determinant
 from symbif.algebra.named import base_symbols
 from symbif.audit.claims import Claim
 from symbif.errors import InputError, LimitError
+from symbif.kinds import Test
 from symbif.model.derivatives import gradients, jacobian
-from symbif.theory.determinants import Monic, crossing_tests, resonance_cosine
+from symbif.theory.bifurcations import CriticalMode, modes
+from symbif.theory.determinants import Monic, resonance_cosine
 
-_MOST_ENTRIES = 40
+_MOST_JACOBIAN_ENTRIES = 40  # The terms of c1..cn grow factorially with a full Jacobian.
 
 
 class Quantities:
@@ -25,6 +27,7 @@ class Quantities:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.model = claim, claim.model
         self.degree = claim.degree or claim.model.dimension
+        self.modes = {str(mode): mode for mode in modes(self.degree, claim.model.discrete)}
         self.symbols: dict[str, sp.Symbol] = {}
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
         self._general: set[sp.Symbol] = set()
@@ -37,9 +40,8 @@ class Quantities:
             return -self.polynomial.c(1) if name == "trace" else self._determinant()
         if name == "transversality":
             return self.transversality()
-        if re.fullmatch(r"c\d{1,2}|delta\d{1,2}[-+]|hurwitz\d{1,2}|-?P\(-1\)|P\(1\)", name):
-            order = int(re.sub(r"\D", "", name))
-            return sp.S(self.polynomial.quantity(name)) if order <= self.degree else None
+        if test := Test.named(name):
+            return sp.S(test.of(self.polynomial)) if test.order <= self.degree else None
         if entry := re.fullmatch(r"[Jj](\d)(\d)|J\[(\d+), ?(\d+)\]", name):
             i, j = (int(index) - 1 for index in entry.groups() if index)
             inside = min(i, j) >= 0 and max(i, j) < self.model.dimension
@@ -67,26 +69,27 @@ class Quantities:
     def polynomial(self) -> Monic:
         values: list[sp.Expr | None] = [None] * self.degree
         if not self.claim.degree:
-            if sum(entry != 0 for row in self.jacobian for entry in row) > _MOST_ENTRIES:
+            if sum(entry != 0 for row in self.jacobian for entry in row) > _MOST_JACOBIAN_ENTRIES:
                 raise LimitError(
-                    f"c1..cn need a Jacobian of at most {_MOST_ENTRIES} nonzero entries"
+                    f"c1..cn need a Jacobian of at most {_MOST_JACOBIAN_ENTRIES} nonzero entries"
                 )
             values = characteristic_coefficients(self.jacobian)
         names = [self._symbol(f"c{i + 1}", value) for i, value in enumerate(values)]
         self._general |= set(names)
         return Monic(names)
 
-    def test_function(self, kind: str) -> sp.Expr:
+    def test_function(self, mode: CriticalMode) -> sp.Expr:
         """Return what is zero at a bifurcation of this kind."""
-        name, _ = crossing_tests(kind, self.degree, self.model.discrete)
-        return self.polynomial.quantity(name)
+        return mode.equation(self.degree, self.model.discrete).of(self.polynomial)
 
     def transversality(self) -> sp.Expr:
         """Return Wen's ratio for a flip, and otherwise the derivative of the test function."""
-        if self.claim.on is None:
+        if (mode := self.claim.on) is None:
             raise InputError("say with `on` which bifurcation the transversality belongs to")
-        rate = self.derivative(self.test_function(self.claim.on))
-        return rate / self.polynomial.slope(-1) if self.claim.on == "flip" else rate
+        rate = self.derivative(self.test_function(mode))
+        if mode.follows_eigenvalue:
+            return rate / self.polynomial.slope(mode.eigenvalue(self.model.discrete))
+        return rate
 
     def derivative(self, expression: sp.Expr) -> sp.Expr:
         """Return the total derivative in the varied parameter, along the branch of fixed points."""

@@ -3,16 +3,27 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
 from symbif.errors import unknown_name
+from symbif.kinds import Word
 from symbif.model.system import Model
 from symbif.result import Result
 
-# From the most to the least favourable.
-VERDICTS = ("proved", "agrees", "unrefuted", "approximate", "undecided", "differs")
+
+class Verdict(Word):
+    """From the most to the least favourable."""
+
+    PROVED = "proved"
+    AGREES = "agrees"
+    UNREFUTED = "unrefuted"
+    APPROXIMATE = "approximate"
+    UNDECIDED = "undecided"
+    DIFFERS = "differs"
+
+
+VERDICTS = tuple(Verdict)
 
 
 @dataclass(frozen=True)
@@ -29,7 +40,7 @@ class Slip:
 
 @dataclass(frozen=True)
 class Judgement(Result):
-    """The verdict on one claim, which is one of `VERDICTS`.
+    """The verdict on one claim.
 
     `computed` is the right formula, number or word. `difference` is printed minus computed.
     Of a point or a matrix that differs, both are about the one entry named in `part`.
@@ -39,8 +50,8 @@ class Judgement(Result):
     the rest. A `malformed` claim could not be read, and is `undecided`.
     """
 
-    verdict: str
-    computed: Any = None
+    verdict: Verdict
+    computed: sp.Basic | str | None = None
     notes: tuple[str, ...] = ()
     counterexample: Mapping[sp.Symbol, sp.Expr] | None = None
     difference: sp.Expr | None = None
@@ -88,7 +99,7 @@ def best(judgements: Iterable[Judgement]) -> Judgement:
     """Return the most favourable of several readings of a claim, stopping at one that holds."""
     seen = []
     for judgement in judgements:
-        if judgement.verdict in ("proved", "agrees"):
+        if judgement.verdict in (Verdict.PROVED, Verdict.AGREES):
             return judgement
         seen.append(judgement)
     return min(seen, key=lambda j: (VERDICTS.index(j.verdict), j.slip is None, -(j.digits or 0)))
@@ -98,7 +109,7 @@ def worst(judgements: Iterable[Judgement]) -> Judgement:
     """Return the least favourable verdict on the parts of a claim, stopping at one that differs."""
     seen = []
     for judgement in judgements:
-        if judgement.verdict == "differs":
+        if judgement.verdict == Verdict.DIFFERS:
             return judgement
         seen.append(judgement)
     return max(seen, key=lambda judgement: VERDICTS.index(judgement.verdict))
@@ -110,4 +121,4 @@ def least_accurate(judgements: Iterable[Judgement]) -> Judgement:
 
 
 def undecided(reason: str) -> Judgement:
-    return Judgement("undecided", notes=(reason,))
+    return Judgement(Verdict.UNDECIDED, notes=(reason,))

@@ -1,4 +1,4 @@
-"""Samples of a chart: many at once in floating point to suggest, and one exactly to confirm."""
+"""Samples: many at once in floating point to suggest, and one exactly to confirm."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,14 +13,14 @@ from symbif.algebra.numbers.root_counts import RootCount, count_roots
 from symbif.algebra.signs.facts import ALLOWED
 from symbif.algebra.signs.intervals import truth
 from symbif.algebra.signs.samples import COUNT, Samples
-from symbif.audit.eigenvalue_events import KINDS, float_counts, holds
-from symbif.audit.parametrisations import Chart
+from symbif.audit.eigenvalue_events import EVENTS, float_counts, holds
+from symbif.audit.parametrisations import Parametrisation
 from symbif.errors import Pole
 from symbif.theory.determinants import Monic
 
 _DENOMINATORS = np.array([1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 20, 60, 100, 720, 1000])
-_MOST_CONFIRMED = 12
-_LARGEST_DENOMINATOR = 10**6
+_MOST_CONFIRMED = 12  # An exact sample costs about as much as a whole draw.
+_LARGEST_DENOMINATOR = 10**6  # Recovers the short fraction that a float was drawn as.
 _ZERO = 1e-10
 
 Columns = Mapping[sp.Symbol, np.ndarray]
@@ -28,20 +28,20 @@ Columns = Mapping[sp.Symbol, np.ndarray]
 
 @dataclass(frozen=True)
 class Space:
-    """A chart with the characteristic polynomial to which the symbols of `KINDS` refer."""
+    """A parametrisation, with the polynomial to which the symbols of `EVENTS` refer."""
 
-    chart: Chart
+    solutions: Parametrisation
     polynomial: Monic | None = None
     discrete: bool = True
 
     def free(self, expressions: Sequence[sp.Basic]) -> list[sp.Symbol]:
         coefficients = self.polynomial.coefficients if self.polynomial else ()
-        needed = [*expressions, *coefficients, *self.chart.shown, self.chart.conditions]
-        return [symbol for symbol in self.chart.free(needed) if symbol not in KINDS.values()]
+        needed = [*expressions, *coefficients, *self.solutions.shown, self.solutions.conditions]
+        return [symbol for symbol in self.solutions.free(needed) if symbol not in EVENTS.values()]
 
 
 class Draw(Samples):
-    """Expressions and conditions at `COUNT` values of a chart's free symbols."""
+    """Expressions and conditions at `COUNT` values of the free symbols."""
 
     def __init__(self, space: Space, columns: Columns) -> None:
         super().__init__(frozenset())
@@ -51,8 +51,8 @@ class Draw(Samples):
     def of(self, expression: sp.Expr) -> np.ndarray:
         if expression in self.columns:
             return self.columns[expression]
-        if expression.is_Symbol and expression in self.space.chart.solved:
-            return self.of(self.space.chart.solved[expression])
+        if expression.is_Symbol and expression in self.space.solutions.solved:
+            return self.of(self.space.solutions.solved[expression])
         return super().of(expression)
 
     def holds(self, condition: sp.Basic) -> np.ndarray:
@@ -61,7 +61,7 @@ class Draw(Samples):
             sign = np.where(np.abs(gap) < _ZERO, 0, np.sign(gap))
             return np.isin(sign, list(ALLOWED[condition.rel_op]))
         if condition.is_Symbol:
-            return holds(condition, self._root_counts())
+            return np.asarray(holds(condition, self._root_counts()))
         if not condition.args:
             return np.full(COUNT, bool(condition))
         parts = [self.holds(part) for part in condition.args]
@@ -90,18 +90,20 @@ class Draw(Samples):
             self._counts = float_counts(coefficients, self.space.discrete)
         return self._counts
 
-    def simplest(self, mask: np.ndarray) -> Iterator["Sample"]:
+    def simplest(self, mask: np.ndarray) -> Iterator["ExactSample"]:
         """Yield a few of the marked samples, those with the shortest fractions first."""
         rows = np.flatnonzero(mask)
-        listed = dict.fromkeys([*self.columns, *self.space.chart.shown]) if len(rows) else ()
+        listed = dict.fromkeys([*self.columns, *self.space.solutions.shown]) if len(rows) else ()
         costs = sum((_cost(self.of(symbol)[rows]) for symbol in listed), np.zeros(len(rows)))
         ordered = rows[np.argsort(costs.round(6), kind="stable")]
         distinct = dict.fromkeys(tuple(c[row] for c in self.columns.values()) for row in ordered)
         for values in islice(distinct, _MOST_CONFIRMED):
-            yield Sample(self.space, dict(zip(self.columns, map(_rational, values), strict=True)))
+            yield ExactSample(
+                self.space, dict(zip(self.columns, map(_rational, values), strict=True))
+            )
 
 
-class Sample:
+class ExactSample:
     """Exact rational values of the free symbols. Use it inside `precision`."""
 
     def __init__(self, space: Space, free: Mapping[sp.Symbol, sp.Rational]) -> None:
@@ -115,7 +117,7 @@ class Sample:
 
     def _prepare(self, expression: sp.Basic) -> None:
         for symbol in expression.free_symbols - set(self.values):
-            definition = getattr(symbol, "definition", self.space.chart.solved.get(symbol))
+            definition = getattr(symbol, "definition", self.space.solutions.solved.get(symbol))
             if definition is not None:
                 self.values[symbol] = self.of(definition)
 
@@ -127,26 +129,26 @@ class Sample:
         return count_roots(coefficients, self.space.discrete)
 
     def confirms(self, condition: sp.Basic) -> bool:
-        """Say whether the condition is proved to hold here, inside the chart's domain."""
-        condition &= self.space.chart.conditions
+        """Say whether the condition is proved to hold here, inside the domain."""
+        condition &= self.space.solutions.conditions
         try:
-            if kinds := condition.free_symbols & set(KINDS.values()):
+            if kinds := condition.free_symbols & set(EVENTS.values()):
                 if not (count := self.counts()).proved:
                     return False
                 with sp.evaluate(False):
-                    condition = condition.xreplace({k: sp.S(holds(k, count)) for k in kinds})
+                    condition = condition.xreplace({k: sp.S(bool(holds(k, count))) for k in kinds})
                 condition = _decided(condition)
             self._prepare(condition)
-            finite = all(self.of(s).ball.is_finite() for s in self.space.chart.shown)
+            finite = all(self.of(s).ball.is_finite() for s in self.space.solutions.shown)
         except Pole:
             return False
         return finite and truth(condition, self.values) is True
 
     def exact(self, expression: sp.Expr) -> sp.Expr:
-        return self.space.chart.inlined(expression).xreplace(self.free)
+        return self.space.solutions.inlined(expression).xreplace(self.free)
 
     def counterexample(self) -> dict[sp.Symbol, sp.Expr]:
-        listed = dict.fromkeys([*self.space.chart.shown, *self.free])
+        listed = dict.fromkeys([*self.space.solutions.shown, *self.free])
         return {undummied(symbol): self.exact(symbol) for symbol in listed}
 
 

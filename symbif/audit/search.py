@@ -8,20 +8,22 @@ import sympy as sp
 from symbif.algebra.named import definitions
 from symbif.algebra.signs.samples import COUNT
 from symbif.audit.conditions import parts_of
-from symbif.audit.sampling import Draw, Sample, Space
+from symbif.audit.sampling import Draw, ExactSample, Space
 
 _SMALL = np.array([2, 1 / 2, 3, 1 / 4, 3 / 2, 4, 5, 3 / 4, 1 / 5, 1 / 10, 5 / 2, 10])
-_ROUNDS = 4
-_GENERATIONS = 20
-_SHRINKINGS = 6
-_PARENTS = 5
-_MOST_SUMS = 12
-_ENOUGH = 12
+_ROUNDS = 4  # Two draws of small fractions, and two of numbers of any size.
+_GENERATIONS = 20  # Of breeding; each costs one draw.
+_SHRINKINGS = 6  # Tries at a simpler counterexample; each needs exact samples.
+_PARENTS = 5  # For each pattern of signs, so that no pattern crowds out the others.
+_MOST_SUMS = 12  # Each doubles the patterns of signs.
+_FEWEST_STARTS = 12  # With fewer, bisection also starts outside the hypothesis.
+_CROSSING_TRIES = 8  # Random jumps, in search of the other side of a boundary.
+_BISECTIONS = 50  # About the bits of a float.
 
 
 def witness(
-    draw: Draw, suspects: Callable[[Draw], np.ndarray], confirms: Callable[[Sample], bool]
-) -> Sample | None:
+    draw: Draw, suspects: Callable[[Draw], np.ndarray], confirms: Callable[[ExactSample], bool]
+) -> ExactSample | None:
     """Return a suspect that exact arithmetic confirms, with its values made as simple as can be."""
     found = next(filter(confirms, draw.simplest(suspects(draw))), None)
     random = np.random.default_rng(0)
@@ -42,12 +44,12 @@ def witness(
 
 
 def samples_in(space: Space, expressions: Sequence[sp.Basic]) -> Iterator[Draw]:
-    """Yield the `draws`, and go on `wandering` if they hardly meet the chart's domain."""
+    """Yield the `draws`, and go on `wandering` if they hardly meet the domain."""
     drawn = []
     for draw in draws(space, expressions):
         drawn.append(draw)
         yield draw
-    if sum(draw.holds(space.chart.conditions).sum() for draw in drawn) < COUNT / 10:
+    if sum(draw.holds(space.solutions.conditions).sum() for draw in drawn) < COUNT / 10:
         yield from wandering(drawn, sp.true)
 
 
@@ -61,7 +63,7 @@ def draws(space: Space, expressions: Sequence[sp.Basic]) -> Iterator[Draw]:
         for symbol in symbols:
             values = random.choice(_SMALL, COUNT) if round_ < 2 else _spread(random, round_ - 1)
             values = np.where(random.random(COUNT) < richness, values, 1.0)
-            signs = [1] if symbol in space.chart.positive else [1, 1, 1, -1, -1, -1, 0]
+            signs = [1] if symbol in space.solutions.positive else [1, 1, 1, -1, -1, -1, 0]
             columns[symbol] = values * random.choice(signs, COUNT)
         yield Draw(space, columns)
 
@@ -74,7 +76,7 @@ def wandering(drawn: Sequence[Draw], wanted: sp.Basic) -> Iterator[Draw]:
     fails where a factor that was divided by is negative.
     """
     space, symbols = drawn[0].space, list(drawn[0].columns)
-    goals = parts_of(sp.And, space.chart.conditions & wanted)
+    goals = parts_of(sp.And, space.solutions.conditions & wanted)
     layers = sp.Tuple(*goals, *(name.definition for name in definitions(goals)))
     sums = sorted(layers.atoms(sp.Add), key=sp.default_sort_key)[:_MOST_SUMS]
     random, slots = np.random.default_rng(_ROUNDS + 1), np.arange(COUNT)
@@ -108,9 +110,9 @@ def _table(drawn: Sequence[Draw], rows: np.ndarray) -> np.ndarray:
 def near(inside: Sequence[Draw], wanted: sp.Basic, boundaries: Sequence[sp.Expr]) -> Iterator[Draw]:
     """Move one symbol of each sample onto a boundary, by bisection, and then just to each side."""
     space, symbols = inside[0].space, list(inside[0].columns)
-    for condition in (space.chart.conditions & wanted, space.chart.conditions):
+    for condition in (space.solutions.conditions & wanted, space.solutions.conditions):
         rows = np.flatnonzero(np.concatenate([draw.holds(condition) for draw in inside]))
-        if len(rows) >= _ENOUGH:
+        if len(rows) >= _FEWEST_STARTS:
             break
     if not (len(rows) and symbols and boundaries):
         return
@@ -129,14 +131,16 @@ def near(inside: Sequence[Draw], wanted: sp.Basic, boundaries: Sequence[sp.Expr]
 
     which, far = np.zeros(COUNT, dtype=int), base[0].copy()
     own = side(which, far)
-    for _ in range(8):
+    for _ in range(_CROSSING_TRIES):
         other = random.integers(len(symbols), size=COUNT)
-        signs = [1 if symbols[i] in space.chart.positive else random.choice([1, -1]) for i in other]
+        signs = [
+            1 if symbols[i] in space.solutions.positive else random.choice([1, -1]) for i in other
+        ]
         trial = _spread(random, 1.5) * signs
         crosses = side(other, trial) == -own
         which, far = np.where(crosses, other, which), np.where(crosses, trial, far)
     close = base[which, slots]
-    for _ in range(50):
+    for _ in range(_BISECTIONS):
         middle = (close + far) / 2
         same = side(which, middle) == own
         close, far = np.where(same, middle, close), np.where(same, far, middle)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import sympy as sp
@@ -14,7 +15,7 @@ from symbif.audit.sampling import Draw
 
 _KINDS = ("sign", "power", "symbol", "factor", "extra term", "number")
 _NUMBERS = [sp.Rational(k) ** e for k in (2, 3, 4) for e in (1, -1)]
-_MOST_PLACES = 600
+_MOST_SPOTS = 600  # Each costs an evaluation of the whole formula.
 # A sum of this size is shown whole, since "-2 in place of 2" would not say where.
 _SHORT_SUM = 3
 
@@ -46,7 +47,7 @@ def find_slip(
     """
     scale = abs(draw.of(residual(printed))[0])
     found = []
-    for spot, _ in zip(_spots(printed, _same, _same, True), range(_MOST_PLACES), strict=False):
+    for spot in islice(_spots(printed, _same, _same, True), _MOST_SPOTS):
         changes = list(_changes(spot, symbols))[:COUNT]
         if not changes:
             continue

@@ -7,77 +7,80 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symbif.algebra.signs.conditions import relation
-from symbif.audit.analyses import Bench, labelled
+from symbif.audit.analyses import Analyses, labelled
 from symbif.audit.claims import Claim
 from symbif.audit.conditions import parts_of
-from symbif.audit.eigenvalue_events import KINDS
-from symbif.audit.parametrisations import Chart
+from symbif.audit.eigenvalue_events import EVENTS
+from symbif.audit.parametrisations import Parametrisation
 from symbif.audit.quantities import Quantities
-from symbif.audit.results import Judgement, best, undecided
+from symbif.audit.results import Judgement, Verdict, best, undecided
 from symbif.audit.sampling import Space
 from symbif.audit.search import samples_in
 from symbif.errors import MethodError, Pole, TooLarge
+from symbif.model.growth import growth_exponent
 from symbif.symbolic.results import FixedPoint
 
 
 @dataclass(frozen=True)
-class Place:
-    """`chart` covers the place. In `local` the nonzero coordinates are still free, as in a paper.
+class Subject:
+    """What a claim is about: `solutions`. In `local` the nonzero coordinates are still free.
 
-    `wider` is a second chart that holds the place, for proofs that are too hard on the first.
-    `around` is the chart before it was cut down to a bifurcation.
+    `wider` holds them too, for proofs that are too hard on the first parametrisation.
+    `around` is the parametrisation before it was cut down to a bifurcation.
     """
 
-    chart: Chart
-    local: Chart
+    solutions: Parametrisation
+    local: Parametrisation
     point: FixedPoint | None = None
-    wider: Chart | None = None
-    around: Chart | None = None
+    wider: Parametrisation | None = None
+    around: Parametrisation | None = None
 
     def proves_zero(self, expression: sp.Expr) -> bool:
-        return any(c is not None and c.is_zero(expression) for c in (self.chart, self.wider))
+        return any(c is not None and c.is_zero(expression) for c in (self.solutions, self.wider))
 
 
 def judged_where_meant(
-    bench: Bench,
+    analyses: Analyses,
     quantities: Quantities,
     given: sp.Basic,
-    judge: Callable[[list[Place]], Judgement],
+    judge: Callable[[list[Subject]], Judgement],
     general: bool,
 ) -> Judgement:
-    """Return the best verdict over the places that a claim may mean, each cut into its parts.
+    """Return the best verdict over the subjects that a claim may mean, each cut into its parts.
 
     A `general` claim, in c1..cn alone, is first tried for every polynomial.
     """
 
-    def judged(place: Place) -> Judgement:
-        parts = _hypothesised(place, quantities, given)
+    def judged(subject: Subject) -> Judgement:
+        parts = _hypothesised(subject, quantities, given)
         return judge(parts) if parts else undecided("No values were found at which it applies.")
 
     if quantities.claim.degree or general:
-        chart = Chart(shown=tuple(quantities.polynomial.coefficients))
-        verdict = judged(Place(chart, chart))
-        if quantities.claim.degree or verdict.verdict == "proved":
+        solutions = Parametrisation(shown=tuple(quantities.polynomial.coefficients))
+        verdict = judged(Subject(solutions, solutions))
+        if quantities.claim.degree or verdict.verdict == Verdict.PROVED:
             return verdict
-    return best(map(judged, _places(bench, quantities)))
+    return best(map(judged, _subjects(analyses, quantities)))
 
 
-def _places(bench: Bench, quantities: Quantities) -> Iterator[Place]:
+def _subjects(analyses: Analyses, quantities: Quantities) -> Iterator[Subject]:
     claim = quantities.claim
     at = dict(claim.setting.at)
     if claim.on and claim.setting.vary in at:
         del at[claim.setting.vary]
     model = claim.model.fix(at)
-    anywhere = Chart(
+    anywhere = Parametrisation(
         solved=ChainMap(at, quantities.definitions),
         positive=claim.model.positives - set(at),
         domain=model.assume,
         shown=(*claim.model.parameters, *model.state),
     )
     if claim.point == "any":
-        yield Place(anywhere, anywhere)
+        yield Subject(anywhere, anywhere)
         return
-    found = bench.fixed_points(claim.plain.fix({p: v for p, v in at.items() if p != claim.control}))
+    found = analyses.fixed_points(
+        claim.plain.fix({p: v for p, v in at.items() if p != claim.control})
+    )
     if labelled(claim, found.families):
         raise MethodError(f"the {claim.point} points form a family, not separate points")
     points = labelled(claim, found.points) or labelled(claim, found.infeasible)
@@ -85,12 +88,14 @@ def _places(bench: Bench, quantities: Quantities) -> Iterator[Place]:
         raise MethodError(f"the model has no {claim.point} point")
     every = [_at_point(claim, anywhere, point) for point in points]
     seen = [
-        p for p in every if len(every) == 1 or p.chart.equations or _is_inhabited(Space(p.chart))
+        p
+        for p in every
+        if len(every) == 1 or p.solutions.equations or _is_inhabited(Space(p.solutions))
     ]
     yield from seen or every
 
 
-def _at_point(claim: Claim, anywhere: Chart, point: FixedPoint) -> Place:
+def _at_point(claim: Claim, anywhere: Parametrisation, point: FixedPoint) -> Subject:
     zeros = {x: sp.S.Zero for x, value in point.coordinates.items() if value == 0}
     signed = [x for x in point.coordinates if x not in zeros and x not in anywhere.positive]
     local = replace(
@@ -101,98 +106,103 @@ def _at_point(claim: Claim, anywhere: Chart, point: FixedPoint) -> Place:
     )
     by_parameters = _solved_for_parameters(claim, local)
     if not point.explicit and by_parameters:
-        return Place(by_parameters, local, point)
+        return Subject(by_parameters, local, point)
     leaders = [
         max(constraint.free_symbols & set(point.unknowns), key=point.unknowns.index)
         for constraint in point.constraints
     ]
     equations = tuple(zip(leaders, point.constraints, strict=True))
-    chart = replace(local, solved=local.also(point.coordinates), equations=equations)
-    return Place(chart, local, point, by_parameters)
+    solutions = replace(local, solved=local.also(point.coordinates), equations=equations)
+    return Subject(solutions, local, point, by_parameters)
 
 
-def _solved_for_parameters(claim: Claim, chart: Chart) -> Chart | None:
+def _solved_for_parameters(claim: Claim, solutions: Parametrisation) -> Parametrisation | None:
     """Solve each fixed-point equation for a symbol that enters it linearly, as r1 does.
 
     The coordinates then stay free, so a point with no closed form still has rational examples.
     """
-    pending = []
-    for (x, rule), residual in zip(
-        claim.plain.equations.items(), claim.plain.residuals, strict=True
-    ):
-        if chart.solved.get(x) != 0:
-            rate = sp.powsimp(rule / x, combine="exp")
-            exponential = claim.plain.discrete and isinstance(rate, sp.exp)
-            pending.append(rate.args[0] if exponential else residual / x)
-        else:
+    model, pending = claim.plain, []
+    for (x, rule), residual in zip(model.equations.items(), model.residuals, strict=True):
+        if solutions.solved.get(x) == 0:
             pending.append(residual)
+        else:
+            rate = growth_exponent(rule, x) if model.discrete else None
+            pending.append(residual / x if rate is None else rate)
     try:
-        while pending := [equation for equation in pending if not chart.is_zero(equation)]:
-            attempts = (chart.solved_safely(e, set(claim.plain.parameters)) for e in pending)
+        while pending := [equation for equation in pending if not solutions.is_zero(equation)]:
+            attempts = (solutions.solved_safely(e, set(model.parameters)) for e in pending)
             solved = next(filter(None, attempts), None)
             if solved is None:
                 return None
-            chart = solved
+            solutions = solved
     except (TooLarge, Pole):
         return None
-    return chart
+    return solutions
 
 
-def narrowed(chart: Chart, condition: sp.Basic) -> list[tuple[Chart, sp.Basic]]:
-    """Solve the equations in a condition; each chart comes with what is left to hold on it."""
+def narrowed(
+    solutions: Parametrisation, condition: sp.Basic
+) -> list[tuple[Parametrisation, sp.Basic]]:
+    """Solve the equations in a condition; each part comes with what is left to hold on it."""
     if isinstance(condition, sp.Or) and condition.has(sp.Eq):
-        return [piece for part in condition.args for piece in narrowed(chart, part)]
+        return [piece for part in condition.args for piece in narrowed(solutions, part)]
     parts = parts_of(sp.And, condition)
     for i, part in enumerate(parts):
         rest = sp.And(*parts[:i], *parts[i + 1 :])
         if isinstance(part, sp.Eq):
-            charts = chart.restricted(part.lhs - part.rhs)
-            return [piece for inner in charts for piece in narrowed(inner, rest)]
+            pieces = solutions.restricted(part.lhs - part.rhs)
+            return [piece for inner in pieces for piece in narrowed(inner, rest)]
         if part.has(sp.Eq) and isinstance(part, sp.Or):
-            return narrowed(chart, sp.Or(*(sp.And(option, rest) for option in part.args)))
-    return [(chart, condition)]
+            return narrowed(solutions, sp.Or(*(sp.And(option, rest) for option in part.args)))
+    return [(solutions, condition)]
 
 
-def _hypothesised(place: Place, quantities: Quantities, given: sp.Basic) -> list[Place]:
-    """Return the parts of a place where `given` holds and the bifurcation of `on` is seen."""
+def _hypothesised(subject: Subject, quantities: Quantities, given: sp.Basic) -> list[Subject]:
+    """Return the parts of a subject where `given` holds and the bifurcation of `on` is seen."""
     claim = quantities.claim
-    charts = [replace(c, domain=(*c.domain, rest)) for c, rest in narrowed(place.chart, given)]
+    pieces = [
+        replace(c, domain=(*c.domain, rest)) for c, rest in narrowed(subject.solutions, given)
+    ]
     if not claim.on:
-        return [replace(place, chart=chart) for chart in charts]
+        return [replace(subject, solutions=solutions) for solutions in pieces]
     test, vary = quantities.test_function(claim.on), claim.setting.vary
     return [
-        replace(place, chart=seen, around=chart)
-        for chart in charts
-        for inner in chart.restricted(test, vary)
-        if (seen := with_bifurcation(inner, quantities) or _on_the_edge(inner, place, claim))
+        replace(subject, solutions=seen, around=solutions)
+        for solutions in pieces
+        for inner in solutions.restricted(test, vary)
+        if (seen := with_bifurcation(inner, quantities) or _on_the_edge(inner, subject, claim))
     ]
 
 
-def _on_the_edge(chart: Chart, place: Place, claim: Claim) -> Chart | None:
+def _on_the_edge(
+    solutions: Parametrisation, subject: Subject, claim: Claim
+) -> Parametrisation | None:
     """An eigenvalue is 1 where a coordinate vanishes and two points meet: a critical value too."""
-    if claim.on != "fold" or claim.quantity != "critical" or place.point is None:
+    if not (claim.on and claim.on.on_edge) or claim.quantity != "critical" or subject.point is None:
         return None
-    moving = [x for x, value in place.point.coordinates.items() if value != 0]
-    vanishing = frozenset(x for x in moving if chart.is_zero(x))
+    moving = [x for x, value in subject.point.coordinates.items() if value != 0]
+    vanishing = frozenset(x for x in moving if solutions.is_zero(x))
     edge = replace(
-        chart,
-        positive=chart.positive - vanishing,
-        domain=tuple(c for c in chart.domain if not c.has(*vanishing)),
+        solutions,
+        positive=solutions.positive - vanishing,
+        domain=tuple(c for c in solutions.domain if not c.has(*vanishing)),
     )
     return edge if vanishing and _is_inhabited(Space(edge)) else None
 
 
-def with_bifurcation(chart: Chart, quantities: Quantities) -> Chart | None:
-    """Return the part of a chart that has the bifurcation of `on`; None if none was found."""
-    part = replace(chart, domain=(*chart.domain, KINDS[str(quantities.claim.on)]))
+def with_bifurcation(solutions: Parametrisation, quantities: Quantities) -> Parametrisation | None:
+    """Return the part that has the bifurcation of `on`; None if none was found."""
+    part = replace(solutions, domain=(*solutions.domain, EVENTS[str(quantities.claim.on)]))
     return part if part.equations or _is_inhabited(space_of(part, quantities)) else None
 
 
-def space_of(chart: Chart, quantities: Quantities, *conditions: sp.Basic) -> Space:
+def space_of(solutions: Parametrisation, quantities: Quantities, *conditions: sp.Basic) -> Space:
     """Attach the characteristic polynomial if a condition speaks of the eigenvalues."""
-    needed = any(condition.has(*KINDS.values()) for condition in (chart.conditions, *conditions))
-    return Space(chart, quantities.polynomial if needed else None, quantities.model.discrete)
+    needed = any(
+        condition.has(*EVENTS.values()) for condition in (solutions.conditions, *conditions)
+    )
+    return Space(solutions, quantities.polynomial if needed else None, quantities.model.discrete)
 
 
 def _is_inhabited(space: Space) -> bool:
-    return any(draw.holds(space.chart.conditions).any() for draw in samples_in(space, ()))
+    return any(draw.holds(space.solutions.conditions).any() for draw in samples_in(space, ()))

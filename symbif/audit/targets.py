@@ -7,13 +7,13 @@ import sympy as sp
 from symbif.algebra.named import unfold
 from symbif.audit.reading import ClaimReader
 from symbif.errors import InputError, unknown_name
+from symbif.theory.bifurcations import MODES
 
 WORDS = (
     "point", "J", "polynomial", "eigenvalues", "modulus", "equation", "critical", "control",
     "coefficient", "psi", "transversality", "trace", "det", "c1", "P(1)", "P(-1)", "delta1-",
     "exists", "unique", "sink", "source", "saddle", "non-hyperbolic", "stable", "unstable",
-    "globally stable", "flip", "fold", "neimark-sacker", "hopf", "type", "bifurcation", "sequence",
-    "orbit", "holds",
+    "globally stable", *MODES, "type", "bifurcation", "sequence", "orbit", "holds",
 )  # fmt: skip
 _SPELLINGS = {"eigenvalue": "eigenvalues", "jacobian": "J", "ψ": "psi"}
 
@@ -91,7 +91,7 @@ def _paired(values: list[sp.Expr | None], truths: sp.Basic, labels: list[str]) -
     if len(values) != len(truths) or not any(value is not None for value in values):
         raise InputError(f"`printed` needs {len(truths)} value(s), and has {len(values)}")
     entries = tuple(
-        Entry(label * (len(truths) > 1), value, sp.S(truth))
+        Entry(label if len(truths) > 1 else "", value, sp.S(truth))
         for label, value, truth in zip(labels, values, truths, strict=True)
         if value is not None
     )

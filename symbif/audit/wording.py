@@ -4,13 +4,13 @@ import sympy as sp
 
 from symbif.algebra.named import Named, definitions, unfold
 from symbif.algebra.shorten import shortest
-from symbif.audit.parametrisations import Chart
+from symbif.audit.parametrisations import Parametrisation
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.sampling import undummied
-from symbif.audit.subjects import Place
+from symbif.audit.subjects import Subject
 
-_LONGEST = 150
-_LONGEST_RATIO = 4
+_LONGEST_COMPUTED = 150  # A longer formula is of no use to a reader.
+_LONGEST_RATIO = 4  # A monomial that is shorter than the bracket it replaces.
 
 
 def as_printed(printed: sp.Expr) -> sp.Expr:
@@ -21,20 +21,22 @@ def as_printed(printed: sp.Expr) -> sp.Expr:
 
 
 def in_notation(
-    expression: sp.Expr, printed: sp.Expr, reader: ClaimReader, place: Place
+    expression: sp.Expr, printed: sp.Expr, reader: ClaimReader, subject: Subject
 ) -> sp.Expr:
     """Use c1..cn, the coordinates or the parameters alone, as the printed formula does."""
-    local, chart, quantities = place.local, place.chart, reader.quantities
+    local, solutions, quantities = subject.local, subject.solutions, reader.quantities
     if quantities.is_general(printed, expression) or quantities.claim.degree:
-        return undummied(shortest([Chart().written(expression, _LONGEST), unfold(expression)]))
-    forms = [chart.written(expression, _LONGEST)]
+        return undummied(
+            shortest([Parametrisation().written(expression, _LONGEST_COMPUTED), unfold(expression)])
+        )
+    forms = [solutions.written(expression, _LONGEST_COMPUTED)]
     in_state = unfold(printed).has(*quantities.model.state) or not (
-        place.point and place.point.explicit
+        subject.point and subject.point.explicit
     )
     plain = local.inlined(expression)
     if forms == [None] or (in_state and not plain.is_Symbol):
-        plain = plain.xreplace({e: 1 for e in plain.atoms(sp.exp) if chart.is_zero(e - 1)})
-        forms = [plain, local.written(plain, _LONGEST), *forms]
+        plain = plain.xreplace({e: 1 for e in plain.atoms(sp.exp) if solutions.is_zero(e - 1)})
+        forms = [plain, local.written(plain, _LONGEST_COMPUTED), *forms]
     names = {
         sign * local.inlined(name): sign * sp.Symbol(name.name)
         for name in definitions([printed])
@@ -46,11 +48,13 @@ def in_notation(
     return undummied(shortest(form.xreplace(names) for form in named))
 
 
-def _with_brackets_named(product: sp.Expr, names: list[Named], chart: Chart) -> sp.Expr:
+def _with_brackets_named(
+    product: sp.Expr, names: list[Named], solutions: Parametrisation
+) -> sp.Expr:
     """Write each bracket of a product as an abbreviation, if it is one but for a monomial."""
 
     def named(bracket: sp.Expr) -> sp.Expr:
-        ratios = ((name, chart.written(bracket / name, _LONGEST_RATIO)) for name in names)
+        ratios = ((name, solutions.written(bracket / name, _LONGEST_RATIO)) for name in names)
         found = [r * sp.Symbol(n.name) for n, r in ratios if r is not None and not r.has(sp.Add)]
         return shortest([bracket, *found])
 

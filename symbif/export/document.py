@@ -7,7 +7,9 @@ is too long, and define each `Named` symbol once, after the block that first use
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
+
+import sympy as sp
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,9 @@ class Math:
     = != < <= > >= ~ (about) -> in + - ± or else a word.
     """
 
-    parts: tuple[Any, ...]
+    parts: tuple["Formula | str", ...]
 
-    def __init__(self, *parts: Any) -> None:
+    def __init__(self, *parts: "Formula | str") -> None:
         object.__setattr__(self, "parts", parts)
 
 
@@ -37,7 +39,7 @@ class Math:
 class Polynomial:
     """Pairs (coefficient, monomial), written in this order with each coefficient first."""
 
-    terms: Sequence[tuple[Any, Any]]
+    terms: Sequence[tuple[sp.Expr, sp.Expr]]
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,11 @@ class Code:
     text: str
 
 
-# A str, Strong, Code, Glyph, Math, SymPy object or integer, or a list of inlines in a row.
-Inline: TypeAlias = Any
+Formula: TypeAlias = (
+    sp.Basic | sp.MatrixBase | int | Glyph | Math | Polynomial | Sequence["Formula"]
+)
+# A list of inlines stands in a row.
+Inline: TypeAlias = str | Strong | Code | Formula | Sequence["Inline"]
 
 
 @dataclass(frozen=True, init=False)
@@ -75,10 +80,10 @@ class Equations:
     `defines` lists `Named` symbols that the text has explained in some other way.
     """
 
-    rows: tuple[Any, ...]
-    defines: tuple[Any, ...]
+    rows: tuple[Formula, ...]
+    defines: tuple[sp.Symbol, ...]
 
-    def __init__(self, *rows: Any, defines: Iterable[Any] = ()) -> None:
+    def __init__(self, *rows: Formula, defines: Iterable[sp.Symbol] = ()) -> None:
         vars(self).update(rows=rows, defines=tuple(defines))
 
 

@@ -1,43 +1,19 @@
-"""Numbers as decimals, for reading and for JSON."""
-
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any
+"""Numbers as mathematics, for the writers."""
 
 import mpmath
 import sympy as sp
 
+from symbif.algebra.numbers.decimals import SHORT, Number, decimal, terminating
 from symbif.export.document import Glyph
 
-SHORT = 6
 
-
-def decimal(value: Any, digits: int) -> str:
-    """Round a real number to `digits` significant digits, keeping trailing zeros."""
-    with mpmath.workdps(digits + 20):
-        real = mpmath.mpf(value.evalf(digits + 20) if isinstance(value, sp.Expr) else value)
-        if not real:
-            return "0"
-        text = mpmath.nstr(real, digits, strip_zeros=False, min_fixed=-5, max_fixed=max(digits, 7))
-    return str(text).replace(".e", "e").replace("e+", "e").removesuffix(".")
-
-
-def terminating(value: sp.Expr) -> str | None:
-    """Write a rational as the decimal that equals it, if there is one."""
-    if not value.is_Rational or 10 ** value.q.bit_length() % value.q:
-        return None
-    places = next(n for n in range(value.q.bit_length() + 1) if 10**n % value.q == 0)
-    exact = Decimal(f"{int(Fraction(value.p, value.q) * 10**places)}e-{places}")
-    return str(exact).lower()
-
-
-def typed(value: sp.Expr) -> Any:
+def typed(value: sp.Expr) -> sp.Expr | Glyph:
     """Show an exact value as a user would type it: 0.4, not 2/5."""
     text = terminating(value)
     return value if text is None else glyph(text)
 
 
-def number(value: Any, digits: int = SHORT) -> Glyph:
+def number(value: Number, digits: int = SHORT) -> Glyph:
     """Show a real or complex number. Trailing zeros stay, unless the number ends there."""
     if isinstance(value, (complex, mpmath.mpc)):
         if not value.imag:
@@ -50,7 +26,7 @@ def number(value: Any, digits: int = SHORT) -> Glyph:
     return glyph(f"{mantissa}e{exponent}" if exponent else mantissa)
 
 
-def complex_number(value: Any, digits: int = SHORT, sign: str = "±") -> Glyph:
+def complex_number(value: Number, digits: int = SHORT, sign: str = "±") -> Glyph:
     """Show a ± bi, or one of the two."""
     real, imaginary = number(value.real, digits), number(value.imag, digits)
     if not value.real:
@@ -71,8 +47,13 @@ def glyph(text: str) -> Glyph:
     return Glyph(text, latex.replace("+inf", "inf").replace("inf", r"\infty").replace("nan", "?"))
 
 
-def rounded(expression: Any) -> Any:
+def rounded(expression: sp.Basic) -> sp.Basic:
     """Shorten decimals; beside them, a fraction would only look out of place."""
     floats = expression.atoms(sp.Float)
     fractions = [q for q in expression.atoms(sp.Rational) if q.q > 1 and (floats or q.q > 999)]
     return expression.xreplace({f: sp.Float(f, SHORT) for f in (*floats, *fractions)})
+
+
+def at_digits(expression: sp.Basic, digits: int) -> sp.Basic:
+    """Round each decimal in an expression, and leave what is exact."""
+    return expression.xreplace({f: sp.Float(f, digits) for f in expression.atoms(sp.Float)})

@@ -1,10 +1,9 @@
 """A study as a LaTeX, PDF or Markdown document with its figures, or one section of it."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from symbif.errors import InputError, warn
 from symbif.export.atomic import writable, write_text
@@ -13,7 +12,11 @@ from symbif.export.document import Block, Figure, Section
 from symbif.export.pdf import compile_pdf, figure_folder
 from symbif.export.typeset.markdown import MarkdownWriter
 from symbif.export.typeset.tex import LatexWriter
+from symbif.model.system import Numbers
 from symbif.study import Study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Picture
 
 _FORMATS = (".tex", ".pdf", ".md")
 _MARK = "% Written by symbif."
@@ -40,12 +43,16 @@ def report(
     *,
     section: str | None = None,
     figures: bool = True,
-    start: Sequence[Any] | None = None,
+    start: Numbers | None = None,
 ) -> list[Path]:
     """Write the result of `analyze` as .tex, .pdf or .md, and return the files written.
 
     Figures go in a folder beside the document, and a PDF keeps its source. With `section`, a .tex
     or .md file holds that section alone, as a fragment to include. Orbits begin at `start`.
+
+    >>> study = sb.analyze(sb.load("logistic"))
+    >>> [path.name for path in sb.report(study, "logistic.md", figures=False)]
+    ['logistic.md']
     """
     if not isinstance(study, Study):
         raise InputError(f"a report needs the result of analyze(), not a {type(study).__name__}")
@@ -89,8 +96,8 @@ def _kind(study: Study) -> str:
 
 
 def _illustrate(
-    study: Study, sections: dict[str, Section], document: Path, start: Sequence[Any] | None
-) -> dict[Path, Any]:
+    study: Study, sections: dict[str, Section], document: Path, start: Numbers | None
+) -> dict[Path, "Picture"]:
     """Add figures to the sections, and return them by the paths at which they belong."""
     if not {"example", "control"} & set(sections):
         return {}
@@ -106,7 +113,7 @@ def _illustrate(
     return pictures
 
 
-def _save(pictures: dict[Path, Any]) -> None:
+def _save(pictures: dict[Path, "Picture"]) -> None:
     for path, figure in pictures.items():
         from symbif.export.saving import save
 

@@ -265,7 +265,14 @@ def test_classical_formulas_are_proved(equations, claim):
     claim = {"quantity": "critical", **claim}
     assert verify(parse(equations), [claim])[0].verdict == "proved"
     changed = claim | {"printed": f"{claim['printed']} + 1"}
-    assert verify(parse(equations), [changed])[0].verdict in ("differs", "undecided")
+    assert verify(parse(equations), [changed])[0].verdict == "differs"
+
+
+def test_a_critical_value_is_refuted_at_a_true_bifurcation():
+    model = parse("x' = l*x/(1 + x)^b; l, b > 0")
+    claim = judged("critical", "(b/(b - 2))^b + 1", model, on="flip", vary="l")
+    (rule,), (x,), at = model.rules, model.state, claim.counterexample
+    assert (rule.xreplace(at), rule.diff(x).xreplace(at)) == (at[x], -1)
 
 
 def test_a_list_that_is_too_long_is_not_taken_for_two_points():

@@ -14,14 +14,14 @@ from symbif.algebra.numbers.reals import Real
 from symbif.algebra.polynomials import coefficients
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.samples import COUNT
-from symbif.audit.analyses import Bench
-from symbif.audit.parametrisations import Chart
+from symbif.audit.analyses import Analyses
+from symbif.audit.parametrisations import Parametrisation
 from symbif.audit.reading import ClaimReader, last_place
-from symbif.audit.results import Judgement, Slip, best, undecided, worst
-from symbif.audit.sampling import Draw, Sample, Space
+from symbif.audit.results import Judgement, Slip, Verdict, best, undecided, worst
+from symbif.audit.sampling import Draw, ExactSample, Space
 from symbif.audit.search import samples_in, witness
 from symbif.audit.slips import Rebuild, find_slip
-from symbif.audit.subjects import Place, judged_where_meant, space_of, with_bifurcation
+from symbif.audit.subjects import Subject, judged_where_meant, space_of, with_bifurcation
 from symbif.audit.targets import Entry, Target
 from symbif.audit.wording import as_printed, in_notation
 from symbif.errors import MethodError, Pole
@@ -29,7 +29,8 @@ from symbif.symbolic.characteristic import characteristic
 from symbif.symbolic.criteria import criterion
 from symbif.theory.determinants import Monic
 
-_LONGEST_VALUE = 40
+_LONGEST_VALUE = 40  # In characters: two of them fit a line.
+_MOST_COMPLEX_SAMPLES = 3  # Each is evaluated by SymPy, which is slow.
 
 
 @dataclass(frozen=True)
@@ -42,29 +43,29 @@ class _Check:
     truth: sp.Expr | None = None
 
 
-def judge_formula(bench: Bench, reader: ClaimReader, target: Target) -> Judgement:
+def judge_formula(analyses: Analyses, reader: ClaimReader, target: Target) -> Judgement:
     """Judge a claim in which some parameter has no value."""
     quantities, claim = reader.quantities, reader.quantities.claim
     given = reader.region(claim.given) if claim.given else sp.true
 
-    def judge(parts: list[Place]) -> Judgement:
-        judges = [_Judge(reader, part) for part in parts]
+    def judge(parts: list[Subject]) -> Judgement:
+        judges = [_FormulaJudge(reader, part) for part in parts]
         if target.kind == "critical":
             return worst(best(j.critical(entry) for j in judges) for entry in target.entries)
         return worst(j.judge_all(target) for j in judges)
 
     sides = [side for entry in target.entries for side in (entry.printed, entry.truth)]
     general = target.kind == "formula" and quantities.is_general(given, *sides)
-    return judged_where_meant(bench, quantities, given, judge, general)
+    return judged_where_meant(analyses, quantities, given, judge, general)
 
 
 def _equal(entry: Entry) -> _Check:
     return _Check(entry.label, entry.printed, lambda printed: printed - entry.truth, entry.truth)
 
 
-class _Judge:
-    def __init__(self, reader: ClaimReader, place: Place) -> None:
-        self.reader, self.quantities, self.place = reader, reader.quantities, place
+class _FormulaJudge:
+    def __init__(self, reader: ClaimReader, subject: Subject) -> None:
+        self.reader, self.quantities, self.subject = reader, reader.quantities, subject
 
     def judge_all(self, target: Target) -> Judgement:
         checks = list(self.checks(target))
@@ -75,7 +76,9 @@ class _Judge:
             return replace(verdict, computed=computed, notes=tuple(notes), part="")
         found = [self.judge(check) for check in checks]
         verdict = worst(found)
-        wrong = [c.label for c, j in zip(checks, found, strict=True) if j.verdict == "differs"]
+        wrong = [
+            c.label for c, j in zip(checks, found, strict=True) if j.verdict == Verdict.DIFFERS
+        ]
         if len(found) > 1 and not wrong and all(j.computed is not None for j in found):
             return replace(verdict, computed=sp.Tuple(*(j.computed for j in found)))
         others = [f"Also different: {', '.join(wrong[1:])}."] if wrong[1:] else []
@@ -84,41 +87,46 @@ class _Judge:
     def critical(self, entry: Entry) -> Judgement:
         """Where the test function has several roots in the parameter, any one of them is right."""
         verdict, claim = self.judge(_equal(entry)), self.quantities.claim
-        around, vary, point = self.place.around, entry.truth, self.place.point
-        if verdict.verdict == "proved" or around is None or point is None:
+        around, vary, point = self.subject.around, entry.truth, self.subject.point
+        if verdict.verdict == Verdict.PROVED or around is None or point is None or not claim.on:
             return verdict
         if vary in around.solved or vary in around.free([entry.printed]):
             return verdict
         there = replace(around, solved=around.also({vary: entry.printed}))
-        derived = (
-            ()
-            if claim.control or not point.explicit
-            else criterion(str(claim.on), point, vary).critical
-        )
+        derivable = point.explicit and not claim.control
+        crossings = criterion(claim.on, point, vary).crossings if derivable else ()
+        derived = [crossing.value for crossing in crossings]
         known = any(around.is_zero(entry.printed - value) for value in derived)
         if known and with_bifurcation(there, self.quantities):
-            return Judgement("proved", computed=as_printed(entry.printed))
-        root = self.place.chart.solved.get(vary)
+            return Judgement(Verdict.PROVED, computed=as_printed(entry.printed))
+        root = self.subject.solutions.solved.get(vary)
         if root is not None and root.is_rational_function():
             return verdict
-        test = around.inlined(self.quantities.test_function(str(claim.on)))
+        test = around.inlined(self.quantities.test_function(claim.on))
         check = _Check("", entry.printed, lambda printed: test.xreplace({vary: printed}))
-        as_root = _Judge(self.reader, replace(self.place, chart=around)).judge(check)
-        if as_root.verdict == "undecided" or (
-            as_root.verdict != "differs" and with_bifurcation(there, self.quantities)
+        as_root = self.within(around).judge(check)
+        if as_root.verdict == Verdict.UNDECIDED or (
+            as_root.verdict != Verdict.DIFFERS and with_bifurcation(there, self.quantities)
         ):
             return as_root
+        # An unsolved bifurcation has no samples, but each derived critical value has.
+        for crossing in crossings if verdict.verdict == Verdict.UNDECIDED else ():
+            solved, domain = around.also({vary: crossing.value}), (*around.domain, crossing.when)
+            found = self.within(replace(around, solved=solved, domain=domain)).judge(check)
+            verdict = found if found.verdict == Verdict.DIFFERS else verdict
         computed = as_root.computed if as_root.slip else sp.Tuple(*derived) or None
         return replace(verdict, computed=computed, difference=None, slip=as_root.slip)
+
+    def within(self, solutions: Parametrisation) -> "_FormulaJudge":
+        return _FormulaJudge(self.reader, replace(self.subject, solutions=solutions))
 
     def checks(self, target: Target) -> Iterator[_Check]:
         if target.kind == "eigenvalues":
             # Each is divided out in turn, so that a repeated one must be a repeated root.
             p = self.quantities.polynomial
             for i, entry in enumerate(target.entries):
-                yield _Check(
-                    f"eigenvalue in place {i + 1}" * (len(target.entries) > 1), entry.printed, p
-                )
+                label = f"eigenvalue in place {i + 1}" if target.entries[1:] else ""
+                yield _Check(label, entry.printed, p)
                 heads = (Monic(p.coefficients[:k]) for k in range(1, p.degree))
                 p = Monic([head(entry.printed) for head in heads])
         elif target.kind == "modulus":
@@ -136,7 +144,7 @@ class _Judge:
 
     def terms(self, printed: sp.Expr) -> Iterator[_Check]:
         """Compare some terms of a coordinate's polynomial, taken without common factors."""
-        point, local = self.place.point, self.place.local
+        point, local = self.subject.point, self.subject.local
         held = [x for x in self.quantities.model.state if printed.has(x)]
         if point is None or len(held) != 1 or point.unknowns != (point.coordinates[held[0]],):
             raise MethodError("terms can be left out only of the one polynomial of a coordinate")
@@ -161,38 +169,35 @@ class _Judge:
 
     def spectrum(self, kind: str) -> sp.Basic | None:
         claim = self.quantities.claim
-        if self.place.point is None or claim.control or claim.on or claim.given:
+        if self.subject.point is None or claim.control or claim.on or claim.given:
             return None
-        found = characteristic(self.place.point)
+        found = characteristic(self.subject.point)
         moduli = [sp.sqrt(factor.c(2)) for factor in found.factors if factor.degree == 2]
         return sp.Tuple(*(found.eigenvalues if kind == "eigenvalues" else moduli))
 
     def judge(self, check: _Check) -> Judgement:
-        residual, chart = check.residual(check.printed), self.place.chart
-        if self.place.proves_zero(residual):
-            return Judgement("proved", computed=as_printed(check.printed))
-        if chart.equations:
+        residual, solutions = check.residual(check.printed), self.subject.solutions
+        if self.subject.proves_zero(residual):
+            return Judgement(Verdict.PROVED, computed=as_printed(check.printed))
+        if solutions.equations:
             return undecided("No proof was found, and the point has no rational samples.")
-        parts, checked = _real_parts(chart, residual), 0
+        parts, checked = _real_parts(solutions, residual), 0
         decimals = {name: unit for name in definitions([residual]) if (unit := last_place(name))}
-        for draw in samples_in(space_of(chart, self.quantities), [residual]):
+        for draw in samples_in(space_of(solutions, self.quantities), [residual]):
             checked += int(_apart(parts[0], -1, draw).sum())
             if not decimals and (sample := _complex_witness(residual, draw)):
                 return replace(self.discrepancy(check, sample), part=check.label)
             for part in parts:
                 for least in (1e-6, 0):
-                    suspects, differs = (
-                        partial(_apart, part, least),
-                        partial(_differs, part, decimals),
-                    )
-                    if sample := witness(draw, suspects, differs):
+                    suspects = partial(_apart, part, least)
+                    if sample := witness(draw, suspects, partial(_differs, part, decimals)):
                         return replace(self.discrepancy(check, sample), part=check.label)
         if not checked:
             return undecided("No sample was found at which the point exists and this is real.")
-        verdict = "agrees" if decimals else "unrefuted"
+        verdict = Verdict.AGREES if decimals else Verdict.UNREFUTED
         return Judgement(verdict, self.short(check.truth, check), samples=checked)
 
-    def discrepancy(self, check: _Check, sample: Sample) -> Judgement:
+    def discrepancy(self, check: _Check, sample: ExactSample) -> Judgement:
         notes, difference = [], None
         if check.truth is not None:
             difference = self.short(check.printed - check.truth, check)
@@ -208,15 +213,17 @@ class _Judge:
         else:
             slip, computed = None, self.short(check.truth, check)
         return Judgement(
-            "differs", computed, tuple(notes), sample.counterexample(), difference, slip
+            Verdict.DIFFERS, computed, tuple(notes), sample.counterexample(), difference, slip
         )
 
     def slip(self, check: _Check, space: Space) -> tuple[Slip, sp.Expr] | None:
         own = sorted(check.printed.free_symbols, key=str)
-        known = {*space.chart.solved, *space.chart.shown}
+        known = {*space.solutions.solved, *space.solutions.shown}
         symbols = [
             symbol
-            for symbol in dict.fromkeys([*self.reader.abbreviations(), *space.chart.shown, *own])
+            for symbol in dict.fromkeys(
+                [*self.reader.abbreviations(), *space.solutions.shown, *own]
+            )
             if unfold(symbol).free_symbols <= known
             and not last_place(symbol)
             and symbol != check.truth
@@ -225,44 +232,42 @@ class _Judge:
         for draw in islice(samples_in(space, [residual, *symbols]), 2, None):
             for row in np.flatnonzero(_apart(residual, 1e-4, draw) & ~_apart(residual, 1e4, draw)):
                 single = Draw(space, {s: np.full(COUNT, c[row]) for s, c in draw.columns.items()})
-                is_zero = self.place.proves_zero
+                is_zero = self.subject.proves_zero
                 return find_slip(check.printed, check.residual, symbols, single, is_zero)
         return None
 
     def short(self, expression: sp.Expr | None, check: _Check) -> sp.Expr | None:
-        return (
-            None
-            if expression is None
-            else in_notation(expression, check.printed, self.reader, self.place)
-        )
+        if expression is None:
+            return None
+        return in_notation(expression, check.printed, self.reader, self.subject)
 
 
-def _real_parts(chart: Chart, residual: sp.Expr) -> Sequence[sp.Expr]:
-    if not unfold(residual).has(sp.I) or (form := chart.written(residual)) is None:
+def _real_parts(solutions: Parametrisation, residual: sp.Expr) -> Sequence[sp.Expr]:
+    if not unfold(residual).has(sp.I) or (form := solutions.written(residual)) is None:
         return [residual]
     top = sp.expand(sp.numer(form))
     return [top.coeff(sp.I, 0), top.coeff(sp.I, 1)]
 
 
-def _complex_witness(residual: sp.Expr, draw: Draw) -> Sample | None:
+def _complex_witness(residual: sp.Expr, draw: Draw) -> ExactSample | None:
     """Find where a root of a negative number leaves a residual, which real samples cannot see."""
 
-    def differs(sample: Sample) -> bool:
+    def differs(sample: ExactSample) -> bool:
         value = abs(sample.exact(residual).evalf(30)) if sample.confirms(sp.true) else sp.nan
         return bool(value.is_finite and value > 1e-15)
 
-    unreal = draw.holds(draw.space.chart.conditions) & np.isnan(draw.of(residual))
-    return next(filter(differs, islice(draw.simplest(unreal), 3)), None)
+    unreal = draw.holds(draw.space.solutions.conditions) & np.isnan(draw.of(residual))
+    return next(filter(differs, islice(draw.simplest(unreal), _MOST_COMPLEX_SAMPLES)), None)
 
 
 def _apart(residual: sp.Expr, least: float, draw: Draw) -> np.ndarray:
     gap = np.abs(draw.of(residual))
-    return draw.holds(draw.space.chart.conditions) & np.isfinite(gap) & (gap > least)
+    return draw.holds(draw.space.solutions.conditions) & np.isfinite(gap) & (gap > least)
 
 
-def _differs(residual: sp.Expr, decimals: dict[Named, sp.Rational], sample: Sample) -> bool:
+def _differs(residual: sp.Expr, decimals: dict[Named, sp.Rational], sample: ExactSample) -> bool:
     """Say whether the residual is not zero, even with each decimal moved by its last place."""
-    loose = Sample(sample.space, sample.free)
+    loose = ExactSample(sample.space, sample.free)
     for decimal, unit in decimals.items():
         loose.values[decimal] = Real(Real.of(decimal.definition).ball + arb(0, Real.of(unit).ball))
     try:

@@ -2,67 +2,70 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy as sp
+from mpmath import inf, mpf
 
-from symbif.audit.analyses import DIGITS, Bench, crossing_key, labelled
+from symbif.algebra.numbers.decimals import brief
+from symbif.audit.analyses import DIGITS, Analyses, crossing_key, labelled
 from symbif.audit.claims import Claim
 from symbif.audit.reading import ClaimReader
-from symbif.audit.results import Judgement, best, least_accurate, undecided, worst
+from symbif.audit.results import Judgement, Verdict, best, least_accurate, undecided, worst
 from symbif.audit.sampling import undummied
 from symbif.audit.targets import Entry, Target
 from symbif.audit.tolerance import compared, evaluated, tidied
 from symbif.errors import InputError
-from symbif.numeric.results import Bifurcation, Bifurcations
+from symbif.kinds import Kind
+from symbif.numeric.results import Bifurcation, Bifurcations, ClassifiedPoint
+from symbif.stabilise.control import ControlledPoint
 
 _LOWER_DIGITS = 50
-_ROUNDINGS = range(3, 9)
+_ROUNDINGS = range(3, 9)  # The digits to which a paper may have rounded a critical value.
 
 
 @dataclass(frozen=True)
 class _Site:
     """Values of the parameters, and the result that holds the point's `state` there."""
 
-    at: Mapping[sp.Symbol, Any]
-    found: Any
+    at: Mapping[sp.Symbol, sp.Expr | mpf]
+    found: ClassifiedPoint | ControlledPoint | Bifurcation
 
 
-def judge_number(bench: Bench, reader: ClaimReader, target: Target) -> Judgement:
+def judge_number(analyses: Analyses, reader: ClaimReader, target: Target) -> Judgement:
     """Judge a claim at 50 digits, and again at more to be sure of them."""
-    first = _Judge(bench, reader, target, _LOWER_DIGITS).judge()
-    second = _Judge(bench, reader, target, DIGITS).judge()
+    first = _NumberJudge(analyses, reader, target, _LOWER_DIGITS).judge()
+    second = _NumberJudge(analyses, reader, target, DIGITS).judge()
     if (first.verdict, first.digits) != (second.verdict, second.digits):
         return undecided(f"The values at {_LOWER_DIGITS} and at {DIGITS} digits do not agree.")
     return first
 
 
-def missing_point(bench: Bench, claim: Claim) -> Judgement:
-    if bench.classify(claim.solved, claim.setting.at).complete:
-        return Judgement("differs", notes=(f"No {claim.point} point is feasible at these values.",))
+def missing_point(analyses: Analyses, claim: Claim) -> Judgement:
+    if analyses.classify(claim.solved, claim.setting.at).complete:
+        return Judgement(
+            Verdict.DIFFERS, notes=(f"No {claim.point} point is feasible at these values.",)
+        )
     return undecided(f"No feasible {claim.point} point was found, but one may have been missed.")
 
 
-def missing_bifurcation(kind: str, claim: Claim, located: Bifurcations) -> Judgement:
-    name = kind.title() if kind in ("neimark-sacker", "hopf") else kind
-    low, high = map(float, located.range)
-    what = (
-        f"{name} bifurcation of the {claim.point} point for {claim.vary} from {low:g} to {high:g}"
-    )
+def missing_bifurcation(kind: Kind, claim: Claim, located: Bifurcations) -> Judgement:
+    name = kind.spelt.replace("–", "-")
+    low, high = map(brief, located.range)
+    what = f"{name} bifurcation of the {claim.point} point for {claim.vary} from {low} to {high}"
     if located.complete:
-        return Judgement("differs", notes=(f"There is no {what}.",))
+        return Judgement(Verdict.DIFFERS, notes=(f"There is no {what}.",))
     return undecided(f"No {what} was found, but one may have been missed.")
 
 
-def of_kind(claim: Claim, located: Bifurcations, kind: str) -> list[Bifurcation]:
+def of_kind(claim: Claim, located: Bifurcations, kind: Kind) -> list[Bifurcation]:
     """Pick the bifurcations of a kind; as a value of `on`, `fold` is any crossing at 1."""
-    kinds = ("fold", "transcritical", "pitchfork") if kind == claim.on == "fold" else (kind,)
+    kinds = claim.on.variants if claim.on and kind == claim.on else (kind,)
     return [point for point in labelled(claim, located) if point.kind in kinds]
 
 
 @dataclass(frozen=True)
-class _Judge:
-    bench: Bench
+class _NumberJudge:
+    analyses: Analyses
     reader: ClaimReader
     target: Target
     digits: int
@@ -76,55 +79,54 @@ class _Judge:
         if claim.on:
             return self.at_bifurcation(claim.on)
         is_control = self.target.kind == "control"
-        points = self.bench.controlled(claim) if is_control else self.bench.points(claim, at)
+        points = self.analyses.controlled(claim) if is_control else self.analyses.points(claim, at)
         if not points:
-            return missing_point(self.bench, claim)
+            return missing_point(self.analyses, claim)
         return best(self.compare(_Site(at, point)) for point in points)
 
-    def at_bifurcation(self, kind: str) -> Judgement:
+    def at_bifurcation(self, kind: Kind) -> Judgement:
         claim = self.claim
-        stated = self.bench.rounded.get(crossing_key(claim))
+        stated = self.analyses.rounded.get(crossing_key(claim))
         if claim.vary in claim.stated:
             stated = claim.setting.at[claim.vary]
         guess = claim.setting.at.get(claim.vary) if stated is None else stated
         ends = claim.setting.range or (None if guess is None else _around(claim, guess, guess))
-        located = self.bench.locate(claim, ends)
+        located = self.analyses.locate(claim, ends)
         if self.target.kind == "critical":
             return self.critical(kind, located)
         exact = self.crossings(kind, located)
         readings = [self.reading(site, "exact") for site in exact]
-        if self.target.kind != "coefficient" and all(r.verdict != "agrees" for r in readings):
+        if self.target.kind != "coefficient" and all(r.verdict != Verdict.AGREES for r in readings):
             readings += self.at_rounded(exact, stated)
         return best(readings) if readings else missing_bifurcation(kind, claim, located)
 
-    def crossings(self, kind: str, located: Bifurcations) -> list[_Site]:
+    def crossings(self, kind: Kind, located: Bifurcations) -> list[_Site]:
         points = of_kind(self.claim, located, kind)
         return [_Site({**self.claim.setting.at, located.vary: p.value}, p) for p in points]
 
     def at_rounded(self, exact: list[_Site], stated: sp.Expr | None) -> Iterator[Judgement]:
         """Try the critical value that the paper prints, or else the true one rounded."""
         claim = self.claim
-        true = (float(site.at[claim.vary]) for site in exact)
-        guesses = (sp.Rational(f"{value:.{k}g}") for value in true for k in _ROUNDINGS)
+        guesses = (sp.Rational(brief(s.at[claim.vary], k)) for s in exact for k in _ROUNDINGS)
         for value in guesses if stated is None else [stated]:
             at = {**claim.setting.at, claim.vary: value}
-            for point in self.bench.points(claim, at):
+            for point in self.analyses.points(claim, at):
                 reading = self.reading(_Site(at, point), "rounded" if stated is None else "printed")
-                if stated is not None or reading.verdict == "agrees":
+                if stated is not None or reading.verdict == Verdict.AGREES:
                     yield reading
 
     def reading(self, site: _Site, which: str) -> Judgement:
         vary = self.claim.vary
-        value = f"{float(site.at[vary]):.10g}" if which == "exact" else float(site.at[vary])
+        value = brief(site.at[vary], 10) if which == "exact" else float(site.at[vary])
         note = f"Evaluated at the {which} critical value, {vary} = {value}."
         verdict = self.compare(site)
         return replace(verdict, notes=(*verdict.notes, note), fit=which)
 
-    def critical(self, kind: str, located: Bifurcations) -> Judgement:
+    def critical(self, kind: Kind, located: Bifurcations) -> Judgement:
         notes: tuple[str, ...] = ()
         if not (sites := self.crossings(kind, located)):
             absent = missing_bifurcation(kind, self.claim, located)
-            located = self.bench.locate(self.claim, _around(self.claim, *located.range))
+            located = self.analyses.locate(self.claim, _around(self.claim, *located.range))
             if not (sites := self.crossings(kind, located)):
                 return absent
             notes = (*absent.notes, "The computed value lies outside that range.")
@@ -134,7 +136,7 @@ class _Judge:
             return self.compare(site, [entry])
 
         verdict = worst(map(at_nearest, self.target.entries))
-        if verdict.verdict == "differs" and not located.complete:
+        if verdict.verdict == Verdict.DIFFERS and not located.complete:
             notes += ("The list of bifurcations is not proved complete.",)
         return replace(verdict, notes=notes)
 
@@ -143,7 +145,7 @@ class _Judge:
         numbers = {s: v if isinstance(v, sp.Expr) else self.real(v) for s, v in values.items()}
         return self.reader.quantities.definitions | numbers
 
-    def real(self, value: Any) -> sp.Float:
+    def real(self, value: mpf | int) -> sp.Float:
         return sp.Float(value, self.digits)
 
     def number(self, expression: sp.Expr, site: _Site) -> sp.Expr:
@@ -155,7 +157,7 @@ class _Judge:
         if not truths:
             control = "No strength of control stabilises the point."
             return (
-                Judgement("differs", notes=(control,))
+                Judgement(Verdict.DIFFERS, notes=(control,))
                 if self.target.kind == "control"
                 else undecided("The bifurcation is degenerate, and has no such coefficient.")
             )
@@ -179,11 +181,12 @@ class _Judge:
         printed = [self.number(entry.printed, site) for entry in entries]
         if kind == "terms" or not all(value.is_number for value in printed):
             raise InputError(f"at given values, {self.claim.quantity} is printed as numbers")
-        if kind in ("control", "coefficient"):
-            value = found.upper if kind == "control" else found.coefficient
+        if isinstance(found, Bifurcation) and kind == "coefficient":
+            return [] if found.coefficient is None else [self.real(found.coefficient)]
+        if isinstance(found, ControlledPoint):
             # Papers keep the strength of control below 1, so there 1 means "all of it".
-            capped = kind == "control" and printed[0] - 1 == 0 and value is not None and value > 1
-            return [] if value is None else [self.real(1 if capped else value)]
+            most = 1 if printed[0] - 1 == 0 else inf
+            return [] if found.upper is None else [self.real(min(found.upper, most))]
         self.claim.require_strength()
         pool = [self.real(z.real) + sp.I * self.real(z.imag) for z in found.eigenvalues]
         if kind == "modulus":

@@ -4,47 +4,40 @@ A topic module registers both for its results, with `@describe.register` and `@d
 is listed in `_TOPICS`. Topics load on first use.
 """
 
+from collections.abc import Mapping, Sequence
 from functools import singledispatch
 from importlib import import_module
-from typing import Any
+from typing import TypeAlias
 
 from symbif.errors import InputError
 from symbif.export.document import Block
 
+Json: TypeAlias = str | float | Sequence["Json"] | Mapping[str, "Json"] | None
+
 _TOPICS = (
-    "model",
-    "points",
-    "criteria",
-    "stability",
-    "normal_form",
-    "derivation",
-    "classify",
-    "locate",
-    "control",
-    "feedback",
-    "study",
-    "orbits",
-    "audit",
-    "trapping",
-)
+    "model", "points", "criteria", "stability", "normal_form", "derivation", "classify", "locate",
+    "control", "feedback", "study", "orbits", "audit", "trapping",
+)  # fmt: skip
 
 
 @singledispatch
 def describe(result: object) -> list[Block]:
     """Return a result as blocks, the answer first. The model is not repeated."""
-    return list(_after_loading(describe, result))
+    _load_topic(result)
+    return describe(result)
 
 
 @singledispatch
-def data(result: object) -> dict[str, Any]:
+def data(result: object) -> dict[str, Json]:
     """Return a result as JSON data. Exact and high-precision numbers are strings."""
-    return dict(_after_loading(data, result))
+    _load_topic(result)
+    return data(result)
 
 
-def _after_loading(function: Any, result: object) -> Any:
+def _load_topic(result: object) -> None:
     for topic in _TOPICS:
         import_module(f"{__name__}.{topic}")
-        if function.dispatch(type(result)) is not function.dispatch(object):
-            return function(result)
+        if all(f.dispatch(type(result)) is not f.dispatch(object) for f in (describe, data)):
+            return
     kind = type(result).__name__
     raise InputError(f"cannot write a {kind}: give a symbif result or a SymPy expression")

@@ -1,17 +1,18 @@
 """The verdicts on a paper's claims: a summary, and then the discrepancies."""
 
 import re
-from typing import Any
+from collections.abc import Mapping
 
 import sympy as sp
 
 from symbif import limits
-from symbif.audit.results import Audit, Judgement, Slip
-from symbif.export.describe import data, describe
+from symbif.audit.results import Audit, Judgement, Slip, Verdict
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import source
 from symbif.export.document import (
     Block,
     Code,
+    Formula,
     Inline,
     Items,
     Math,
@@ -21,20 +22,22 @@ from symbif.export.document import (
     Table,
     joined,
 )
+from symbif.export.numbers import at_digits
 
 _MEANINGS = {
-    "proved": "holds, by exact algebra",
-    "agrees": "holds to the printed digits, or at the given values",
-    "unrefuted": "no proof, and no counterexample among the samples",
-    "approximate": "only the leading digits are right",
-    "undecided": "could not be settled",
-    "differs": "does not match the computation",
+    Verdict.PROVED: "holds, by exact algebra",
+    Verdict.AGREES: "holds to the printed digits, or at the given values",
+    Verdict.UNREFUTED: "no proof, and no counterexample among the samples",
+    Verdict.APPROXIMATE: "only the leading digits are right",
+    Verdict.UNDECIDED: "could not be settled",
+    Verdict.DIFFERS: "does not match the computation",
 }
 _HEADINGS = {
-    "differs": "Claims that differ",
-    "approximate": "Approximate numbers",
-    "undecided": "Undecided claims",
+    Verdict.DIFFERS: "Claims that differ",
+    Verdict.APPROXIMATE: "Approximate numbers",
+    Verdict.UNDECIDED: "Undecided claims",
 }
+_MOST_SHOWN_DIGITS = 45  # Numbers are computed at 50, of which the last few may be wrong.
 _SLIPS = {"sign": "One sign", "power": "One power", "symbol": "One symbol", "number": "One number"}
 
 
@@ -42,9 +45,9 @@ _SLIPS = {"sign": "One sign", "power": "One power", "symbol": "One symbol", "num
 def _audit(audit: Audit) -> list[Block]:
     counts = audit.counts
     rows = [[verdict, str(count), _MEANINGS[verdict]] for verdict, count in counts.items() if count]
-    differing = counts["differs"]
+    differing = counts[Verdict.DIFFERS]
     outcome = f"{differing or 'none'} {'differ' if differing > 1 else 'differs'}"
-    total = f"{len(audit)} claim{'s' * (len(audit) != 1)}"
+    total = "1 claim" if len(audit) == 1 else f"{len(audit)} claims"
     blocks: list[Block] = [
         Paragraph(Strong(f"{total} checked; {outcome}.")),
         Table(["verdict", "claims", "meaning"], rows),
@@ -54,38 +57,29 @@ def _audit(audit: Audit) -> list[Block]:
             blocks.append(Section(heading, [block for c in claims for block in _judgement(c)]))
     holding = [
         Paragraph(Strong(f"{verdict.capitalize()}:"), " ", joined(names, "; ", "; "), ".")
-        for verdict in ("proved", "agrees", "unrefuted")
+        for verdict in (Verdict.PROVED, Verdict.AGREES, Verdict.UNREFUTED)
         if (names := [_mention(claim) for claim in audit if claim.verdict == verdict])
     ]
     return [*blocks, Section("Claims that hold", holding)] if holding else blocks
 
 
 def _mention(claim: Judgement) -> str:
-    if claim.verdict == "unrefuted":
+    if claim.verdict == Verdict.UNREFUTED:
         return f"{claim.where} ({claim.samples} samples)"
     rounded = claim.fit not in (None, "exact")
-    return claim.where + f" (at the {claim.fit} critical value)" * rounded
+    return f"{claim.where} (at the {claim.fit} critical value)" if rounded else claim.where
 
 
 @describe.register
 def _judgement(claim: Judgement) -> list[Block]:
-    title = (
-        [Strong(claim.where), " (", Code(claim.quantity), ")"]
-        if claim.quantity
-        else [Strong(claim.where)]
-    )
+    title = [Strong(claim.where), [" (", Code(claim.quantity), ")"] if claim.quantity else ""]
     if claim.malformed:
         return [Paragraph(title, " cannot be read: ", claim.notes[0].rpartition("^ ")[2])]
     items: list[Inline] = [["Printed: ", Code(" ".join(claim.printed.split()))]]
     if claim.computed is not None:
         shown = _rounded(claim.computed, max(_longest(claim.printed) + 2, 6))
-        items.append(
-            [
-                f"Computed {claim.part}".strip() + ": ",
-                _inline(shown),
-            ]
-        )
-    if claim.verdict == "approximate":
+        items.append([f"Computed {claim.part}".strip() + ": ", _inline(shown)])
+    if claim.verdict == Verdict.APPROXIMATE:
         items.append(f"Right digits: {claim.digits}")
     if claim.slip:
         items.append(_slip(claim.slip, claim.computed))
@@ -100,7 +94,7 @@ def _judgement(claim: Judgement) -> list[Block]:
     return [Paragraph(title, f": {claim.verdict}"), Items(items)]
 
 
-def _inline(value: Any) -> Inline:
+def _inline(value: Formula) -> Inline:
     """Let a line break between the long numbers of a list."""
     if isinstance(value, tuple):
         return ["(", joined(map(Math, value)), ")"]
@@ -118,10 +112,10 @@ def _slip(slip: Slip, computed: sp.Expr) -> Inline:
     return [f"{_SLIPS.get(slip.kind, 'One factor')}: ", change, " repairs it."]
 
 
-def _counterexample(values: Any) -> Inline:
+def _counterexample(values: Mapping[sp.Symbol, sp.Expr]) -> Inline:
     ones = [symbol for symbol, value in values.items() if value == 1]
     rest = [Math(symbol, "=", value) for symbol, value in values.items() if value != 1]
-    return joined([*rest, *[Math(ones, "=", 1)] * bool(ones)], "; ", "; ")
+    return joined([*rest, Math(ones, "=", 1)] if ones else rest, "; ", "; ")
 
 
 def _longest(printed: str) -> int:
@@ -130,22 +124,22 @@ def _longest(printed: str) -> int:
     return max((len(number.replace(".", "").lstrip("0")) for number in numbers), default=0)
 
 
-def _rounded(value: Any, digits: int) -> Any:
-    if isinstance(value, (tuple, sp.Tuple)):
+def _rounded(value: sp.Basic | str | None, digits: int) -> Formula | None:
+    if isinstance(value, sp.Tuple):
         parts = tuple(_rounded(part, digits) for part in value)
         return parts if len(parts) > 1 else parts[0]
-    if not isinstance(value, sp.Basic):
-        return value
-    return value.xreplace({f: sp.Float(f, min(digits, 45)) for f in value.atoms(sp.Float)})
+    return (
+        at_digits(value, min(digits, _MOST_SHOWN_DIGITS)) if isinstance(value, sp.Basic) else value
+    )
 
 
 @data.register
-def _audit_data(audit: Audit) -> dict[str, Any]:
+def _audit_data(audit: Audit) -> dict[str, Json]:
     return {"counts": audit.counts, "claims": [_judgement_data(claim) for claim in audit]}
 
 
 @data.register
-def _judgement_data(claim: Judgement) -> dict[str, Any]:
+def _judgement_data(claim: Judgement) -> dict[str, Json]:
     digits = max(_longest(claim.printed) + 2, limits.DEFAULT_DIGITS)
     fields = {
         "where": claim.where,
@@ -164,4 +158,4 @@ def _judgement_data(claim: Judgement) -> dict[str, Any]:
         "remark": claim.remark,
         "malformed": claim.malformed,
     }
-    return source(fields)
+    return {key: source(value) for key, value in fields.items()}

@@ -1,10 +1,10 @@
 """The fixed points at given values, with their types."""
 
 import re
-from typing import Any
 
-from symbif.export.describe import data, describe
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
+    as_point,
     decimals,
     point_name,
     point_symbol,
@@ -14,8 +14,9 @@ from symbif.export.describe.common import (
     spectrum_data,
 )
 from symbif.export.describe.points import point_statement
-from symbif.export.document import Block, Equations, Inline, Math, Paragraph, Table, joined
+from symbif.export.document import Block, Equations, Formula, Inline, Math, Paragraph, Table, joined
 from symbif.export.numbers import number, terminating, typed
+from symbif.kinds import PointType
 from symbif.numeric.results import Classification, ClassifiedPoint
 
 # An exact value is worth showing unless it has a long integer, or is long itself.
@@ -57,51 +58,48 @@ def _point(point: ClassifiedPoint) -> list[Block]:
 
 def _table(points: list[ClassifiedPoint]) -> list[Block]:
     rows = [[point_name(p.label), _type(p), spectrum(p.eigenvalues)] for p in points]
-    places = [Math(point_symbol(point.label), "=", _coordinates(point)) for point in points]
+    coordinates = [Math(point_symbol(point.label), "=", _coordinates(point)) for point in points]
     return [
         Table(["point", "type", "eigenvalues"], rows),
-        Paragraph("The values of ", Math(_tuple(list(points[0].state))), " are"),
-        Equations(*places),
+        Paragraph("The values of ", Math(as_point(list(points[0].state))), " are"),
+        Equations(*coordinates),
     ]
 
 
 def _type(point: ClassifiedPoint) -> str:
-    return (
-        point.type + " (not proved)" * (not point.proved) + ", not feasible" * (not point.feasible)
-    )
+    name = point.type if point.proved else f"{point.type} (not proved)"
+    return name if point.feasible else f"{name}, not feasible"
 
 
-def _coordinates(point: ClassifiedPoint) -> Any:
-    rounded = _tuple([number(value, point.digits) for value in point.state.values()])
+def _coordinates(point: ClassifiedPoint) -> Formula:
+    rounded = as_point([number(value, point.digits) for value in point.state.values()])
     exact = list((point.exact or {}).values())
     if not exact or any(
         re.search(_TOO_LONG, str(value)) for value in exact if not terminating(value)
     ):
         return rounded
     if all(map(terminating, exact)):
-        return _tuple([typed(value) for value in exact])
-    return Math(_tuple(exact), "=", rounded)
-
-
-def _tuple(entries: list[Any]) -> Any:
-    return tuple(entries) if len(entries) > 1 else entries[0]
+        return as_point([typed(value) for value in exact])
+    return Math(as_point(exact), "=", rounded)
 
 
 @data.register
-def _classification_data(result: Classification) -> dict[str, Any]:
+def _classification_data(result: Classification) -> dict[str, Json]:
     return {
         "at": source(result.at),
         "digits": result.digits,
         "complete": result.complete,
         "box": result.box and source(dict(zip(result.model.state, result.box, strict=True))),
         "points": [data(point) for point in result.points],
-        "families": [data(family) | {"type": "non-hyperbolic"} for family in result.families],
+        "families": [
+            data(family) | {"type": PointType.NON_HYPERBOLIC} for family in result.families
+        ],
         "notes": list(result.notes),
     }
 
 
 @data.register
-def _point_data(point: ClassifiedPoint) -> dict[str, Any]:
+def _point_data(point: ClassifiedPoint) -> dict[str, Json]:
     return {
         "label": point.label,
         "state": decimals(point.state, point.digits),

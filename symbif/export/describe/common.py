@@ -1,20 +1,32 @@
 """Phrases and JSON values that several topics share."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from types import NoneType
 
 import sympy as sp
 
 from symbif.algebra.named import definitions
-from symbif.export.document import Block, Glyph, Inline, Math, Paragraph, Polynomial, joined
+from symbif.algebra.numbers.decimals import Number
+from symbif.export.describe import Json
+from symbif.export.document import (
+    Block,
+    Formula,
+    Glyph,
+    Inline,
+    Math,
+    Paragraph,
+    Polynomial,
+    joined,
+)
 from symbif.export.numbers import SHORT, complex_number, decimal, number, terminating, typed
 from symbif.export.typeset.spelling import braced, latex_name, literal_name, text_name
+from symbif.kinds import Delta, Hurwitz, Kind, Test, ValueAt
+from symbif.theory.bifurcations import KINDS
 
 FREQUENCY = Glyph("ω²", r"\omega^2")
 PSI = Glyph("ψ", r"\psi")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_LONGEST_EXACT = 60
+_LONGEST_EXACT = 60  # In characters: it must fit a line beside its decimal.
 _SYMPY = (sp.Basic, sp.MatrixBase)
 
 
@@ -42,10 +54,13 @@ def point_phrase(label: str, capital: bool = False) -> Inline:
     return f"{'The' if capital else 'the'} {name}" if name else point_name(label)
 
 
-def kind_name(kind: str, capital: bool = False) -> str:
-    """Spell a kind of bifurcation."""
-    name = {"neimark-sacker": "Neimark–Sacker", "hopf": "Hopf"}.get(kind, kind)
-    return name[0].upper() + name[1:] if capital else name
+def kind_of(name: str) -> Kind:
+    """Return the kind with this key; `degenerate` has nothing but its name."""
+    return KINDS.get(name, Kind(name))
+
+
+def capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def degenerate(name: str) -> str:
@@ -54,19 +69,19 @@ def degenerate(name: str) -> str:
 
 
 def quantity(name: str) -> Glyph:
-    """Show a test function by its key: delta2- is Δ₂⁻."""
-    if found := re.fullmatch(r"delta(\d+)([+-])", name):
-        order, sign = found.groups()
-        text = "Δ" + order.translate(_SUBSCRIPTS) + {"+": "⁺", "-": "⁻"}[sign]
-        return Glyph(text, rf"\Delta_{braced(order)}^{sign}")
-    if found := re.fullmatch(r"hurwitz(\d+)", name):
-        return Glyph("Δ" + found[1].translate(_SUBSCRIPTS), rf"\Delta_{braced(found[1])}")
-    return Glyph(name, name if "P(" in name else latex_name(name))
+    """Show a test function: delta2- is Δ₂⁻."""
+    test = name if isinstance(name, Test) else Test.named(name)
+    if not isinstance(test, (Delta, Hurwitz)):
+        return Glyph(name, name if isinstance(test, ValueAt) else latex_name(name))
+    text, latex = "Δ" + str(test.order).translate(_SUBSCRIPTS), rf"\Delta_{braced(str(test.order))}"
+    if isinstance(test, Hurwitz):
+        return Glyph(text, latex)
+    return Glyph(f"{text}⁺", f"{latex}^+") if test.sign > 0 else Glyph(f"{text}⁻", f"{latex}^-")
 
 
 def derivative(of: Glyph | str, vary: sp.Symbol | None) -> Glyph:
     """Show a transversality: a test function's derivative, or minus that of the root named."""
-    sign = "-" * isinstance(of, str)
+    sign = "-" if isinstance(of, str) else ""
     top = Glyph(of, latex_name(of)) if isinstance(of, str) else of
     if vary is None:
         return Glyph(f"{sign}{top.text}'", f"{sign}({top.latex})'")
@@ -75,7 +90,7 @@ def derivative(of: Glyph | str, vary: sp.Symbol | None) -> Glyph:
     )
 
 
-def precise(name: Any, value: Any, exact: sp.Expr | None, digits: int) -> Math:
+def precise(name: sp.Symbol, value: Number, exact: sp.Expr | None, digits: int) -> Math:
     """Show `name = value`, exactly where that is known: r = 2, or r = 1 + sqrt(6) = 3.449..."""
     if exact is not None and len(terminating(exact) or "." * (digits + 3)) <= digits + 2:
         return Math(name, "=", typed(exact))
@@ -94,13 +109,17 @@ def setting(at: Mapping[sp.Symbol, sp.Expr], but: Iterable[sp.Symbol] = ()) -> l
     return [Paragraph("At ", values(fixed), ".")] if fixed else []
 
 
-def state(coordinates: Iterable[Any], digits: int = SHORT) -> Math:
+def state(coordinates: Iterable[Number], digits: int = SHORT) -> Math:
     """Show numerical coordinates as a point."""
-    shown = tuple(number(value, digits) for value in coordinates)
-    return Math(shown if len(shown) > 1 else shown[0])
+    return Math(as_point([number(value, digits) for value in coordinates]))
 
 
-def spectrum(eigenvalues: Sequence[Any], digits: int = SHORT) -> list[Inline]:
+def as_point(entries: Sequence[Formula]) -> Formula:
+    """Put brackets round coordinates, unless there is only one."""
+    return tuple(entries) if len(entries) > 1 else entries[0]
+
+
+def spectrum(eigenvalues: Sequence[Number], digits: int = SHORT) -> list[Inline]:
     """Show eigenvalues, each conjugate pair as a ± bi."""
     return joined(
         complex_number(value, digits) if value.imag else number(value.real, digits)
@@ -109,13 +128,13 @@ def spectrum(eigenvalues: Sequence[Any], digits: int = SHORT) -> list[Inline]:
     )
 
 
-def monic(variable: sp.Symbol, coefficients: Sequence[Any]) -> Polynomial:
+def monic(variable: sp.Symbol, coefficients: Sequence[sp.Expr]) -> Polynomial:
     """Show λⁿ + c1 λⁿ⁻¹ + ... + cn."""
     degree = len(coefficients)
     return Polynomial([(c, variable ** (degree - i)) for i, c in enumerate([1, *coefficients])])
 
 
-def collected(expression: sp.Expr, variables: Sequence[sp.Symbol], rising: bool = False) -> Any:
+def collected(expression: sp.Expr, variables: Sequence[sp.Symbol], rising: bool = False) -> Formula:
     """Show a sum by powers of the variables, if that is all that they appear in."""
     coefficients: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(expression):
@@ -134,7 +153,7 @@ def collected(expression: sp.Expr, variables: Sequence[sp.Symbol], rising: bool 
     return Polynomial([(coefficients[m], m) for m in sorted(coefficients, key=rank)])
 
 
-def source(expression: Any) -> Any:
+def source(expression: object) -> Json:
     """Write expressions in SymPy's syntax, inside any lists and mappings; a matrix is its rows."""
     if isinstance(expression, sp.MatrixBase):
         expression = expression.tolist()
@@ -142,10 +161,10 @@ def source(expression: Any) -> Any:
         return [source(part) for part in expression]
     if isinstance(expression, Mapping):
         return {str(name): source(value) for name, value in expression.items()}
-    return str(expression) if isinstance(expression, sp.Basic) else expression
+    return expression if isinstance(expression, (str, int, float, NoneType)) else str(expression)
 
 
-def decimals(value: Any, digits: int) -> Any:
+def decimals(value: object, digits: int) -> Json:
     """Write numbers as strings of `digits` digits, inside any lists and mappings."""
     if isinstance(value, Mapping):
         return {str(name): decimals(part, digits) for name, part in value.items()}
@@ -154,20 +173,20 @@ def decimals(value: Any, digits: int) -> Any:
     return None if value is None else decimal(value, digits)
 
 
-def spectrum_data(eigenvalues: Sequence[Any], digits: int) -> list[list[str]]:
+def spectrum_data(eigenvalues: Sequence[Number], digits: int) -> list[Json]:
     """Write eigenvalues as pairs [re, im]."""
     return [decimals((value.real, value.imag), digits) for value in eigenvalues]
 
 
-def layered(fields: Mapping[str, Any]) -> dict[str, Any]:
+def layered(fields: Mapping[str, object]) -> dict[str, Json]:
     """Write SymPy objects as `source` does, and add the `definitions` that they rest on."""
     found = definitions(leaf for leaf in leaves(fields) if isinstance(leaf, _SYMPY))
     # Sorting the terms of a hundred long definitions would take longer than deriving them.
     written = {name.name: sp.sstr(name.definition, order="none") for name in found}
-    return {**source(fields), "definitions": written}
+    return {key: source(value) for key, value in fields.items()} | {"definitions": written}
 
 
-def leaves(item: Any) -> list[Any]:
+def leaves(item: object) -> list[object]:
     """List what is inside nested lists, tuples and mappings."""
     if isinstance(item, Mapping):
         item = [*item, *item.values()]

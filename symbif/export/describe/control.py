@@ -1,15 +1,13 @@
 """Hybrid control at given values."""
 
-from typing import Any
-
 import sympy as sp
 
-from symbif.export.describe import data, describe
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.classify import completeness
 from symbif.export.describe.common import (
     collected,
     decimals,
-    kind_name,
+    kind_of,
     monic,
     point_phrase,
     precise,
@@ -21,24 +19,16 @@ from symbif.export.describe.common import (
 )
 from symbif.export.describe.feedback import gains_data, placed_points
 from symbif.export.describe.points import JACOBIAN, polynomial_name
-from symbif.export.document import (
-    Block,
-    Code,
-    Equations,
-    Glyph,
-    Math,
-    Paragraph,
-    Theorem,
-    joined,
-)
+from symbif.export.document import Block, Code, Equations, Glyph, Math, Paragraph, Theorem, joined
 from symbif.export.numbers import number, rounded
 from symbif.stabilise.control import Control, ControlledPoint
 from symbif.stabilise.hybrid import controlled_polynomial
+from symbif.theory.bifurcations import DEGENERATE
 from symbif.theory.determinants import Monic
 
 _F, _X, _I = Glyph("F(X)", "F(X)"), Glyph("X", "X"), Glyph("I", "I")
 _ROOT = sp.Symbol("λ")
-_LARGEST_GENERAL = 4
+_LARGEST_GENERAL = 4  # In a higher degree the general d1..dn fill a page.
 
 
 @describe.register
@@ -126,8 +116,12 @@ def _answer(point: ControlledPoint) -> Paragraph:
             [Code("symbif control --through"), "."],
         )
     bound = precise(point.rho, point.upper, point.exact, point.digits).parts[2:]
-    kind = kind_name(str(point.lost_by)).replace("degenerate", "flip and a Neimark–Sacker")
-    free = " It needs no control, since the range holds 1." * (point.upper > 1)
+    kind = (
+        "flip and a Neimark–Sacker"
+        if point.lost_by == DEGENERATE
+        else kind_of(str(point.lost_by)).spelt
+    )
+    free = " It needs no control, since the range holds 1." if point.upper > 1 else ""
     return Paragraph(
         [lead, " is a sink exactly for ", Math(0, "<", point.rho, "<", *bound), "."],
         [f" A {kind} bifurcation ends the range.{free} Convergence is fastest at "],
@@ -158,7 +152,7 @@ def _polynomials(point: ControlledPoint) -> list[Block]:
 
 
 @data.register
-def _control_data(result: Control) -> dict[str, Any]:
+def _control_data(result: Control) -> dict[str, Json]:
     return {
         "at": source(result.at),
         "rho": source(result.rho),
@@ -170,7 +164,7 @@ def _control_data(result: Control) -> dict[str, Any]:
 
 
 @data.register
-def _point_data(point: ControlledPoint) -> dict[str, Any]:
+def _point_data(point: ControlledPoint) -> dict[str, Json]:
     numbers = ("state", "upper", "fastest", "radius")
     formulas = ("exact", "lost_by", "jacobian", "coefficients", "conditions")
     obstacle = point.obstacle
@@ -180,5 +174,5 @@ def _point_data(point: ControlledPoint) -> dict[str, Any]:
         "eigenvalues": spectrum_data(point.eigenvalues, point.digits),
         "obstacle": None if obstacle is None else spectrum_data([obstacle], point.digits)[0],
         **{key: source(getattr(point, key)) for key in formulas},
-        "feedback": point.feedback and gains_data(point.feedback, point.digits),
+        "feedback": gains_data(point.feedback, point.digits) if point.feedback else None,
     }

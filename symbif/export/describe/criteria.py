@@ -1,44 +1,28 @@
 """Bifurcation criteria as theorems, and the phrases that all theorems share."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import sympy as sp
 
 from symbif.algebra.named import Named, base_symbols, definitions
-from symbif.export.describe import data, describe
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
     FREQUENCY,
     PSI,
+    capitalised,
     derivative,
-    kind_name,
     layered,
     point_phrase,
     quantity,
 )
 from symbif.export.describe.model import assumptions
 from symbif.export.describe.points import is_flow, linearisation, variable
-from symbif.export.document import (
-    Block,
-    Equations,
-    Glyph,
-    Inline,
-    Math,
-    Paragraph,
-    Theorem,
-    joined,
-)
-from symbif.symbolic.results import (
-    Characteristic,
-    Condition,
-    Criterion,
-    Crossing,
-    FixedPoint,
-)
+from symbif.export.document import Block, Equations, Glyph, Inline, Math, Paragraph, Theorem, joined
+from symbif.kinds import Test
+from symbif.symbolic.results import Characteristic, Condition, Criterion, Crossing, FixedPoint
+from symbif.theory.bifurcations import CriticalMode, mode_of
 
-REAL_KINDS = ("fold", "transcritical", "pitchfork")
 ALWAYS = Glyph("(always)", r"\quad\text{(always)}")
-_STRONG_RESONANCES = {"1:3": sp.Rational(-1, 2), "1:4": 0}
 # In operations: a formula short enough for a sentence.
 SHORT_FORMULA = 30
 
@@ -51,10 +35,9 @@ def hypotheses(point: FixedPoint | None, closed: bool = False) -> list[Inline]:
     parts: list[Inline] = [assumed] if assumed else []
     if point.exists is not sp.true:
         short = not closed and not point.exists.atoms(Named) and sp.count_ops(point.exists) < 8
-        edge = " or is on the edge of existence" * closed
-        parts.append(
-            [point_phrase(point.label), " exists", edge, [" (", point.exists, ")"] * short]
-        )
+        edge = " or is on the edge of existence" if closed else ""
+        condition = [" (", point.exists, ")"] if short else ""
+        parts.append([point_phrase(point.label), " exists", edge, condition])
     return ["Suppose that ", joined(parts, ", and that "), "."] if parts else []
 
 
@@ -75,7 +58,7 @@ def condition_row(condition: Condition) -> Math:
     return Math(*name, condition.expression, condition.relation, 0, *always)
 
 
-def given_existence(region: Any, point: FixedPoint | None) -> Any:
+def given_existence(region: sp.Basic, point: FixedPoint | None) -> sp.Basic:
     """Leave out what the point's existence has said, except from a range such as 1 < r < 2."""
     if point is None or not isinstance(region, sp.And) or len(region.free_symbols) == 1:
         return region
@@ -90,21 +73,29 @@ def _criterion(result: Criterion) -> list[Block]:
     return [*generic_polynomial(result.characteristic), criterion_theorem(result)]
 
 
-def event(result: Criterion) -> str:
-    """Name a kind. An eigenvalue 1 is a fold, a transcritical or a pitchfork bifurcation."""
-    if result.kind == "fold":
-        return f"Eigenvalue {int(not is_flow(result.characteristic))}"
-    return f"{kind_name(result.kind, capital=True)} bifurcation"
+def mode(result: Criterion) -> CriticalMode:
+    """Return the kind of bifurcation that a criterion is for."""
+    found = mode_of(result.kind)
+    assert found
+    return found
+
+
+def event(result: Criterion, noun: str = " bifurcation") -> str:
+    """Name a kind; one with variants, such as the fold, by its eigenvalue."""
+    kind = mode(result)
+    if kind.variants[1:]:
+        return f"eigenvalue {kind.eigenvalue(not is_flow(result.characteristic))}"
+    return kind.spelt + noun
+
+
+def variants(*results: Criterion) -> list[Inline]:
+    """List the kinds that the criteria stand for."""
+    return joined((kind.spelt for result in results for kind in mode(result).variants), " or ")
 
 
 def never(results: Sequence[Criterion]) -> list[Inline]:
     """Say which bifurcations cannot happen."""
-    names = [
-        name
-        for result in results
-        for name in (REAL_KINDS if result.kind == "fold" else [kind_name(result.kind)])
-    ]
-    return ["there is no ", joined(names, " or "), " bifurcation."]
+    return ["there is no ", variants(*results), " bifurcation."]
 
 
 def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = None) -> Theorem:
@@ -127,45 +118,46 @@ def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = No
         where = [" Whatever its value, the condition is ", result.surface, "."]
         steady = result.possible and result.vary not in base_symbols(result.surface)
         blocks.append(
-            Paragraph("No isolated value of ", result.vary, " is critical.", where * steady)
+            Paragraph(
+                "No isolated value of ", result.vary, " is critical.", where if steady else ""
+            )
         )
     blocks += _assignment(result, stated or ())
     if result.transversality is not None and (result.crossings or not result.solved):
         blocks += _transversality(result, result.transversality, brief=stated is not None)
     if result.psi is not None:
         blocks += _angle(result)
-    title = [event(result), " at ", subject(characteristic)]
-    return Theorem(title, hypotheses(characteristic.point, result.kind == "fold"), blocks)
+    title = [capitalised(event(result)), " at ", subject(characteristic)]
+    return Theorem(title, hypotheses(characteristic.point, mode(result).on_edge), blocks)
 
 
 def _assignment(result: Criterion, stated: Sequence[Condition]) -> list[Block]:
-    characteristic = result.characteristic
-    sentences: dict[str, list[Inline]] = {
-        "neimark-sacker": ["A complex pair of eigenvalues lies on the unit circle"],
-        "hopf": ["A pair of eigenvalues lies on the imaginary axis"],
-        "flip": ["An eigenvalue is ", -1],
-        "fold": ["An eigenvalue is ", int(not is_flow(characteristic))],
-    }
-    sentence = sentences[result.kind]
-    if result.kind == "fold" and not stated:
-        sentence += [" (a ", joined(REAL_KINDS, " or "), " bifurcation)"]
-    others = characteristic.degree > (1 if result.psi is None else 2)
-    sentence += [", and the others are stable,"] * others
-    known = {condition.name.lstrip("-") for condition in stated}
+    characteristic, kind = result.characteristic, mode(result)
+    value = "" if kind.is_pair else kind.eigenvalue(not is_flow(characteristic))
+    sentence: list[Inline] = [kind.statement, value]
+    if kind.variants[1:] and not stated:
+        sentence += [" (a ", variants(result), " bifurcation)"]
+    if characteristic.degree > kind.size:
+        sentence.append(", and the others are stable,")
+    known = {_unsigned(condition) for condition in stated}
     lines = (result.equation, *result.conditions)
-    old = [Math(quantity(c.name), c.relation, 0) for c in lines if c.name.lstrip("-") in known]
-    new = [condition_row(c) for c in lines if c.name.lstrip("-") not in known]
+    old = [Math(quantity(c.name), c.relation, 0) for c in lines if _unsigned(c) in known]
+    new = [condition_row(c) for c in lines if _unsigned(c) not in known]
     if not new:
         return [Paragraph(sentence, " if and only if ", joined(old, " and "), ".")]
     listed = [" ", joined(old), " and"] if old else []
     return [Paragraph(sentence, " if and only if", listed), Equations(*new)]
 
 
+def _unsigned(condition: Condition) -> Test | None:
+    test = Test.named(condition.name)
+    return test.unsigned if test else None
+
+
 def rate(result: Criterion) -> Glyph:
     """Name what must not vanish: the derivative of the test function, or minus the root's."""
     root = variable(result.characteristic).name
-    real = result.kind in ("flip", "fold")
-    return derivative(root if real else quantity(result.equation.name), result.vary)
+    return derivative(quantity(result.equation.name) if mode(result).is_pair else root, result.vary)
 
 
 def _transversality(result: Criterion, value: sp.Expr, brief: bool) -> list[Block]:
@@ -192,15 +184,15 @@ def _is_explained(prime: Named, result: Criterion) -> bool:
 
 
 def _angle(result: Criterion) -> list[Block]:
-    if result.kind == "hopf":
+    if is_flow(result.characteristic):
         pair = Glyph("±iω", r"\pm\mathrm{i}\omega")
         return [Paragraph("The pair is ", pair, ", with ", Math(FREQUENCY, "=", result.psi), ".")]
     pair = Glyph("exp(±iθ)", r"\mathrm{e}^{\pm\mathrm{i}\theta}")
     cosine = Math(PSI, "=", Glyph("cos θ", r"\cos\theta"), "=", result.psi)
     possible = [
-        [Math(PSI, "!=", _STRONG_RESONANCES[resonance.name]), f" ({resonance.name})"]
-        for resonance in result.resonances
-        if resonance.reduced is not sp.true
+        [Math(PSI, "!=", sp.Rational(resonance.twice_cosine, 2)), f" ({resonance})"]
+        for resonance in mode(result).resonances
+        if any(c.name == resonance and c.reduced is not sp.true for c in result.resonances)
     ]
     proviso = [" if ", joined(possible, " and ")] if possible else []
     resonance = [" There is no strong resonance", proviso, "."]
@@ -211,7 +203,7 @@ def _there(result: Criterion, crossing: Crossing) -> list[Inline]:
     """Give what has a closed form at the critical value, unless it is the same everywhere."""
     candidates = [
         (rate(result), crossing.transversality, result.transversality),
-        (FREQUENCY if result.kind == "hopf" else PSI, crossing.psi, result.psi),
+        (FREQUENCY if is_flow(result.characteristic) else PSI, crossing.psi, result.psi),
     ]
     there = [
         Math(name, "=", value)
@@ -221,7 +213,7 @@ def _there(result: Criterion, crossing: Crossing) -> list[Inline]:
     return [" There ", joined(there, " and "), "."] if there else []
 
 
-def is_closed(formula: Any, most: int = SHORT_FORMULA) -> bool:
+def is_closed(formula: sp.Basic, most: int = SHORT_FORMULA) -> bool:
     """Whether a formula is short, and in the parameters alone."""
     return not formula.atoms(Named) and sp.count_ops(formula) <= most
 
@@ -249,11 +241,11 @@ def crossing_phrase(result: Criterion, crossing: Crossing) -> list[Inline]:
 
 
 @data.register
-def _criterion_data(result: Criterion) -> dict[str, Any]:
+def _criterion_data(result: Criterion) -> dict[str, Json]:
     return layered(label_data(result.characteristic) | criterion_fields(result))
 
 
-def criterion_fields(result: Criterion) -> dict[str, Any]:
+def criterion_fields(result: Criterion) -> dict[str, object]:
     """Return the JSON keys, with SymPy objects as their values."""
     keys = ("kind", "vary", "possible", "surface", "solved", "critical", "transversality", "psi")
     return {
@@ -265,9 +257,9 @@ def criterion_fields(result: Criterion) -> dict[str, Any]:
     }
 
 
-def conditions_data(conditions: Sequence[Condition]) -> list[dict[str, Any]]:
+def conditions_data(conditions: Sequence[Condition]) -> list[dict[str, object]]:
     return [vars(condition) for condition in conditions]
 
 
-def label_data(characteristic: Characteristic) -> dict[str, Any]:
+def label_data(characteristic: Characteristic) -> dict[str, object]:
     return {"label": characteristic.point and characteristic.point.label}

@@ -2,15 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import sympy as sp
 
 from symbif.algebra.named import Named
-from symbif.export.describe import data, describe
-from symbif.export.describe.common import layered, point_phrase, setting, source
+from symbif.export.describe import Json, data, describe
+from symbif.export.describe.common import (
+    capitalised,
+    layered,
+    point_phrase,
+    setting,
+    source,
+)
 from symbif.export.describe.criteria import (
-    REAL_KINDS,
     criterion_fields,
     criterion_theorem,
     crossing_phrase,
@@ -19,8 +23,10 @@ from symbif.export.describe.criteria import (
     hypotheses,
     is_closed,
     is_printable,
+    mode,
     never,
     rate,
+    variants,
 )
 from symbif.export.describe.normal_form import form_phrase, statements
 from symbif.export.describe.points import (
@@ -45,8 +51,9 @@ from symbif.export.document import (
 )
 from symbif.symbolic.context import model_brackets, model_facts
 from symbif.symbolic.results import Criterion, Derivation, PointDerivation
+from symbif.theory.bifurcations import TRANSCRITICAL
 
-_MOST_IN_SUMMARY = 5
+_MOST_IN_SUMMARY = 5  # More critical values would bury the verdicts.
 Topic = Callable[[PointDerivation, bool], list[Block]]
 
 
@@ -64,13 +71,19 @@ def summary(result: Derivation) -> list[Block]:
             break  # Boundary points alone would make a misleading summary.
         name = point_phrase(point.label, capital=True)
         if sink is not sp.false:
-            where = ", where it exists," * (point.exists not in (sp.true, *sp.And.make_args(sink)))
+            where = (
+                ", where it exists,"
+                if point.exists not in (sp.true, *sp.And.make_args(sink))
+                else ""
+            )
             verdict = " is always a sink" if sink is sp.true else [" is a sink if ", sink]
             rows.append(([name, where, verdict], _critical_values(derived)))
         elif _support(derived) == derived.characteristic.degree:
             rows.append(([name, " is never a sink"], []))
     few = sum(len(values) for _, values in rows) <= _MOST_IN_SUMMARY
-    items = [joined([verdict, *values * few], "; ", "; ") for verdict, values in rows]
+    items = [
+        joined([verdict, *values] if few else [verdict], "; ", "; ") for verdict, values in rows
+    ]
     return [Paragraph("In short:"), Items(items)] if items else []
 
 
@@ -93,7 +106,7 @@ def advice(result: Derivation) -> list[Block]:
 def _critical_values(derived: PointDerivation) -> list[Inline]:
     return [
         [
-            _lower(event(criterion)).removesuffix(" bifurcation"),
+            event(criterion, noun=""),
             [" at ", Math(crossing.parameter, "=", crossing.value)],
             _proviso(sp.And(crossing.when, crossing.others_inside)),
         ]
@@ -103,7 +116,7 @@ def _critical_values(derived: PointDerivation) -> list[Inline]:
     ]
 
 
-def _proviso(condition: Any) -> Inline:
+def _proviso(condition: sp.Basic) -> Inline:
     if condition is sp.true:
         return ""
     return [" if ", condition] if is_closed(condition, 15) else " under the conditions below"
@@ -123,13 +136,12 @@ def sections(result: Derivation) -> dict[str, Section]:
 def _legend(result: Derivation) -> list[Block]:
     possible = [c for derived in result.points for c in derived.criteria if c.possible]
     real = [
-        [f" {event(criterion)} stands for a ", joined(REAL_KINDS, " or "), " bifurcation."]
+        [f" {capitalised(event(criterion))} stands for a ", variants(criterion), " bifurcation."]
         for criterion in possible
-        if criterion.kind == "fold"
+        if mode(criterion).variants[1:]
     ]
-    return [Paragraph("Each point keeps the notation it was given above.", real[:1])] * bool(
-        possible
-    )
+    lead = "Each point keeps the notation it was given above."
+    return [Paragraph(lead, real[:1])] if possible else []
 
 
 def _by_point(result: Derivation, topic: Topic) -> list[Block]:
@@ -176,47 +188,46 @@ def _bifurcations(derived: PointDerivation, main: bool) -> list[Block]:
     possible = [criterion for criterion in derived.criteria if criterion.possible]
     impossible = [criterion for criterion in derived.criteria if not criterion.possible]
     if not possible:
-        return [Paragraph("At ", point_phrase(point.label), " ", never(impossible))] * main
+        return [Paragraph("At ", point_phrase(point.label), " ", never(impossible))] if main else []
     if main:
         theorems, stated = [], list(derived.stability.conditions)
         for criterion in possible:
             theorems.append(criterion_theorem(criterion, stated))
             stated += criterion.conditions
-        return [*theorems, *[Paragraph("At this point ", never(impossible))] * bool(impossible)]
+        return (
+            [*theorems, Paragraph("At this point ", never(impossible))]
+            if impossible
+            else [*theorems]
+        )
     unstable = derived.stability.sink is sp.false
     lines = [line for criterion in possible for line in _in_brief(criterion, unstable)]
     if unstable:
         name = point_phrase(point.label)
         return [Paragraph("At ", name, ", which is never a sink: ", joined(lines, "; ", "; "), ".")]
-    supposed = hypotheses(point, closed=any(c.kind == "fold" for c in possible))
+    supposed = hypotheses(point, closed=any(mode(c).on_edge for c in possible))
     statement: list[Block] = [Paragraph("An eigenvalue is critical in these ways:"), Items(lines)]
     return [Theorem(["Bifurcations of ", point_phrase(point.label)], supposed, statement)]
 
 
 def _in_brief(criterion: Criterion, unstable: bool) -> list[Inline]:
-    name, characteristic = _lower(event(criterion)), criterion.characteristic
-    scalar = characteristic.degree == 1
+    name, characteristic = event(criterion), criterion.characteristic
     if not (criterion.crossings and criterion.solved and is_printable(criterion, 2.5)):
         surface = given_existence(criterion.surface, characteristic.point)
-        return [
-            [f"{name} where ", surface, _transversal(criterion, criterion.transversality) * scalar]
-        ]
-    lines = []
+        return [[f"{name} where ", surface, _transversal(criterion, criterion.transversality)]]
+    lines: list[Inline] = []
     for crossing in criterion.crossings:
         shown = replace(crossing, others_inside=sp.true) if unstable else crossing
-        transversal = _transversal(criterion, crossing.transversality) * scalar
+        transversal = _transversal(criterion, crossing.transversality)
         lines.append([f"{name} at ", crossing_phrase(criterion, shown), transversal])
     return lines
 
 
 def _transversal(criterion: Criterion, value: sp.Expr | None) -> list[Inline]:
-    if value is None or any(name.name.endswith("_prime") for name in value.atoms(Named)):
+    if value is None or criterion.characteristic.degree > 1:
+        return []
+    if any(name.name.endswith("_prime") for name in value.atoms(Named)):
         return []
     return ["; there ", Math(rate(criterion), "=", value)]
-
-
-def _lower(name: str) -> str:
-    return name if name.startswith(("Neimark", "Hopf")) else name.lower()
 
 
 def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:
@@ -225,15 +236,15 @@ def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:
     full = [
         f
         for f in forms
-        if f.kind != "transcritical" and (main or interior or f.criterion.psi is not None)
+        if f.kind != TRANSCRITICAL and (main or interior or mode(f.criterion).is_pair)
     ]
     phrases = [form_phrase(form) for form in forms if form not in full]
-    brief = [Paragraph("At ", name, " ", joined(phrases, "; ", "; "), ".")] * bool(phrases)
+    brief = [Paragraph("At ", name, " ", joined(phrases, "; ", "; "), ".")] if phrases else []
     return [*statements(full), *brief]
 
 
 @data.register
-def _derivation_data(result: Derivation) -> dict[str, Any]:
+def _derivation_data(result: Derivation) -> dict[str, Json]:
     listed = data(result.fixed_points)
     points = [
         layered(_fields(derived)) | {"normal_forms": list(map(data, derived.normal_forms))}
@@ -242,7 +253,7 @@ def _derivation_data(result: Derivation) -> dict[str, Any]:
     return listed | {"at": source(result.at), "vary": source(result.vary), "points": points}
 
 
-def _fields(derived: PointDerivation) -> dict[str, Any]:
+def _fields(derived: PointDerivation) -> dict[str, object]:
     return {
         **point_fields(derived.point),
         **characteristic_fields(derived.characteristic),

@@ -1,11 +1,10 @@
 """Feedback control: in closed form, and its gains at given values."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import sympy as sp
 
-from symbif.export.describe import data, describe
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
     collected,
     decimals,
@@ -31,16 +30,16 @@ from symbif.stabilise.feedback import Feedback
 from symbif.stabilise.gains import Gains
 from symbif.theory.determinants import WrittenOut, stability_tests
 
-_LARGEST_WRITTEN = 4
+_LARGEST_DEGREE_OF_TESTS = 4  # In a higher degree the test functions fill pages.
 
 
-def _law(result: Feedback | Gains, stars: dict[sp.Symbol, sp.Expr]) -> Paragraph:
+def _law(result: Feedback | Gains, centre: dict[sp.Symbol, sp.Expr]) -> Paragraph:
     terms = [
         Math(gain, (Math(x, "-", star),) if star != 0 else x)
-        for gain, (x, star) in zip(result.gains, stars.items(), strict=True)
+        for gain, (x, star) in zip(result.gains, centre.items(), strict=True)
     ]
     law = [part for term in terms for part in ("+", term)]
-    target = "the rule of " if result.through in stars else "the parameter "
+    target = "the rule of " if result.through in centre else "the parameter "
     return Paragraph("Subtract ", Math(*law[1:]), " from ", target, result.through, ".")
 
 
@@ -83,7 +82,8 @@ def placed_points(points: Iterable[ControlledPoint]) -> list[Block]:
         (None, "Controllability could not be decided at "),
     ):
         names = [point_phrase(p.label) for p, gains in pairs if gains.controllable is verdict]
-        blocks += [Paragraph(lead, joined(names, " or "), ".")] * bool(names)
+        if names:
+            blocks.append(Paragraph(lead, joined(names, " or "), "."))
     return blocks
 
 
@@ -103,23 +103,23 @@ def _placed(point: ControlledPoint, gains: Gains) -> list[Block]:
         Paragraph("For any gains the polynomial is ", monic(sp.Symbol("λ"), names), ", with"),
         Equations(*coefficients),
     ]
-    if degree > _LARGEST_WRITTEN:
+    if degree > _LARGEST_DEGREE_OF_TESTS:
         return blocks
     tests: list[Inline] = [
-        Math(quantity(name), "=", WrittenOut(names).quantity(name), ">", 0)
-        for name in stability_tests(degree)
+        Math(quantity(test), "=", test.of(WrittenOut(names)), ">", 0)
+        for test in stability_tests(degree)
     ]
     return [*blocks, Paragraph("The point is then a sink if and only if"), Equations(*tests)]
 
 
 @data.register
-def _feedback_data(result: Feedback) -> dict[str, Any]:
+def _feedback_data(result: Feedback) -> dict[str, Json]:
     fields = {key: value for key, value in vars(result).items() if key != "characteristic"}
     fields["conditions"] = conditions_data(result.conditions)
     return layered(label_data(result.characteristic) | fields)
 
 
-def gains_data(gains: Gains, digits: int) -> dict[str, Any]:
+def gains_data(gains: Gains, digits: int) -> dict[str, Json]:
     """Return the JSON of feedback at given values."""
     numbers = ("direction", "placed")
     return {

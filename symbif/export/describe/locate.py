@@ -1,19 +1,19 @@
 """The bifurcations in a range: a table first, then each point's evidence."""
 
 from collections import Counter, defaultdict
-from typing import Any
 
 import sympy as sp
 
-from symbif.export.describe import data, describe
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.classify import completeness
 from symbif.export.describe.common import (
     FREQUENCY,
     PSI,
+    capitalised,
     decimals,
     degenerate,
     derivative,
-    kind_name,
+    kind_of,
     point_name,
     point_phrase,
     precise,
@@ -24,12 +24,14 @@ from symbif.export.describe.common import (
     spectrum_data,
     state,
 )
-from symbif.export.document import Block, Inline, Math, Paragraph, Strong, Table, joined
+from symbif.export.document import Block, Formula, Inline, Math, Paragraph, Strong, Table, joined
 from symbif.export.numbers import number, typed
 from symbif.export.typeset.spelling import latex_name
+from symbif.kinds import Side
 from symbif.numeric.results import Bifurcation, Bifurcations
+from symbif.theory.bifurcations import TRANSCRITICAL, mode_of
 
-_BOUND_DIGITS = 10
+_BOUND_DIGITS = 10  # The table above has the ends in full.
 
 
 @describe.register
@@ -58,8 +60,8 @@ def _value(point: Bifurcation) -> Math:
 
 def _verdict(point: Bifurcation) -> str:
     quality = point.degeneracy or point.criticality
-    outside = " (already unstable)" * (not point.others_inside)
-    return ", ".join(filter(None, [kind_name(point.kind), quality])) + outside
+    outside = "" if point.others_inside else " (already unstable)"
+    return ", ".join(filter(None, [kind_of(point.kind).spelt, quality])) + outside
 
 
 def _stable(result: Bifurcations) -> Paragraph:
@@ -77,7 +79,7 @@ def _stable(result: Bifurcations) -> Paragraph:
     owners = [
         [
             [_owner(label, result.period), " for "],
-            joined(([span, f" ({n} of them)" * (n > 1)] for span, n in spans.items()), " and "),
+            joined(([s, f" ({n} of them)"] if n > 1 else s for s, n in spans.items()), " and "),
         ]
         for label, spans in found.items()
     ]
@@ -109,12 +111,13 @@ def _details(point: Bifurcation, value: Math) -> list[Block]:
     if point.transversality is not None:
         rows.append(["transversality", Math(*_rate(point), number(point.transversality))])
     if point.psi is not None:
-        row, name = ("frequency", FREQUENCY) if point.kind == "hopf" else ("angle", PSI)
+        of_flow = (mode := mode_of(point.kind)) is not None and not any(mode.discrete)
+        row, name = ("frequency", FREQUENCY) if of_flow else ("angle", PSI)
         rows.append([row, Math(name, "=", number(point.psi))])
     if point.coefficient is not None:
         rows.append(["coefficient", number(point.coefficient)])
-    title = Strong(f"{kind_name(point.kind, capital=True)} bifurcation")
-    outside = " Another eigenvalue is not stable." * (not point.others_inside)
+    title = Strong(f"{capitalised(kind_of(point.kind).spelt)} bifurcation")
+    outside = "" if point.others_inside else " Another eigenvalue is not stable."
     headline = [title, " of ", _owner(point.label, point.period), " at ", value, "."]
     return [Paragraph(headline, _outcome(point), outside), Table(["", ""], rows)]
 
@@ -123,10 +126,10 @@ def _owner(label: str, period: int) -> Inline:
     return point_phrase(label) if period == 1 else [f"a {period}-cycle (", point_name(label), ")"]
 
 
-def _rate(point: Bifurcation) -> list[Any]:
+def _rate(point: Bifurcation) -> list[Formula]:
     if point.psi is not None and point.conditions:
         return [derivative(quantity(next(iter(point.conditions))), point.vary), "="]
-    if point.kind not in ("flip", "transcritical", "pitchfork"):
+    if not kind_of(point.kind).follows_eigenvalue:
         return []
     root = "μ" if latex_name(point.vary.name) == latex_name("λ") else "λ"
     return [derivative(root, point.vary), "="]
@@ -136,30 +139,27 @@ def _outcome(point: Bifurcation) -> list[Inline]:
     """Say what is born, on which side, and how large it is."""
     if point.degeneracy:
         return [f" It is {degenerate(point.degeneracy)}, so no direction is given."]
-    if point.kind == "transcritical":
+    if point.kind == TRANSCRITICAL:
         return [" Two branches cross, and exchange the stability of the critical eigenvalue."]
     if point.side is None:
         return []
     orbits = "fixed points" if point.period == 1 else f"{point.period}-cycles"
     quality = "attracting" if point.attracting else "unstable"
-    born = {
-        "fold": f"Two {orbits}{', one of them attracting,' * point.others_inside} exist",
-        "pitchfork": f"Two further {quality} {orbits} exist",
-        "flip": f"An {quality} {2 * point.period}-cycle exists",
-        "neimark-sacker": f"An {quality} invariant curve exists",
-        "hopf": f"An {quality} limit cycle exists",
-    }[point.kind]
+    one = ", one of them attracting," if point.others_inside else ""
+    born = kind_of(point.kind).outcome.format(
+        quality=quality, orbits=orbits, doubled=2 * point.period, one=one
+    )
     sentence: list[Inline] = [f" {born} just {point.side} this value"]
     if point.amplitude is not None:
         critical = sp.Symbol(f"{point.vary}_c")
-        distance = point.vary - critical if point.side == "above" else critical - point.vary
+        distance = point.vary - critical if point.side == Side.ABOVE else critical - point.vary
         size = Math(number(point.amplitude, 4), sp.sqrt(distance))
         sentence += [" ", critical, ", with amplitude about ", size]
     return [*sentence, "."]
 
 
 @data.register
-def _bifurcations_data(result: Bifurcations) -> dict[str, Any]:
+def _bifurcations_data(result: Bifurcations) -> dict[str, Json]:
     return {
         "at": source({p: value for p, value in result.at.items() if p != result.vary}),
         "vary": source(result.vary),
@@ -175,7 +175,7 @@ def _bifurcations_data(result: Bifurcations) -> dict[str, Any]:
 
 
 @data.register
-def _bifurcation_data(point: Bifurcation) -> dict[str, Any]:
+def _bifurcation_data(point: Bifurcation) -> dict[str, Json]:
     numbers = ("state", "conditions", "transversality", "psi", "coefficient", "amplitude")
     words = ("resonance", "criticality", "degeneracy", "side", "attracting", "period")
     return {

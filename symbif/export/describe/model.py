@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
-from symbif.export.describe import data, describe
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import source, values
 from symbif.export.document import (
     Block,
@@ -63,7 +62,7 @@ def _in_full(model: Model) -> list[Block]:
 
 
 @data.register
-def _gallery_data(gallery: Gallery) -> dict[str, Any]:
+def _gallery_data(gallery: Gallery) -> dict[str, Json]:
     return {"models": [{"name": name, **data(model)} for name, model in gallery.models.items()]}
 
 
@@ -112,7 +111,7 @@ def _left_side(model: Model, x: sp.Symbol) -> Glyph:
 
 
 @data.register
-def _model_data(model: Model) -> dict[str, Any]:
+def _model_data(model: Model) -> dict[str, Json]:
     return {
         "title": model.title,
         "source": model.source,
@@ -126,5 +125,5 @@ def _model_data(model: Model) -> dict[str, Any]:
     }
 
 
-def _example_data(example: Example) -> dict[str, Any]:
+def _example_data(example: Example) -> dict[str, Json]:
     return {key: source(getattr(example, key)) for key in ("at", "vary", "range", "start")}

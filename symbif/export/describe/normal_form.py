@@ -1,13 +1,11 @@
 """Normal forms: the coefficient and its sign first, then what papers print on the way."""
 
-from typing import Any
-
 import sympy as sp
 
 from symbif.algebra.named import Named, definitions
-from symbif.export.describe import data, describe
-from symbif.export.describe.common import collected, degenerate, kind_name, layered
-from symbif.export.describe.criteria import hypotheses, is_closed, subject
+from symbif.export.describe import Json, data, describe
+from symbif.export.describe.common import collected, degenerate, kind_of, layered
+from symbif.export.describe.criteria import hypotheses, is_closed, mode, subject
 from symbif.export.describe.points import is_flow
 from symbif.export.document import (
     Block,
@@ -27,24 +25,10 @@ COEFFICIENT = Glyph("ℓ", r"\ell")
 _SIGMA = Glyph("σ", r"\sigma")
 # In nodes of an expression: a few lines, and as much as anyone would print.
 _LONGEST_IN_A_STUDY, _LONGEST_ALONE = 450, 20_000
-# Y. A. Kuznetsov, Elements of Applied Bifurcation Theory. Two spaces set off each term.
-_PROJECTIONS = {
-    "flip": "(1/6) <p, C(q, q, q)>  -  (1/2) <p, B(q, (J - I)^-1 B(q, q))>",
-    "neimark-sacker": "(1/2) Re[λ^-1 <p, C(q, q, conj(q))  +  2 B(q, (I - J)^-1 B(q, conj(q)))  +  "
-    "B(conj(q), (λ^2 I - J)^-1 B(q, q))>]",
-    "hopf": "(1/2) Re <p, C(q, q, conj(q))  -  2 B(q, J^-1 B(q, conj(q)))  +  "
-    "B(conj(q), (2 λ I - J)^-1 B(q, q))>",
-}
 _SPELLINGS = {
     "<": r"\langle ", ">": r"\rangle ", "conj(q)": r"\bar{q}", "^-1": "^{-1}", "λ": r"\lambda ",
     "(1/2)": r"\frac{1}{2}", "(1/6)": r"\frac{1}{6}", "Re": r"\operatorname{Re}",
 }  # fmt: skip
-_BORN = {
-    "flip": "2-cycle",
-    "neimark-sacker": "invariant curve",
-    "hopf": "limit cycle",
-    "pitchfork": "pair of fixed points",
-}
 
 
 @describe.register
@@ -60,19 +44,21 @@ def statements(forms: list[NormalForm]) -> list[Block]:
     general = False
     for form in forms:
         written = form.collapsed or _fits(form, [form.coefficient], _LONGEST_IN_A_STUDY)
-        general = general or not (written or form.kind not in _PROJECTIONS)
+        general = general or (not written and bool(kind_of(form.kind).formula))
         blocks.append(_theorem(form, written))
         if written and form.supercritical is not None:
             blocks += _reduction(form, _LONGEST_IN_A_STUDY)
     steps = ["In the parameters, such a coefficient is too long to print; ", Code("normal_form")]
-    return [*blocks, *[Paragraph(_legend(), " ", steps, " and the JSON give each step.")] * general]
+    if general:
+        blocks.append(Paragraph(_legend(), " ", steps, " and the JSON give each step."))
+    return blocks
 
 
-def _fits(form: NormalForm, expressions: list[Any], room: int) -> bool:
+def _fits(form: NormalForm, expressions: list[sp.Expr | None], room: int) -> bool:
     """Count nodes, through the names that the linearisation has not defined, up to `room`."""
     characteristic = form.criterion.characteristic
-    stars = characteristic.point.stars.values() if characteristic.point else ()
-    seen = set(definitions([*characteristic.names, *stars]))
+    coordinates = characteristic.point.stars.values() if characteristic.point else ()
+    seen = set(definitions([*characteristic.names, *coordinates]))
     pending = [expression for expression in expressions if expression is not None]
     while pending and room >= 0:
         node, room = pending.pop(), room - 1
@@ -85,51 +71,40 @@ def _fits(form: NormalForm, expressions: list[Any], room: int) -> bool:
 
 def _theorem(form: NormalForm, written: bool) -> Theorem:
     characteristic = form.criterion.characteristic
-    name = kind_name(form.kind)
-    title = [f"Normal form of the {name} bifurcation at ", subject(characteristic)]
-    supposed = hypotheses(characteristic.point, form.criterion.kind == "fold")
-    place: list[Inline] = ["At the bifurcation"]
+    kind = kind_of(form.kind)
+    title = [f"Normal form of the {kind.spelt} bifurcation at ", subject(characteristic)]
+    supposed = hypotheses(characteristic.point, mode(form.criterion).on_edge)
+    lead: list[Inline] = ["At the bifurcation"]
     if form.surface is not None:
         when = (c.when for c in form.criterion.crossings if c.value in form.surface.args)
         proviso = [[" and ", w] for w in when if w is not sp.true and is_closed(w)]
-        place += [", where ", form.surface, proviso[:1], ","]
+        lead += [", where ", form.surface, proviso[:1], ","]
     if form.coefficient is None:
-        return Theorem(title, supposed, [Paragraph(place, " ", _verdict(form), ".")])
-    blocks: list[Block] = [Paragraph(place, " the coefficient is")]
-    if written or form.kind not in _PROJECTIONS:
+        return Theorem(title, supposed, [Paragraph(lead, " ", _verdict(form), ".")])
+    blocks: list[Block] = [Paragraph(lead, " the coefficient is")]
+    if written or not kind.formula:
         blocks.append(Equations(Math(COEFFICIENT, "=", form.coefficient)))
     else:
-        blocks.append(Equations(_projection(form.kind)))
+        blocks.append(Equations(_projection(kind.formula)))
     possible = form.supercritical not in (None, sp.false)
-    born = (
-        [f" The new {_BORN[form.kind]} then attracts along the centre manifold."]
-        if possible
-        else []
-    )
+    born = [f" The new {kind.born} then attracts along the centre manifold."] if possible else []
     return Theorem(title, supposed, [*blocks, Paragraph("So ", _verdict(form), ".", born)])
 
 
-def _projection(kind: str) -> Math:
+def _projection(formula: str) -> Math:
     """Give Kuznetsov's formula, in place of pages of its steps."""
-    pieces = _PROJECTIONS[kind].split("  ")
+    pieces = formula.split("  ")
     return Math(
         COEFFICIENT, "=", *(piece if piece in "+-" else _bilingual(piece) for piece in pieces)
     )
 
 
 def _legend() -> list[Inline]:
-    return [
-        [_bilingual("B"), " and ", _bilingual("C"), " are the second and third derivatives at "],
-        [
-            "the point; ",
-            _bilingual("q"),
-            " and ",
-            _bilingual("p"),
-            " are the right and the adjoint ",
-        ],
-        ["eigenvector of the critical eigenvalue ", _bilingual("λ"), ", with "],
-        [_bilingual("|q| = <p, q> = 1"), "."],
-    ]
+    sentence = (
+        "$B$ and $C$ are the second and third derivatives at the point; $q$ and $p$ are the right "
+        "and the adjoint eigenvector of the critical eigenvalue $λ$, with $|q| = <p, q> = 1$."
+    )
+    return [_bilingual(part) if i % 2 else part for i, part in enumerate(sentence.split("$"))]
 
 
 def _bilingual(text: str) -> Glyph:
@@ -141,8 +116,8 @@ def _bilingual(text: str) -> Glyph:
 
 def form_phrase(form: NormalForm) -> list[Inline]:
     """Say the same in part of a sentence."""
-    place = [" at ", form.surface] if form.surface is not None else []
-    name = [f"the {kind_name(form.kind)} bifurcation", place]
+    lead = [" at ", form.surface] if form.surface is not None else []
+    name = [f"the {kind_of(form.kind).spelt} bifurcation", lead]
     if form.coefficient is None or form.degeneracy:
         return [name, f" is {degenerate(str(form.degeneracy))}"]
     direction = {sp.true: " and is supercritical", sp.false: " and is subcritical"}
@@ -158,14 +133,14 @@ def _verdict(form: NormalForm) -> list[Inline]:
     if form.degeneracy:
         return [f"it is {degenerate(form.degeneracy)}, and no direction follows"]
     if form.supercritical is None:
-        needed = [Math(COEFFICIENT, "!=", 0)]
+        needed, legend = [Math(COEFFICIENT, "!=", 0)], []
         if form.unfolding is not None:
             needed.append(Math(_bilingual("<p, F'>"), "=", form.unfolding, "!=", 0))
-        legend = [" (", _bilingual("F'"), " is the derivative in ", form.criterion.vary, ")"]
-        return ["it is non-degenerate", legend * (len(needed) - 1), " if ", joined(needed, " and ")]
+            legend = [" (", _bilingual("F'"), " is the derivative in ", form.criterion.vary, ")"]
+        return ["it is non-degenerate", legend, " if ", joined(needed, " and ")]
     if form.supercritical in (sp.true, sp.false):
         return [f"it is {'supercritical' if form.supercritical else 'subcritical'}"]
-    good, bad = (">", "<") if form.kind == "flip" else ("<", ">")
+    good, bad = (">", "<") if kind_of(form.kind).is_supercritical(+1) else ("<", ">")
     reduced = [", that is if ", form.supercritical] if form.collapsed else []
     return [
         "it is subcritical if ",
@@ -223,7 +198,7 @@ def _planar(planar: Planar) -> list[Block]:
 
 
 @data.register
-def _normal_form_data(form: NormalForm) -> dict[str, Any]:
+def _normal_form_data(form: NormalForm) -> dict[str, Json]:
     point = form.criterion.characteristic.point
     fields = {key: value for key, value in vars(form).items() if key != "criterion"}
     planar = form.planar and vars(form.planar)

@@ -1,12 +1,11 @@
 """Fixed points in closed form, and the linearisation at each."""
 
-from typing import Any
-
 import sympy as sp
 
 from symbif.algebra.named import Named, definitions
-from symbif.export.describe import data, describe
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
+    as_point,
     collected,
     layered,
     monic,
@@ -19,6 +18,7 @@ from symbif.export.describe.common import (
 from symbif.export.document import (
     Block,
     Equations,
+    Formula,
     Glyph,
     Inline,
     Math,
@@ -27,12 +27,13 @@ from symbif.export.document import (
     joined,
 )
 from symbif.export.typeset.spelling import latex_name
+from symbif.kinds import Delta, Hurwitz, Test, ValueAt
 from symbif.symbolic.results import Characteristic, FixedPoint, FixedPoints
 from symbif.theory.determinants import Monic
 
 JACOBIAN = Glyph("J", "J")
-_LONGEST_ENTRY = 6
-_LONGEST_ROOT = 14
+_LONGEST_ENTRY = 6  # In operations: longer entries would make the matrix too wide.
+_LONGEST_ROOT = 14  # In operations: a longer one says no more than the polynomial.
 _VARIABLES = "λμζξχΛ"
 
 
@@ -42,11 +43,13 @@ def _fixed_points(result: FixedPoints) -> list[Block]:
     blocks: list[Block] = []
     if plain:
         always = " always exists." if len(plain) == 1 else " always exist."
-        blocks.append(Paragraph(joined((place(p, p is plain[0]) for p in plain), " and "), always))
+        blocks.append(
+            Paragraph(joined((_with_coordinates(p, p is plain[0]) for p in plain), " and "), always)
+        )
     for point in (*result.points, *result.families):
         blocks += [] if point in plain else [Scope(point.label, describe(point))]
     if not blocks:
-        blocks = [Paragraph(f"There is no{' feasible' * bool(result.infeasible)} fixed point.")]
+        blocks = [Paragraph(f"There is no{' feasible' if result.infeasible else ''} fixed point.")]
     if result.infeasible:
         names = joined((point_name(point.label) for point in result.infeasible), " and ")
         blocks.append(Paragraph("Left out for a negative coordinate: ", names, "."))
@@ -71,7 +74,7 @@ def _point(point: FixedPoint) -> list[Block]:
 
 def point_statement(point: FixedPoint) -> list[Inline]:
     """Give the coordinates, the equations that they solve, and when the point exists."""
-    sentence: list[Inline] = [place(point)]
+    sentence: list[Inline] = [_with_coordinates(point)]
     if point.dimension:
         shape = {1: "a curve", 2: "a surface"}.get(point.dimension, "a family")
         sentence.append(f" is {shape} of fixed points")
@@ -85,13 +88,12 @@ def point_statement(point: FixedPoint) -> list[Inline]:
     return [*sentence, " always exists." if len(sentence) == 1 else "."]
 
 
-def place(point: FixedPoint, capital: bool = True) -> list[Inline]:
+def _with_coordinates(point: FixedPoint, capital: bool = True) -> list[Inline]:
     """Name a point and give its coordinates."""
-    stars, name = tuple(point.stars.values()), point_phrase(point.label, capital)
-    shown = stars if len(stars) > 1 else stars[0]
+    shown, name = as_point(list(point.stars.values())), point_phrase(point.label, capital)
     if name == point_name(point.label):
         return [Math(point_symbol(point.label), "=", shown)]
-    scalar = [] if len(stars) > 1 else [point.model.state[0], "="]
+    scalar = [] if len(point.stars) > 1 else [point.model.state[0], "="]
     return [name, " ", Math(*scalar, shown)]
 
 
@@ -106,14 +108,14 @@ def linearisation(result: Characteristic, general: bool = True) -> list[Block]:
     Without `general`, a polynomial that factors is given by its factors alone.
     """
     root = variable(result)
-    forms: list[Any] = []
+    forms: list[Formula] = []
     if general or len(result.factors) < 2 <= result.degree:
         forms += ["=", monic(root, result.names)]
     if 1 < len(result.factors) < result.degree:
         brackets = ((monic(root, f.coefficients),) for f in result.factors)
         forms += ["=", Math(*brackets)]
     shown = [c for factor in result.factors for c in factor.coefficients] if forms else []
-    blocks = _jacobian(result, [*shown, *result.names * general])
+    blocks = _jacobian(result, [*shown, *result.names] if general else shown)
     if forms:
         polynomial = Equations(Math(polynomial_name(root), *forms))
         blocks += [Paragraph("The characteristic polynomial is"), polynomial]
@@ -124,7 +126,7 @@ def linearisation(result: Characteristic, general: bool = True) -> list[Block]:
     return blocks
 
 
-def _jacobian(result: Characteristic, expressions: list[Any]) -> list[Block]:
+def _jacobian(result: Characteristic, expressions: list[sp.Expr]) -> list[Block]:
     """Show the entries that the formulas name by those names, unless all of them are short."""
     if result.jacobian is None or result.degree == 1:
         return []
@@ -150,7 +152,7 @@ def _jacobian(result: Characteristic, expressions: list[Any]) -> list[Block]:
     ]
 
 
-def eigenvalues(result: Characteristic) -> list[Any]:
+def eigenvalues(result: Characteristic) -> list[Formula]:
     """List the eigenvalues, a pair as a ± b, but none that is merely the quadratic formula."""
     single = [-factor.coefficients[0] for factor in result.factors if factor.degree == 1]
     if len(single) == result.degree:
@@ -162,7 +164,7 @@ def eigenvalues(result: Characteristic) -> list[Any]:
         named = any("_star" not in name.name for name in half.atoms(Named))
         if not named and not half.is_Add and sp.count_ops(half) < _LONGEST_ROOT:
             half = -half if half.could_extract_minus_sign() else half
-            pairs.append(Math(*[middle][: middle != 0], "±", half))
+            pairs.append(Math("±", half) if middle == 0 else Math(middle, "±", half))
     return [*(value for value in result.eigenvalues if value in single), *pairs]
 
 
@@ -192,19 +194,17 @@ def _test_functions(result: Characteristic) -> Equations:
     return Equations(*(Math(quantity(name), "=", value) for name, value in _tests(result).items()))
 
 
-def _tests(result: Characteristic) -> dict[str, sp.Expr]:
+def _tests(result: Characteristic) -> dict[Test, sp.Expr]:
     if is_flow(result):
-        minors = range(1, result.degree + 1)
-        return {f"hurwitz{i}": sp.expand(Monic(result.names).hurwitz(i)) for i in minors}
-    signs = {"-": -1, "+": 1}
-    deltas = {
-        f"delta{i}{s}": result.delta(i, signs[s]) for i in range(1, result.degree) for s in signs
-    }
-    return {"P(1)": result(1), "P(-1)": result(-1), **deltas}
+        minors = map(Hurwitz, range(1, result.degree + 1))
+        return {test: sp.expand(test.of(Monic(result.names))) for test in minors}
+    tests: dict[Test, sp.Expr] = {ValueAt(1): result(1), ValueAt(-1): result(-1)}
+    orders = range(1, result.degree)
+    return tests | {Delta(i, sign): result.delta(i, sign) for i in orders for sign in (-1, +1)}
 
 
 @data.register
-def _fixed_points_data(result: FixedPoints) -> dict[str, Any]:
+def _fixed_points_data(result: FixedPoints) -> dict[str, Json]:
     return {
         "state": source(result.model.state),
         "parameters": source(result.model.parameters),
@@ -216,22 +216,22 @@ def _fixed_points_data(result: FixedPoints) -> dict[str, Any]:
 
 
 @data.register
-def _point_data(point: FixedPoint) -> dict[str, Any]:
+def _point_data(point: FixedPoint) -> dict[str, Json]:
     return layered(point_fields(point))
 
 
-def point_fields(point: FixedPoint) -> dict[str, Any]:
+def point_fields(point: FixedPoint) -> dict[str, object]:
     """Return a point's JSON keys, with SymPy objects as their values."""
     keys = ("label", "coordinates", "unknowns", "constraints", "exists", "dimension")
     return {key: getattr(point, key) for key in keys}
 
 
 @data.register
-def _characteristic_data(result: Characteristic) -> dict[str, Any]:
+def _characteristic_data(result: Characteristic) -> dict[str, Json]:
     return layered({"label": result.point and result.point.label, **characteristic_fields(result)})
 
 
-def characteristic_fields(result: Characteristic) -> dict[str, Any]:
+def characteristic_fields(result: Characteristic) -> dict[str, object]:
     """Return a linearisation's JSON keys, with SymPy objects as their values."""
     return {
         "jacobian": result.jacobian,

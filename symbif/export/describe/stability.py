@@ -1,13 +1,9 @@
 """When a fixed point has each type, as a theorem."""
 
-from typing import Any
-
 import sympy as sp
 
-from symbif.export.describe import data, describe
-from symbif.export.describe.common import (
-    layered,
-)
+from symbif.export.describe import Json, data, describe
+from symbif.export.describe.common import layered
 from symbif.export.describe.criteria import (
     SHORT_FORMULA,
     condition_row,
@@ -19,17 +15,8 @@ from symbif.export.describe.criteria import (
     subject,
 )
 from symbif.export.describe.points import is_decoupled, is_flow
-from symbif.export.document import (
-    Block,
-    Equations,
-    Inline,
-    Items,
-    Paragraph,
-    Theorem,
-)
-from symbif.symbolic.results import (
-    Stability,
-)
+from symbif.export.document import Block, Equations, Inline, Items, Paragraph, Theorem
+from symbif.symbolic.results import Stability
 
 _TYPES = {"sink": "a sink", "source": "a source", "saddle": "a saddle"}
 _TYPES |= {"non_hyperbolic": "non-hyperbolic"}
@@ -77,7 +64,8 @@ def _regions(result: Stability, brief: bool) -> list[Inline]:
         if region is sp.true:
             return [f"always {name}", *_shapes(result)]
         if region is sp.false:
-            items += [f"never {name}"] * (key != "saddle" or result.characteristic.degree > 1)
+            if key != "saddle" or result.characteristic.degree > 1:
+                items.append(f"never {name}")
         elif key == "saddle" and (region is None or sp.count_ops(region) > SHORT_FORMULA):
             items.append("a saddle if it is hyperbolic, and neither a sink nor a source")
         elif region is not None and not (brief and key != "sink" and _is_long(region)):
@@ -85,7 +73,7 @@ def _regions(result: Stability, brief: bool) -> list[Inline]:
     return items + _shapes(result)
 
 
-def _is_long(region: Any) -> bool:
+def _is_long(region: sp.Basic) -> bool:
     return bool(sp.count_ops(region) > 1.5 * SHORT_FORMULA)
 
 
@@ -99,11 +87,11 @@ def _shapes(result: Stability) -> list[Inline]:
 
 
 @data.register
-def _stability_data(result: Stability) -> dict[str, Any]:
+def _stability_data(result: Stability) -> dict[str, Json]:
     return layered(label_data(result.characteristic) | stability_fields(result))
 
 
-def stability_fields(result: Stability) -> dict[str, Any]:
+def stability_fields(result: Stability) -> dict[str, object]:
     """Return the JSON keys, with SymPy objects as their values."""
     regions = {key: getattr(result, key) for key in (*_TYPES, "node", "focus")}
     return {"conditions": conditions_data(result.conditions), "jury": result.jury, **regions}

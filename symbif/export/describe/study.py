@@ -1,16 +1,16 @@
 """The whole study: the numbers first on a terminal, and in a paper's order in the report."""
 
 from dataclasses import replace
-from typing import Any
 
 from symbif.errors import InputError, unknown_name
-from symbif.export.describe import data, derivation, describe
+from symbif.export.describe import Json, data, derivation, describe
 from symbif.export.describe.classify import classified_points
 from symbif.export.describe.common import setting, source, values
 from symbif.export.describe.control import controlled_points
 from symbif.export.describe.locate import evidence, overview
 from symbif.export.describe.model import equations
 from symbif.export.document import Block, Glyph, Paragraph, Scope, Section
+from symbif.kinds import PointType
 from symbif.study import Study
 
 SECTIONS = (
@@ -109,14 +109,16 @@ def _example(study: Study) -> list[Block]:
     if classified is not None:
         at = {located.vary: study.setting.at[located.vary]} if located is not None else {}
         feasible = tuple(point for point in classified if point.feasible)
-        name = f"The {'feasible ' * (len(feasible) < len(classified))}fixed points"
+        name = (
+            "The feasible fixed points" if len(feasible) < len(classified) else "The fixed points"
+        )
         lead = [name, " at ", values(at), ":"] if at else f"{name}:"
         blocks += [Paragraph(lead), *classified_points(replace(classified, points=feasible))]
     trapped = study.global_stability
     if (
         trapped
         and classified is not None
-        and any(p.type == "sink" and p.feasible for p in classified)
+        and any(p.type == PointType.SINK and p.feasible for p in classified)
     ):
         blocks += describe(trapped)[len(setting(trapped.at)) :]
     return blocks
@@ -129,7 +131,7 @@ def _place(study: Study) -> list[Block]:
 
 
 @data.register
-def _study_data(study: Study) -> dict[str, Any]:
+def _study_data(study: Study) -> dict[str, Json]:
     parts = {key: getattr(study, key) for key in _PARTS}
     return {
         "model": data(study.model),

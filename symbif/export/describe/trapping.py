@@ -1,13 +1,21 @@
 """Ultimate bounds, and the box that traps every positive orbit."""
 
 from collections.abc import Mapping
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from typing import Any
+from decimal import ROUND_CEILING, ROUND_FLOOR
 
 import sympy as sp
 
-from symbif.export.describe import data, describe
-from symbif.export.describe.common import decimals, layered, point_phrase, setting, source, state
+from symbif.algebra.numbers.decimals import outward
+from symbif.export.describe import Json, data, describe
+from symbif.export.describe.common import (
+    as_point,
+    decimals,
+    layered,
+    point_phrase,
+    setting,
+    source,
+    state,
+)
 from symbif.export.document import (
     Block,
     Equations,
@@ -20,7 +28,7 @@ from symbif.export.document import (
     Theorem,
     joined,
 )
-from symbif.export.numbers import SHORT, glyph, number, terminating
+from symbif.export.numbers import glyph, number, terminating
 from symbif.trapping.bounds import Bounds
 from symbif.trapping.convergence import GlobalStability
 
@@ -50,7 +58,7 @@ def _bounds(result: Bounds) -> list[Block]:
 
 
 @data.register
-def _bounds_data(result: Bounds) -> dict[str, Any]:
+def _bounds_data(result: Bounds) -> dict[str, Json]:
     iteration = {
         x: {"rate": c.rate, "crowding": c.crowding, "power": c.power}
         for x, c in result.comparisons.items()
@@ -68,14 +76,14 @@ def _bounds_data(result: Bounds) -> dict[str, Any]:
 
 @describe.register
 def _global_stability(result: GlobalStability) -> list[Block]:
-    rounds = f"{result.rounds} round" + "s" * (result.rounds > 1)
+    rounds = f"{result.rounds} {'rounds' if result.rounds > 1 else 'round'}"
     if result.point and result.label:
         verdict = Paragraph(
             Strong("Globally stable, proved."),
             " Every orbit with all states positive converges to ",
             point_phrase(result.label),
             ", ",
-            Math(_state_names(result), "=", state(result.point.values(), result.digits)),
+            Math(as_point(result.model.state), "=", state(result.point.values(), result.digits)),
             f". The upper/lower iteration shrinks in {rounds} to a box round it, on which the map "
             "is a contraction with constant at most ",
             _outward(sp.Rational(result.contraction), ROUND_CEILING),
@@ -92,16 +100,12 @@ def _global_stability(result: GlobalStability) -> list[Block]:
             Strong("Global stability is not proved."),
             f" The upper/lower iteration stops after {rounds}. Every orbit with all states "
             "positive approaches this box",
-            ", so the model is permanent" * result.permanent,
+            ", so the model is permanent" if result.permanent else "",
             "; nothing more follows, for or against.",
         ),
         Table(["state", Math(_LIMINF, ">="), Math(_LIMSUP, "<=")], rows),
         Paragraph(_hypotheses(result)),
     ]
-
-
-def _state_names(result: GlobalStability) -> Any:
-    return result.model.state if result.model.dimension > 1 else result.model.state[0]
 
 
 def _hypotheses(result: GlobalStability) -> Inline:
@@ -116,15 +120,13 @@ def _hypotheses(result: GlobalStability) -> Inline:
 
 
 def _outward(end: sp.Expr, rounding: str) -> Glyph:
-    """Shorten a bound so that it is still a bound."""
     if not end.is_finite:
         return Glyph("above 1e100", r"\text{above } 10^{100}")
-    short = Context(prec=SHORT, rounding=rounding).divide(end.p, end.q).normalize()
-    return glyph(f"{short:f}" if -5 < short.adjusted() < SHORT else f"{short:e}".replace("e+", "e"))
+    return glyph(outward(end, rounding))
 
 
 @data.register
-def _global_stability_data(result: GlobalStability) -> dict[str, Any]:
+def _global_stability_data(result: GlobalStability) -> dict[str, Json]:
     box = [[terminating(end) for end in ends] for ends in result.box]
     return {
         "at": source(result.at),

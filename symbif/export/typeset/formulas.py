@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import sympy as sp
 
 from symbif.algebra.named import Named
-from symbif.export.document import Glyph, Math, Polynomial
+from symbif.export.document import Formula, Glyph, Math, Polynomial
 from symbif.export.numbers import glyph, number, terminating
 from symbif.export.typeset import order
 from symbif.export.typeset.lines import BREAK, TIMES, columns, group, unmarked
@@ -39,7 +39,7 @@ class TextPrinter:
         self.used: list[Named] = []
         self.parts: list[str] = []
 
-    def __call__(self, item: Any) -> str:
+    def __call__(self, item: Formula) -> str:
         """Print anything that a `Math` may hold."""
         if isinstance(item, Math):
             return self.row(item.parts)
@@ -61,20 +61,20 @@ class TextPrinter:
             return self.other(item)
         return self.expression(sp.Integer(item)) if isinstance(item, int) else self(number(item))
 
-    def row(self, parts: Sequence[Any]) -> str:
+    def row(self, parts: Sequence[Formula]) -> str:
         pieces: list[str] = []
         for i, part in enumerate(parts):
             if not isinstance(part, str):
                 beside = bool(pieces) and not isinstance(parts[i - 1], str)
-                pieces.append(f"{TIMES} " * beside + group(self(part)))
+                pieces.append((f"{TIMES} " if beside else "") + group(self(part)))
             elif part in self.OPERATORS:
                 glued = i > 1 and i == len(parts) - 2 and parts[-1] == 0  # No line is just "> 0".
-                pieces.append(f"{BREAK * (not glued)} {self.spelt(self.OPERATORS[part])} ")
+                pieces.append(f"{'' if glued else BREAK} {self.spelt(self.OPERATORS[part])} ")
             else:
                 pieces.append(BREAK + self.word(part, spaced=bool(pieces)))
         return "".join(pieces)
 
-    def condition(self, condition: Any) -> str:
+    def condition(self, condition: sp.Basic) -> str:
         if condition in (sp.true, sp.false):
             return self.word("always" if condition else "never", spaced=False).strip()
         if isinstance(condition, sp.Rel):
@@ -96,7 +96,7 @@ class TextPrinter:
                 chain = isinstance(part, sp.And) and self.is_one_chain(part)
                 pieces.append(self(part) if chain else self.bracket(self(part)))
         link = self.word("and" if both else "or", spaced=True)
-        return [link * bool(i) + group(piece) for i, piece in enumerate(pieces)]
+        return [(link if i else "") + group(piece) for i, piece in enumerate(pieces)]
 
     @staticmethod
     def is_one_chain(condition: sp.And) -> bool:
@@ -131,7 +131,7 @@ class TextPrinter:
     def sum(self, terms: Sequence[tuple[bool, str]]) -> str:
         (negative, first), *rest = terms
         others = (f"{BREAK} {'-' if minus else '+'} {group(term)}" for minus, term in rest)
-        return "-" * negative + group(first) + "".join(others)
+        return ("-" if negative else "") + group(first) + "".join(others)
 
     def term(self, product: sp.Expr, absorb: bool) -> tuple[bool, str]:
         """Print a product without its sign, and say whether that is a minus."""
@@ -157,7 +157,7 @@ class TextPrinter:
         return top, bottom
 
     def product(self, coefficient: str, powers: Sequence[Power]) -> str:
-        factors = [coefficient] * bool(coefficient) + [self.power(*power) for power in powers]
+        factors = filter(None, [coefficient, *(self.power(*power) for power in powers)])
         return f"{TIMES} ".join(map(group, factors)) or "1"
 
     def fraction(self, top: str, above: list[Power], bottom: str, below: list[Power]) -> str:
@@ -205,7 +205,7 @@ class TextPrinter:
     def exponential(self, argument: sp.Expr) -> str:
         return self.function("exp", [argument])
 
-    def function(self, name: str, arguments: list[Any]) -> str:
+    def function(self, name: str, arguments: list[Formula]) -> str:
         return self.spelt(self.FUNCTIONS.get(name, name)) + self.bracket(self(arguments))
 
     def absolute(self, formula: str) -> str:
@@ -225,7 +225,7 @@ class TextPrinter:
         return re.sub(rf"\d{{{self.LONGEST_NUMBER}}}(?=\d)", rf"\g<0>{BREAK}", formula)
 
     def word(self, word: str, spaced: bool) -> str:
-        return " " * spaced + self.spelt(word) + " "
+        return (" " if spaced else "") + self.spelt(word) + " "
 
     def space(self) -> str:
         return " "
@@ -245,21 +245,25 @@ class TextPrinter:
     ) -> list[list[str]] | None:
         """Print a matrix's entries, naming the widest until it fits; None if it never does."""
         cells = [[self(entry) for entry in row] for row in matrix.tolist()]
-        places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols)]
-        widths = {(i, j): self.width(cells[i][j]) for i, j in places}
-        names = {(i, j): self(name(i + 1, j + 1)) for i, j in places}
+        positions = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols)]
+        widths = {(i, j): self.width(cells[i][j]) for i, j in positions}
+        names = {(i, j): self(name(i + 1, j + 1)) for i, j in positions}
 
         def fits() -> bool:
             rows, cols = range(matrix.rows), range(matrix.cols)
             return sum(max(widths[i, j] for i in rows) + gap for j in cols) <= room
 
         named = []
-        for place in sorted(places, key=lambda place: -widths[place]):
-            if not fits() and widths[place] > self.width(names[place]):
-                named.append(place)
-                widths[place] = self.width(names[place])
+        for position in sorted(positions, key=lambda position: -widths[position]):
+            if not fits() and widths[position] > self.width(names[position]):
+                named.append(position)
+                widths[position] = self.width(names[position])
         shown = fits()
-        for i, j in sorted(named) if shown else [place for place in places if matrix[place] != 0]:
+        for i, j in (
+            sorted(named)
+            if shown
+            else [position for position in positions if matrix[position] != 0]
+        ):
             self.parts.append(f"{names[i, j]}{BREAK} = {group(cells[i][j])}")
             cells[i][j] = names[i, j]
         return cells if shown else None

@@ -8,6 +8,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 
+from symbif.algebra.elementary import ELEMENTARY
+
 BREAK, OPEN, CLOSE = "\x01", "\x02", "\x03"
 # A break between factors: the next line then begins with a sign for the product.
 TIMES = BREAK + "\x05"
@@ -88,12 +90,12 @@ _WIDTHS = {
         1.1: "M W",
         1.23: r"+ - \pm \cdot \times",
         1.35: r"= < > \le \ge \ne \approx \in",
-        1.75: r"\to \exp \log \sin \cos \tan \det",
+        1.75: r"\to \det",
         2.0: r"\qquad \max \min",
-        2.9: r"\sinh \cosh \tanh \arcsin \arccos \arctan",
     }.items()
     for token in tokens.split()
 } | {" ": 0.0, "\x04": 0.3, "\\ ": 0.34}
+_WIDTHS |= {f.latex: 1.75 if len(f.printed_name) <= 3 else 2.9 for f in ELEMENTARY.values()}
 _OTHER_WIDTH = 0.92
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.")
 

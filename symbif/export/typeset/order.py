@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import sympy as sp
 
@@ -39,7 +38,7 @@ def shared_denominator(total: sp.Expr) -> int:
     return 1 if others or first % 5 == 0 else int(first)
 
 
-def _term_key(term: sp.Expr) -> tuple[Any, ...]:
+def _term_key(term: sp.Expr) -> tuple[object, ...]:
     if term.is_number:
         return (_LATE * term.has(sp.I), not term.is_Number, [])
     powers = sorted(map(_power, sp.Mul.make_args(term.as_coeff_Mul()[1])), key=_factor_key)
@@ -53,7 +52,7 @@ def _power(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return factor.args if factor.is_Pow else (factor, sp.S.One)
 
 
-def _factor_key(power: tuple[sp.Expr, sp.Expr]) -> tuple[Any, ...]:
+def _factor_key(power: tuple[sp.Expr, sp.Expr]) -> tuple[object, ...]:
     """Constants, Greek and Latin parameters, coordinates, brackets, radicals, then functions."""
     base, exponent = power
     if base.is_Symbol and exponent.is_Integer:
@@ -64,7 +63,7 @@ def _factor_key(power: tuple[sp.Expr, sp.Expr]) -> tuple[Any, ...]:
     return (kind, len(base.args), sorted(map(_symbol_key, base.free_symbols)), str(base.args[:1]))
 
 
-def _symbol_key(symbol: sp.Symbol) -> tuple[Any, ...]:
+def _symbol_key(symbol: sp.Symbol) -> tuple[object, ...]:
     name = symbol.name
     stem = re.split(r"[\d_]", name)[0]
     if stem in GREEK and stem != name:
@@ -108,7 +107,7 @@ def _gain_from_negating(total: sp.Expr) -> tuple[bool, bool, float]:
     return share > 0.5, bool(total.as_coeff_Add()[0] < 0), share
 
 
-def comparison(relation: sp.Rel) -> list[Any]:
+def comparison(relation: sp.Rel) -> list[sp.Expr | str]:
     """Write a relation as sides and signs, with the simpler side first, and a number last."""
     left, right = relation.args
     if left.is_number or (right.is_Symbol and not left.is_Symbol):
@@ -116,7 +115,7 @@ def comparison(relation: sp.Rel) -> list[Any]:
     return [left, relation.rel_op, right]
 
 
-def chains(relations: Sequence[sp.Rel]) -> list[list[Any]]:
+def chains(relations: Sequence[sp.Rel]) -> list[list[sp.Expr | str]]:
     """Write relations that all hold, joining two bounds on one quantity as 1 < r < 2."""
     pending = sorted(relations, key=lambda r: (r.rel_op != "==", sp.count_ops(r), str(r)))
     result = []

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import sympy as sp
 
@@ -10,6 +9,7 @@ from symbif.export.document import (
     Block,
     Code,
     Figure,
+    Formula,
     Glyph,
     Inline,
     Strong,
@@ -60,11 +60,11 @@ class LatexWriter(Writer):
             return r"\texttt{" + written.replace("--", "-{}-") + "}"
         return rf"\textbf{{{written}}}" if isinstance(part, Strong) else written
 
-    def in_line(self, formula: Any) -> str:
+    def in_line(self, formula: Formula) -> str:
         with self.printer.slashed():
             return unmarked(self.printer(formula)).strip()
 
-    def is_long(self, formula: Any) -> bool:
+    def is_long(self, formula: Formula) -> bool:
         if isinstance(formula, sp.MatrixBase):
             return True
         before = len(self.printer.parts)
@@ -108,7 +108,7 @@ class LatexWriter(Writer):
 
     def matrix(self, lead: str, matrix: sp.MatrixBase) -> str:
         letter = unmarked(lead).split("=")[0].strip() or "A"
-        comma = "," * (max(matrix.shape) > 9)
+        comma = "," if max(matrix.shape) > 9 else ""
         letter = f"({letter})" if "_" in letter else letter
 
         def name(i: object, j: object) -> Glyph:
@@ -127,7 +127,7 @@ class LatexWriter(Writer):
         return rf"{lead}\begin{{pmatrix}} {body} \end{{pmatrix}}"
 
     def heading(self, title: Inline) -> str:
-        command = "sub" * min(self.level - 1, 2) + "section" + "*" * (not self.document)
+        command = "sub" * min(self.level - 1, 2) + "section" + ("" if self.document else "*")
         return rf"\{command}{{{self.running([title])}}}"
 
     def theorem(self, theorem: Theorem) -> str:
@@ -160,7 +160,7 @@ class LatexWriter(Writer):
         """Set the table in small type if it must be, and then wrap its last column."""
         every = (table.header, *table.rows)
         widths = [max(map(self.cell_width, column)) + 1.3 for column in zip(*every, strict=True)]
-        size = r"\small" * (sum(widths) > self.room)
+        size = r"\small" if sum(widths) > self.room else ""
         room = self.room / (0.93 if size else 1) - sum(widths[:-1])
         layout = "l" * len(widths)
         if widths[-1] > room:
@@ -168,7 +168,7 @@ class LatexWriter(Writer):
             if room < max([_NARROWEST_COLUMN, *(self.cell_width(f) + 2 for f in formulas)]):
                 return None
             layout = layout[1:] + rf"p{{{room - 1.3:.1f}em}}"
-        start = r"\raggedright " * ("p" in layout)
+        start = r"\raggedright " if "p" in layout else ""
         end = r" \tabularnewline" if start else r" \\"
         head, *lines = (
             " & ".join([*(self.running([c]) for c in row[:-1]), start + self.running([row[-1]])])

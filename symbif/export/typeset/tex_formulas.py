@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import sympy as sp
 
+from symbif.algebra.elementary import ELEMENTARY
 from symbif.algebra.named import Named
-from symbif.export.document import Glyph
+from symbif.export.document import Formula, Glyph
 from symbif.export.typeset.formulas import Power, TextPrinter
 from symbif.export.typeset.lines import BREAK, TIMES, ems, group, unmarked
 from symbif.export.typeset.spelling import braced, escape, latex_name, literal_name
@@ -30,8 +31,7 @@ class LatexPrinter(TextPrinter):
         -sp.oo: r"-\infty",
     }  # fmt: skip
     FUNCTIONS: ClassVar[dict[str, str]] = {
-        **{name: "\\" + name for name in "exp log sin cos tan sinh cosh tanh".split()},  # noqa: SIM905
-        **{"a" + name: r"\arc" + name for name in ("sin", "cos", "tan")},
+        **{entry.name: entry.latex for entry in ELEMENTARY.values()},
         "LambertW": r"\operatorname{W}",
         "Max": r"\max",
         "Min": r"\min",
@@ -108,7 +108,7 @@ class LatexPrinter(TextPrinter):
                 return rf"\mathrm{{e}}^{braced(exponent)}"
         return self.function("exp", [argument])
 
-    def function(self, name: str, arguments: list[Any]) -> str:
+    def function(self, name: str, arguments: list[Formula]) -> str:
         command = self.FUNCTIONS.get(name, rf"\operatorname{{{escape(name)}}}")
         return command + self.bracket(self(arguments))
 
@@ -132,7 +132,7 @@ class LatexPrinter(TextPrinter):
         return self.divisible(item.latex)
 
     def word(self, word: str, spaced: bool) -> str:
-        return r"\ " * spaced + rf"\text{{{escape(word)} }}"
+        return (r"\ " if spaced else "") + rf"\text{{{escape(word)} }}"
 
     def space(self) -> str:
         return r"\ "

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from textwrap import indent
-from typing import Any
 
 import sympy as sp
 
-from symbif.export.document import Figure, Glyph, Inline, Table, Theorem
+from symbif.export.document import Figure, Formula, Glyph, Inline, Table, Theorem
 from symbif.export.typeset.formulas import TextPrinter
 from symbif.export.typeset.lines import BREAK, columns, fill, group, unmarked
 from symbif.export.typeset.writer import Prose, Writer, flattened
@@ -52,7 +51,7 @@ class TextWriter(Writer):
             result.append(line)
         return result
 
-    def is_long(self, formula: Any) -> bool:
+    def is_long(self, formula: Formula) -> bool:
         return isinstance(formula, sp.MatrixBase) or self.printer.width(self.printer(formula)) > 70
 
     def running(self, run: list[Inline]) -> str:

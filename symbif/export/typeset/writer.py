@@ -3,7 +3,6 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import sympy as sp
 
@@ -13,6 +12,7 @@ from symbif.export.document import (
     Code,
     Equations,
     Figure,
+    Formula,
     Inline,
     Items,
     Math,
@@ -89,7 +89,7 @@ class Writer(ABC):
             case Figure():
                 return self.figure(block)
 
-    def rows(self, formula: Any) -> list[str]:
+    def rows(self, formula: Formula) -> list[str]:
         """Print a displayed formula; a condition that is longer than a line gets a row a clause."""
         if isinstance(formula, (sp.And, sp.Or)):
             clauses = self.printer.clauses(formula)
@@ -97,7 +97,7 @@ class Writer(ABC):
                 return [clause.lstrip().removeprefix("\\ ") for clause in clauses]
         return [self.row(formula)]
 
-    def row(self, row: Any) -> str:
+    def row(self, row: Formula) -> str:
         """Print a displayed formula, noting the name that it defines."""
         parts = row.parts if isinstance(row, Math) else (row,)
         name = parts[0]
@@ -167,7 +167,7 @@ class Writer(ABC):
         return self.BEFORE_DISPLAY.join([written, self.running(["where"]), self.display(rows)])
 
     @abstractmethod
-    def is_long(self, formula: Any) -> bool: ...
+    def is_long(self, formula: Formula) -> bool: ...
 
     @abstractmethod
     def running(self, run: list[Inline]) -> str: ...
@@ -195,7 +195,7 @@ class Writer(ABC):
     def figure(self, figure: Figure) -> str: ...
 
 
-def _natural(name: str) -> list[Any]:
+def _natural(name: str) -> list[int | str]:
     return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", name))]
 
 
