@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import ClassVar, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Protocol, Self
 
-Value = TypeVar("Value", covariant=True)
+# Rings mix freely with the integers and with each other's elements, which no static type can say.
+Scalar = Any
 
 # In floats, an eigenvalue this near the boundary is critical: a double root has half the digits.
 FLOAT_TOLERANCE = 1e-7
@@ -62,13 +63,13 @@ NOT_TRANSVERSAL = Degeneracy("failed transversality")
 NOT_SMOOTH = Degeneracy("the model is not smooth enough here")
 
 
-class Characteristic(Protocol[Value]):
+class _Polynomial(Protocol):
     """What a test function needs of a polynomial."""
 
-    def __call__(self, value: int, /) -> Value: ...
-    def c(self, index: int, /) -> Value: ...
-    def delta(self, order: int, sign: int, /) -> Value: ...
-    def hurwitz(self, order: int, /) -> Value: ...
+    def __call__(self, value: int, /) -> Scalar: ...
+    def c(self, index: int, /) -> Scalar: ...
+    def delta(self, order: int, sign: int, /) -> Scalar: ...
+    def hurwitz(self, order: int, /) -> Scalar: ...
 
 
 class Test(str):
@@ -105,7 +106,7 @@ class Test(str):
         """The same function without a minus in front."""
         return self
 
-    def of(self, p: Characteristic[Value]) -> Value:
+    def of(self, p: _Polynomial) -> Scalar:
         raise NotImplementedError
 
 
@@ -121,8 +122,8 @@ class ValueAt(Test):
     def unsigned(self) -> Test:
         return ValueAt(self.order)
 
-    def of(self, p: Characteristic[Value]) -> Value:
-        return self.sign * p(self.order)  # type: ignore[operator, return-value]
+    def of(self, p: _Polynomial) -> Scalar:
+        return self.sign * p(self.order)
 
 
 class Delta(Test):
@@ -130,21 +131,21 @@ class Delta(Test):
 
     _key = "delta{}{after}"
 
-    def of(self, p: Characteristic[Value]) -> Value:
+    def of(self, p: _Polynomial) -> Scalar:
         return p.delta(self.order, self.sign)
 
 
 class Hurwitz(Test):
     _key = "hurwitz{}"
 
-    def of(self, p: Characteristic[Value]) -> Value:
+    def of(self, p: _Polynomial) -> Scalar:
         return p.hurwitz(self.order)
 
 
 class Coefficient(Test):
     _key = "c{}"
 
-    def of(self, p: Characteristic[Value]) -> Value:
+    def of(self, p: _Polynomial) -> Scalar:
         return p.c(self.order)
 
 
@@ -156,6 +157,10 @@ class Resonance(Test):
     @property
     def twice_cosine(self) -> int:
         return {3: -1, 4: 0}[self.order]
+
+    def at(self, cosine: Scalar) -> Scalar:
+        """Return what is zero at this resonance."""
+        return 2 * cosine - self.twice_cosine if self.twice_cosine else cosine
 
 
 class Kind(str):

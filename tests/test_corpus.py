@@ -1,6 +1,7 @@
 """Every corpus and gallery model, crossed with every invariant, against plain eigenvalues."""
 
 import warnings
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
@@ -24,6 +25,7 @@ def test_model(name):
     model = sb.load(name) if name in PAPERS else corpus_model(name)
     example = PAPERS.get(name, "basic")
     setting, plain = model.examples[example], Plain(model)
+    plain.compared = compared = Counter()
     located = sb.locate(model, example=example)
     check_located(located, plain, setting)
     check_scan(located, plain, setting)
@@ -38,7 +40,10 @@ def test_model(name):
         check_classified(classified, plain, floats(at))
         if all(holds(assumption, floats(at)) for assumption in model.assume):
             check_derivation(derivation, classified, plain, floats(at))
-    check_criteria(derivation, located, floats(setting.at))
+    check_criteria(derivation, located, floats(setting.at), compared)
+    assert compared["type"] and compared["scan"]
+    assert compared["derived point"] and not compared["unmatched point"]
+    assert compared["criterion"] >= sum(p.kind in ("flip", "neimark-sacker") for p in located)
 
 
 def state_of(point):
@@ -77,6 +82,7 @@ def check_scan(located, plain, setting):
                 counts = [
                     (plain.excess(*pair) > 0).sum() for pair in ((state, values), (moved, later))
                 ]
+                plain.compared["scan"] += 1
                 assert counts[0] == counts[1] or any(before <= v <= after for v in reported)
 
 
@@ -86,6 +92,7 @@ def check_classified(classified, plain, values):
         if np.isfinite(plain.jacobian(state, values)).all() and np.abs(state).max() < 1e4:
             assert np.abs(plain.residual(state, values)).max() < 1e-7
             assert point.type == plain.kind(state, values)
+            plain.compared["type"] += 1
 
 
 def match(derived, state, values):
@@ -116,7 +123,9 @@ def check_derivation(derivation, classified, plain, values):
             for d in derivation.points
             for u in d.point.unknowns
         ):
+            plain.compared["unmatched point"] += 1
             continue
+        plain.compared["derived point"] += 1
         ((derived, known),) = [(d, v) for d, v in matches if holds(d.point.exists, v)]
         p, stability = derived.characteristic, derived.stability
         matrix = np.array([numbers(e, known) for e in p.jacobian]).reshape(p.jacobian.shape)
@@ -140,7 +149,7 @@ def check_derivation(derivation, classified, plain, values):
             assert any(match(derived, state_of(p), values) for p in feasible), derived.point.label
 
 
-def check_criteria(derivation, located, at):
+def check_criteria(derivation, located, at, compared):
     """At each located flip or Neimark-Sacker point the derived formulas give the same numbers."""
     for point in (p for p in located if p.kind in ("flip", "neimark-sacker")):
         values = at | {located.vary.name: float(point.value)}
@@ -148,6 +157,7 @@ def check_criteria(derivation, located, at):
             known = match(derived, state_of(point), values)
             if not known or not holds(derived.point.exists, known):
                 continue
+            compared["criterion"] += 1
             (criterion,) = (c for c in derived.criteria if c.kind == point.kind)
             assert abs(numbers(criterion.equation.expression, known)) < 1e-8
             assert all(holds(c.reduced, known) for c in criterion.conditions) == point.others_inside

@@ -1,9 +1,9 @@
 """Matrices over any commutative ring, as lists of rows. Nothing here divides."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
 
-Scalar = Any
+from symbif.kinds import Scalar
+
 Matrix = Sequence[Sequence[Scalar]]
 
 

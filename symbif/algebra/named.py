@@ -1,7 +1,6 @@
 """Named quantities: symbols that carry their own definition, so that results stay layered."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 from weakref import WeakValueDictionary
 
 import sympy as sp
@@ -26,10 +25,10 @@ class Named(sp.Symbol):
         symbol.bases = frozenset(base_symbols(symbol.definition))
         return _alive.setdefault((name, symbol.definition), symbol)
 
-    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+    def __getnewargs_ex__(self) -> tuple[tuple[str, sp.Expr], dict[str, object]]:
         return (self.name, self.definition), {}
 
-    def _hashable_content(self) -> tuple[Any, ...]:
+    def _hashable_content(self) -> tuple[object, ...]:
         return (*super()._hashable_content(), self.definition)
 
     def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
@@ -53,7 +52,12 @@ def definitions(expressions: Iterable[sp.Basic]) -> list[Named]:
 
 
 def unfold(expression: sp.Basic) -> sp.Basic:
-    """Replace every named quantity by its definition, all the way down."""
+    """Replace every named quantity by its definition, all the way down.
+
+    >>> point = sb.fixed_points(sb.load("delayed_logistic")).interior
+    >>> sb.unfold(sb.characteristic(point)(-1))
+    r + 1
+    """
     plain: dict[Named, sp.Expr] = {}
     for name in definitions([expression]):
         plain[name] = name.definition.xreplace(plain)

@@ -16,10 +16,14 @@ from symbif.errors import TooLarge
 Polynomial: TypeAlias = fmpz_mpoly
 Factored = tuple[int, tuple[tuple[Polynomial, int], ...]]
 
+# FLINT factors up to these sizes in about a second.
 _MOST_FACTORED_TERMS = 6000
 _MOST_FACTORED_DEGREE = 400
+# Printing a longer polynomial costs more than a collision of hashes.
 _MOST_HASHED_TERMS = 30
+# Products of terms in one multiplication; a larger result could not be factored.
 _MOST_PRODUCT_TERMS = 300_000
+# An upper estimate, which true sizes miss by a factor of ten or more.
 _MOST_RESULTANT_TERMS = 60_000
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpz_mpoly_ctx
@@ -19,8 +19,11 @@ from symbif.algebra.polynomials import (
 )
 from symbif.errors import Pole, TooLarge
 
-_GROWTH = 24
-_MOST_TERMS = 1500
+# Each growth of a field copies its polynomials, so it takes on this many at once.
+_SPARE_GENERATORS = 24
+# A longer fraction never cancels to something printable, and its gcds get slow.
+_MOST_FRACTION_TERMS = 1500
+# exp(9g) is a new generator, not a ninth power that would swell every degree.
 _MOST_RELATION_POWER = 8
 
 
@@ -32,14 +35,14 @@ class RationalFunction:
     def __init__(self, top: Polynomial, bottom: Polynomial, in_lowest_terms: bool = False) -> None:
         if bottom.is_zero():
             raise Pole("division by a rational function that is zero")
-        if len(top) + len(bottom) > _MOST_TERMS:
+        if len(top) + len(bottom) > _MOST_FRACTION_TERMS:
             raise TooLarge
         if not (in_lowest_terms or bottom.is_one()):
             shared = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
             top, bottom = top / shared, bottom / shared
         self.top, self.bottom = top, bottom
 
-    def _parts(self, other: Any) -> tuple[Polynomial, ...]:
+    def _parts(self, other: "Operand") -> tuple[Polynomial, ...]:
         """Return both numerators and denominators, in the larger of the two contexts."""
         context = self.top.context()
         if not isinstance(other, RationalFunction):
@@ -51,7 +54,7 @@ class RationalFunction:
         context = max(context, other.top.context(), key=lambda c: c.nvars())
         return tuple(part.project_to_context(context) for part in parts)
 
-    def __add__(self, other: Any) -> "RationalFunction":
+    def __add__(self, other: "Operand") -> "RationalFunction":
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         a, b, c, d = self._parts(other)
@@ -59,7 +62,7 @@ class RationalFunction:
         top = times(a, d / shared) + times(c, b / shared)
         return RationalFunction(top, times(b, d / shared), in_lowest_terms=shared.is_one())
 
-    def __mul__(self, other: Any) -> "RationalFunction":
+    def __mul__(self, other: "Operand") -> "RationalFunction":
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         a, b, c, d = self._parts(other)
@@ -73,19 +76,19 @@ class RationalFunction:
     def __neg__(self) -> "RationalFunction":
         return RationalFunction(-self.top, self.bottom, in_lowest_terms=True)
 
-    def __sub__(self, other: Any) -> "RationalFunction":
+    def __sub__(self, other: "Operand") -> "RationalFunction":
         return self + -other
 
-    def __rsub__(self, other: Any) -> "RationalFunction":
+    def __rsub__(self, other: "Operand") -> "RationalFunction":
         return -self + other
 
-    def __truediv__(self, other: Any) -> "RationalFunction":
+    def __truediv__(self, other: "Operand") -> "RationalFunction":
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         _, _, top, bottom = self._parts(other)
         return self * RationalFunction(bottom, top)
 
-    def __rtruediv__(self, other: Any) -> "RationalFunction":
+    def __rtruediv__(self, other: "Operand") -> "RationalFunction":
         return self**-1 * other
 
     def __pow__(self, exponent: int) -> "RationalFunction":
@@ -99,6 +102,7 @@ class RationalFunction:
         return len(self.top) + len(self.bottom)
 
 
+Operand: TypeAlias = RationalFunction | int | sp.Rational
 _OPERANDS = (RationalFunction, int, sp.Rational)
 
 
@@ -123,7 +127,7 @@ class Field:
         self, expressions: Iterable[sp.Expr] = (), *, keep: frozenset[sp.Symbol] | None = None
     ) -> None:
         self.generators: list[sp.Expr] = []
-        self.context = fmpz_mpoly_ctx.get(("v", _GROWTH), "lex")
+        self.context = fmpz_mpoly_ctx.get(("v", _SPARE_GENERATORS), "lex")
         self.forms: dict[Keyed, sp.Expr] = {}
         self._keep = keep
         self._fractions: dict[sp.Expr, RationalFunction | None] = {}
@@ -244,7 +248,9 @@ class Field:
 
     def _generator(self, node: sp.Expr) -> RationalFunction:
         if len(self.generators) == self.context.nvars():
-            self.context = fmpz_mpoly_ctx.get(("v", len(self.generators) + _GROWTH), "lex")
+            self.context = fmpz_mpoly_ctx.get(
+                ("v", len(self.generators) + _SPARE_GENERATORS), "lex"
+            )
         self.generators.append(node)
         return whole(self.context.gen(len(self.generators) - 1))
 

@@ -20,8 +20,11 @@ from symbif.errors import TooLarge
 
 Orientation = Callable[[Polynomial], int | None]
 
+# A longer polynomial is unreadable however it is grouped.
 _MOST_COLLECTED_TERMS = 160
+# The best variable to group by is nearly always among the most frequent.
 _MOST_TRIED_VARIABLES = 3
+# Brackets cost the reader something, so they must save this share.
 _WORTH_COLLECTING = 0.85
 # Collecting seldom shortens a polynomial by more than this factor.
 _BEST_GAIN = 3

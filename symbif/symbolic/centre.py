@@ -21,13 +21,16 @@ from symbif.algebra.rational import Field, RationalFunction, is_square_root
 from symbif.algebra.shorten import size
 from symbif.algebra.solving.functions import is_opaque, is_undefined, tidy
 from symbif.errors import MethodError, Pole
+from symbif.kinds import Degeneracy
 from symbif.model.derivatives import gradients
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE
 from symbif.symbolic.results import Criterion
-from symbif.theory.determinants import Monic, resonance_cosine, squared_frequency
+from symbif.theory.bifurcations import modes, together
+from symbif.theory.determinants import Monic
 from symbif.theory.projection import Projection, Vector, multilinear
 
+# Sizes: a few printed lines, and a named step that only the JSON shows.
 _LONGEST_COEFFICIENT = 260
 _LONGEST_STEP = 3000
 
@@ -130,7 +133,7 @@ class Centre:
         """ψ, or ω² for a flow."""
         if self.surface is None:
             return self.angle
-        return (resonance_cosine if self._model.discrete else squared_frequency)(self._polynomial)
+        return self.criterion.kind.angle(self._polynomial)
 
     @cached_property
     def angle(self) -> sp.Expr:
@@ -144,26 +147,23 @@ class Centre:
     @cached_property
     def eigenvalue(self) -> sp.Expr:
         if self.criterion.psi is None:
-            return sp.Integer(-1 if self.criterion.kind == "flip" else self._model.discrete)
+            return sp.Integer(self.criterion.kind.eigenvalue(self._model.discrete))
         angle = self.angle
         value = (
             angle + sp.I * sp.sqrt(1 - angle**2) if self._model.discrete else sp.I * sp.sqrt(angle)
         )
         return self._name("lambda_0", value)
 
-    def degeneracy(self) -> str | None:
+    def degeneracy(self) -> Degeneracy | None:
         """Name a resonance, or a second critical eigenvalue, that lasts over the whole surface."""
         p, kind, discrete = self._polynomial, self.criterion.kind, self._model.discrete
-        tests = {}
-        if kind == "neimark-sacker":
-            tests = {"1:3 resonance": 2 * self._angle + 1, "1:4 resonance": self._angle}
-        if self.surface is not None:
-            others = {"fold": int(discrete), **({"flip": -1} if discrete else {})}
-            for other, root in others.items():
-                name = f"double eigenvalue {root}" if other == kind else f"{other}-{kind}"
-                tests[name.replace("flip-fold", "fold-flip")] = (
-                    p.slope(root) if other == kind else p(root)
-                )
+        tests = {Degeneracy.resonance(r.order): r.at(self._angle) for r in kind.resonances}
+        for other in modes(1, discrete)[::-1] if self.surface is not None else ():
+            root = other.eigenvalue(discrete)
+            if other == kind:
+                tests[Degeneracy.double(root)] = p.slope(root)
+            else:
+                tests[together(other, kind)] = p(root)
         return next((name for name, value in tests.items() if not self._plain(value)), None)
 
     def _plain(self, value: Scalar) -> Scalar:
@@ -215,8 +215,7 @@ class Centre:
         if self.criterion.psi is None:
             eigenvalue = int(eigenvalue)
         else:
-            ring = (2 * self._angle, one) if self._model.discrete else (0 * one, self._angle)
-            eigenvalue = Pair(0 * one, one, *ring)
+            eigenvalue = Pair(0 * one, one, *self.criterion.kind.trace_and_norm(self._angle, one))
         return Projection(
             self._matrix,
             self._polynomial,
@@ -249,9 +248,9 @@ class Centre:
             return True
         return self.criterion.psi is None and 0 in self.facts.signs(block[0][0] - self.eigenvalue)
 
-    def coefficient(self, name: str) -> sp.Expr:
-        """Return a cubic coefficient of the projection, with |q| = 1."""
-        return self.shown(name, getattr(self.projection, name), strict=True)
+    def coefficient(self) -> sp.Expr:
+        """Return the cubic coefficient of the projection, with |q| = 1."""
+        return self.shown("l", self.criterion.kind.coefficient(self.projection), strict=True)
 
     def reduction(self) -> tuple[tuple[sp.Symbol, ...], tuple[sp.Expr, ...], sp.Expr]:
         """Return the local variables, the centre manifold and the restricted map."""

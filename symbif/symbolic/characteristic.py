@@ -16,6 +16,7 @@ from symbif.algebra.signs.conditions import relation, stated
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import is_undefined, square_root
 from symbif.errors import InputError, LimitError, MethodError, TooLarge
+from symbif.kinds import Test
 from symbif.model.derivatives import Partials, partials
 from symbif.symbolic.context import model_facts, point_facts
 from symbif.symbolic.jacobian import AtPoint, jacobian_at
@@ -23,15 +24,24 @@ from symbif.symbolic.results import Characteristic, Condition, FixedPoint
 from symbif.symbolic.traces import coefficients_by_traces, is_dense
 from symbif.theory.determinants import Monic, WrittenOut
 
+# Sizes of a formula that fits in a sentence, and on a line of its own.
 SHORT = 24
 READABLE = 36
+# A longer entry makes a printed Jacobian wider than the page.
 _LONGEST_ENTRY = 18
+# A form in the parameters is preferred until it is this much longer than one in x*, y*.
 _LEAST_LEEWAY = 1.3
+# With more, in dimension 4 and up, nothing cancels and trying takes minutes.
 _MOST_COLLAPSED_PARAMETERS = 15
 
 
 def characteristic(point: FixedPoint | int) -> Characteristic:
-    """Return the Jacobian and its characteristic polynomial; for a number n, the generic one."""
+    """Return the Jacobian and its characteristic polynomial; for a number n, the generic one.
+
+    >>> point = sb.fixed_points(sb.load("delayed_logistic")).interior
+    >>> sb.characteristic(point).coefficients
+    (-1, r - 1)
+    """
     return Linearisation(point).characteristic
 
 
@@ -292,13 +302,13 @@ class Linearisation:
         middle = offset if size(offset) < size(middle) else middle
         return [middle + sign * outside * root / 2 for sign in (1, -1)]
 
-    def quantity(self, name: str, polynomial: Monic | None = None) -> sp.Expr:
+    def quantity(self, test: Test, polynomial: Monic | None = None) -> sp.Expr:
         """Return a test function of P, or of another polynomial, in that one's coefficients."""
         names = self.characteristic.names
         if self.point and self.degree > 4:
             # The determinants of a delay equation are short once its zeros are put in.
             names = tuple(c.definition if c.definition.is_Integer else c for c in names)
-        return WrittenOut(polynomial.coefficients if polynomial else names).quantity(name)
+        return test.of(WrittenOut(polynomial.coefficients if polynomial else names))
 
     def _one_line(self, general: sp.Expr) -> sp.Expr | None:
         """Return the short form, or a longer product of readable factors in the parameters."""
@@ -313,7 +323,7 @@ class Linearisation:
         return product if readable else None
 
     def condition(
-        self, name: str, operator: str, vary: sp.Symbol | None = None,
+        self, name: Test, operator: str, vary: sp.Symbol | None = None,
         general: sp.Expr | None = None, facts: Facts | None = None,
     ) -> Condition:  # fmt: skip
         """Return one line of a criterion; `general` is the test function `name` unless given."""

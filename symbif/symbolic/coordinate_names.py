@@ -14,6 +14,7 @@ from symbif.algebra.solving.functions import is_undefined, tidy
 from symbif.errors import Pole, TooLarge
 from symbif.model.system import Model
 
+# A coordinate up to this size is defined in the parameters, not through the others.
 _SHORT_ENOUGH = 10
 
 
@@ -21,7 +22,7 @@ def star_name(model: Model, x: sp.Symbol) -> str:
     return fresh_name(f"{x.name}_star", (*model.state, *model.parameters))
 
 
-def stars_of(
+def named_coordinates(
     model: Model, coordinates: Mapping[sp.Symbol, sp.Expr], facts: Facts
 ) -> dict[sp.Symbol, sp.Expr]:
     """Return each coordinate itself if it is a single symbol or number, and otherwise a name."""

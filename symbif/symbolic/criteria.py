@@ -13,47 +13,68 @@ from symbif.symbolic.context import varied
 from symbif.symbolic.crossings import crossings, pair_angle, pair_exists, transversality
 from symbif.symbolic.results import Criterion, FixedPoint
 from symbif.symbolic.stability import signed
-from symbif.theory.determinants import Monic, crossing_kinds, crossing_tests
+from symbif.theory.bifurcations import FLIP, FOLD, HOPF, NEIMARK_SACKER, CriticalMode, modes
+from symbif.theory.determinants import Monic
 
 
 def neimark_sacker(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
     """Return the criterion for a complex pair to cross the unit circle as `vary` changes.
 
     For a number n in place of a point, it is that of the generic polynomial of degree n.
+
+    >>> point = sb.fixed_points(sb.load("delayed_logistic")).interior
+    >>> sb.neimark_sacker(point, "r").critical
+    (2,)
     """
-    return criterion("neimark-sacker", point, vary)
+    return criterion(NEIMARK_SACKER, point, vary)
 
 
 def flip(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
-    """Return the criterion for an eigenvalue to cross -1 as `vary` changes."""
-    return criterion("flip", point, vary)
+    """Return the criterion for an eigenvalue to cross -1 as `vary` changes.
+
+    >>> point = sb.fixed_points(sb.load("logistic")).interior
+    >>> sb.flip(point, "r").critical
+    (3,)
+    """
+    return criterion(FLIP, point, vary)
 
 
 def fold(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
-    """Return the criterion for an eigenvalue 1 (0 for a flow): fold, transcritical or pitchfork."""
-    return criterion("fold", point, vary)
+    """Return the criterion for an eigenvalue 1 (0 for a flow): fold, transcritical or pitchfork.
+
+    >>> point = sb.fixed_points(sb.load("logistic")).interior
+    >>> sb.fold(point, "r").critical
+    (1,)
+    """
+    return criterion(FOLD, point, vary)
 
 
 def hopf(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
-    """Return the criterion for a complex pair of a flow to cross the imaginary axis."""
-    return criterion("hopf", point, vary)
+    """Return the criterion for a complex pair of a flow to cross the imaginary axis.
+
+    >>> flow = sb.parse("dx/dt = y; dy/dt = m*y - x - x^2*y")
+    >>> sb.hopf(sb.fixed_points(flow)["origin"], "m").critical
+    (0,)
+    """
+    return criterion(HOPF, point, vary)
 
 
-def criterion(kind: str, point: FixedPoint | int, vary: Name | None) -> Criterion:
-    linear = Linearisation(point, discrete=kind != "hopf")
+def criterion(kind: CriticalMode, point: FixedPoint | int, vary: Name | None) -> Criterion:
+    linear = Linearisation(point, discrete=kind.discrete[0])
     return criterion_of(kind, Branch(linear, varied(linear.point, vary)))
 
 
-def criterion_of(kind: str, branch: Branch) -> Criterion:
+def criterion_of(kind: CriticalMode, branch: Branch) -> Criterion:
     linear, vary = branch.linear, branch.vary
-    kinds = crossing_kinds(linear.degree, linear.discrete)
+    kinds = modes(linear.degree, linear.discrete)
     if kind not in kinds:
         model = f"{'map' if linear.discrete else 'flow'} of dimension {linear.degree}"
         raise MethodError(f"a {model} has no {kind} bifurcation, only {', '.join(kinds)}")
     p = Monic(linear.characteristic.names)
-    zero, positive = crossing_tests(kind, p.degree, linear.discrete)
+    zero = kind.equation(p.degree, linear.discrete)
+    positive = kind.inequalities(p.degree, linear.discrete)
     # An eigenvalue is 1 where a point meets another, which is on the edge of its existence.
-    facts = linear.closed_facts if kind == "fold" else linear.facts
+    facts = linear.closed_facts if kind.on_edge else linear.facts
     equation = linear.condition(zero, "==", vary, facts=facts)
     surfaces = {
         f: s
@@ -66,7 +87,7 @@ def criterion_of(kind: str, branch: Branch) -> Criterion:
     general = transversality(kind, own, branch)
     found, solved = crossings(kind, branch) if linear.point and vary else ((), False)
     surface = sp.Or(*surfaces.values())
-    resonances = (("1:3", 2 * psi + 1), ("1:4", psi)) if psi is not None and linear.discrete else ()
+    resonances = [(r, r.at(psi)) for r in kind.resonances]
     return Criterion(
         kind,
         linear.characteristic,
@@ -82,9 +103,9 @@ def criterion_of(kind: str, branch: Branch) -> Criterion:
     )
 
 
-def _surface(kind: str, factor: Monic, linear: Linearisation, facts: Facts) -> Boolean:
-    if kind not in crossing_kinds(factor.degree, linear.discrete):
+def _surface(kind: CriticalMode, factor: Monic, linear: Linearisation, facts: Facts) -> Boolean:
+    if kind not in modes(factor.degree, linear.discrete):
         return sp.false
-    test = linear.quantity(crossing_tests(kind, factor.degree, linear.discrete)[0], factor)
+    test = linear.quantity(kind.equation(factor.degree, linear.discrete), factor)
     critical = sp.And(signed(linear, test, "=="), pair_exists(kind, factor, linear))
     return reduced(critical, facts) if linear.point else critical

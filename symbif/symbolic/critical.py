@@ -18,8 +18,10 @@ from symbif.errors import TooLarge
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE, SHORT
 
+# A longer critical value is given by its equation.
 _LONGEST_VALUE = 200
-_MOST_TERMS = 100
+# The roots of a longer equation would pass that size; squaring out a radical gets there sooner.
+_MOST_SOLVED_TERMS = 100
 _MOST_TERMS_WITH_RADICAL = 4
 
 
@@ -30,7 +32,7 @@ def critical_values(test: sp.Expr, branch: Branch) -> list[tuple[sp.Expr, Boolea
     point, which a paper treats in full, long roots are written in named coefficients.
     """
     if not branch.depends(test) or branch.linear.is_hopeless(test):
-        return [None] * branch.depends(test)
+        return [None] if branch.depends(test) else []
     steady = frozenset(
         n for n in branch.linear.kept if isinstance(n, Named) and not branch.depends(n)
     )
@@ -97,7 +99,7 @@ def _solved_for(
         radical = any(
             is_square_root(g) and size(g) > SHORT // 2 and branch.depends(g) for g in held
         )
-        if len(factor) > (_MOST_TERMS_WITH_RADICAL if radical else _MOST_TERMS) or any(
+        if len(factor) > (_MOST_TERMS_WITH_RADICAL if radical else _MOST_SOLVED_TERMS) or any(
             base_symbols(g) & set(branch.moving[1:]) for g in held
         ):
             yield None

@@ -14,67 +14,59 @@ from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.critical import critical_values
 from symbif.symbolic.results import Crossing
 from symbif.symbolic.stability import all_stable, signed
+from symbif.theory.bifurcations import CriticalMode, modes
 from symbif.theory.determinants import (
     Monic,
     WrittenOut,
-    crossing_kinds,
-    crossing_tests,
-    resonance_cosine,
-    squared_frequency,
 )
 
 
-def pair_angle(kind: str, p: Monic, linear: Linearisation) -> sp.Expr | None:
+def pair_angle(kind: CriticalMode, p: Monic, linear: Linearisation) -> sp.Expr | None:
     """Return ψ of a critical pair, or ω² for a flow; None for a real eigenvalue."""
-    if kind not in ("neimark-sacker", "hopf"):
-        return None
-    if kind == "neimark-sacker" and p.degree == 2:
-        return -p.c(1) / 2
-    return (resonance_cosine if linear.discrete else squared_frequency)(WrittenOut(p.coefficients))
+    return kind.angle(WrittenOut(p.coefficients)) if kind.is_pair else None
 
 
-def pair_exists(kind: str, factor: Monic, linear: Linearisation) -> Boolean:
+def pair_exists(kind: CriticalMode, factor: Monic, linear: Linearisation) -> Boolean:
     """Say that the critical pair is complex, which rules out a neutral saddle."""
     angle = pair_angle(kind, factor, linear)
     if angle is None:
         return sp.true
-    sides = [1 - angle, 1 + angle] if linear.discrete else [angle]
-    return sp.And(*(signed(linear, side) for side in sides))
+    return sp.And(*(signed(linear, side) for side in kind.pair_sides(angle)))
 
 
-def transversality(kind: str, factor: Monic, branch: Branch) -> sp.Expr | None:
+def transversality(kind: CriticalMode, factor: Monic, branch: Branch) -> sp.Expr | None:
     """Return the derivative of P's test function; for a real root of a factor, minus its own."""
     linear = branch.linear
     if branch.vary is None and linear.point is not None:
         return None
-    if kind in ("neimark-sacker", "hopf"):
-        return branch.derivative(
-            linear.quantity(crossing_tests(kind, linear.degree, linear.discrete)[0])
-        )
-    root = -1 if kind == "flip" else int(linear.discrete)
+    if kind.is_pair:
+        return branch.derivative(linear.quantity(kind.equation(linear.degree, linear.discrete)))
+    root = kind.eigenvalue(linear.discrete)
     return branch.derivative(factor(root)) / factor.slope(root)
 
 
-def crossings(kind: str, branch: Branch) -> tuple[tuple[Crossing, ...], bool]:
+def crossings(kind: CriticalMode, branch: Branch) -> tuple[tuple[Crossing, ...], bool]:
     """Return the critical values in closed form, and whether they are all that there are."""
     linear, found, solved = branch.linear, {}, True
     for i, factor in enumerate(linear.characteristic.factors):
-        if kind not in crossing_kinds(factor.degree, linear.discrete):
+        if kind not in modes(factor.degree, linear.discrete):
             continue
-        zero, positive = crossing_tests(kind, factor.degree, linear.discrete)
+        zero = kind.equation(factor.degree, linear.discrete)
         others = [f for j, f in enumerate(linear.characteristic.factors) if j != i]
         for solution in critical_values(linear.quantity(zero, factor), branch):
             if solution is None:
                 solved = False
                 continue
-            at_value = _AtValue(branch, *solution, closed=kind == "fold")
+            at_value = _AtValue(branch, *solution, closed=kind.on_edge)
             when = at_value.when(pair_exists(kind, factor, linear))
             if when is sp.false or at_value.value in found:
                 continue
-            own = positive if factor.degree > 2 or kind in ("flip", "fold") else []
-            inside = [
-                signed(linear, linear.quantity(name, factor)) for name in own if factor.degree > 1
-            ]
+            own = (
+                kind.inequalities(factor.degree, linear.discrete)
+                if factor.degree > kind.size
+                else []
+            )
+            inside = [signed(linear, linear.quantity(test, factor)) for test in own]
             stable = sp.And(*inside, *(all_stable(f, linear) for f in others))
             found[at_value.value] = Crossing(
                 branch.vary,

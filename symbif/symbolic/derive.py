@@ -13,13 +13,17 @@ from symbif.symbolic.fixed_points import fixed_points
 from symbif.symbolic.normal_form import normal_forms
 from symbif.symbolic.results import Derivation, FixedPoint, PointDerivation
 from symbif.symbolic.stability import stability_of
-from symbif.theory.determinants import crossing_kinds
+from symbif.theory.bifurcations import modes
 
 
 def derive(
     model: Model, vary: Name | None = None, *, at: Values | None = None, example: str | None = None
 ) -> Derivation:
-    """Derive the closed forms of a model, with `vary` and all parameters not in `at` symbolic."""
+    """Derive the closed forms of a model, with `vary` and all parameters not in `at` symbolic.
+
+    >>> [derived.stability.sink for derived in sb.derive(sb.load("logistic"), "r").points]
+    [r < 1, (r > 1) & (r < 3)]
+    """
     setting = model.setting(example, at=at, vary=vary)
     values = {p: value for p, value in setting.at.items() if p != setting.vary}
     points = fixed_points(model.fix(values))
@@ -37,9 +41,7 @@ def derive(
 def _at_point(point: FixedPoint, vary: sp.Symbol | None) -> PointDerivation:
     linear = Linearisation(point)
     branch = Branch(linear, vary)
-    criteria = tuple(
-        criterion_of(kind, branch) for kind in crossing_kinds(linear.degree, linear.discrete)
-    )
+    criteria = tuple(criterion_of(kind, branch) for kind in modes(linear.degree, linear.discrete))
     forms = tuple(form for criterion in criteria for form in normal_forms(criterion, branch))
     return PointDerivation(
         point, linear.characteristic, stability_of(linear, vary), criteria, forms

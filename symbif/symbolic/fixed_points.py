@@ -19,12 +19,14 @@ from symbif.errors import InputError, LimitError, TooLarge
 from symbif.model.labels import numbered, support_label
 from symbif.model.system import Model, Values
 from symbif.symbolic.context import model_facts
-from symbif.symbolic.coordinate_names import nullcline_of, star_name, stars_of
+from symbif.symbolic.coordinate_names import named_coordinates, nullcline_of, star_name
 from symbif.symbolic.results import FixedPoint, FixedPoints
 
+# Past these sizes a coordinate is not factored, and then not written at all.
 _LONGEST_COORDINATE = 1500
 _LONGEST_UNCANCELLED = 30_000
-_LONGEST_CONDITION = 16
+# Past these, x* > 0 and named coefficients read better than the parameters.
+_LONGEST_EXISTENCE = 16
 _LONGEST_CONSTRAINT = 40
 
 
@@ -35,6 +37,9 @@ def fixed_points(
 
     Coordinates are explicit up to degree 2, and where a logarithm, a power or Lambert's W solves
     the equations. Otherwise the point is given by its constraints.
+
+    >>> sb.fixed_points(sb.load("logistic")).interior.coordinates
+    {x: (r - 1)/r}
     """
     if not isinstance(model, Model):
         raise InputError(f"expected a Map or a Flow, not {type(model).__name__}; see load()")
@@ -106,7 +111,7 @@ def point_of(model: Model, solution: Solution, facts: Facts) -> FixedPoint | Non
     coordinates = {x: _coordinate(solution.value(x), facts) for x in model.state}
     if any(map(is_undefined, coordinates.values())):
         return None
-    stars = stars_of(model, coordinates, facts)
+    stars = named_coordinates(model, coordinates, facts)
     constraints = _constraints(solution, unknowns, model, facts)
     family = len(unknowns) > len(constraints)
     label = "family" if family else support_label(model.state, [v != 0 for v in stars.values()])
@@ -138,7 +143,7 @@ def _coordinate(value: sp.Expr, facts: Facts) -> sp.Expr:
 def _feasible(value: sp.Expr, star: sp.Expr, operator: str, facts: Facts) -> Boolean:
     """Say that a coordinate is positive: in the parameters if that is short, else by its name."""
     condition = reduced(relation(value, operator), facts)
-    return condition if size(condition) <= _LONGEST_CONDITION else relation(star, operator)
+    return condition if size(condition) <= _LONGEST_EXISTENCE else relation(star, operator)
 
 
 def _constraints(

@@ -12,9 +12,12 @@ from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import is_opaque, is_undefined, tidy
 from symbif.errors import MethodError, Pole, TooLarge
 from symbif.model.derivatives import gradients, jacobian
+from symbif.model.growth import divided
 from symbif.symbolic.results import FixedPoint
 
+# A function of a longer argument stays in the coordinates.
 _LONGEST_ARGUMENT = 25
+# A shorter denominator is not worth a name.
 _SHORTEST_SHARED = 5
 
 
@@ -121,20 +124,10 @@ def jacobian_at(at_point: AtPoint, facts: Facts) -> list[list[sp.Expr]]:
         forms = [[entry] for entry in plain.row(i)]
         if point.stars[x] != 0:
             # Where x is not zero, the growth rate residual/x is, so its term can be left out.
-            for j, slope in enumerate(gradients([_divided(residual, x)], model.state)):
+            for j, slope in enumerate(gradients([divided(residual, x)], model.state)):
                 forms[j].insert(i != j, int(model.discrete and i == j) + x * slope)
         rows.append([_entry(map(at_point, entry), point, facts) for entry in forms])
     return rows
-
-
-def _divided(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """Divide by x, inside whichever bracket holds it as a factor."""
-    if expression.is_Add:
-        return sp.Add(*(_divided(term, x) for term in expression.args))
-    for factor in sp.Mul.make_args(expression) if x not in expression.args else ():
-        if factor.is_Add and factor.xreplace({x: sp.S.Zero}) == 0:
-            return expression / factor * _divided(factor, x)
-    return expression / x
 
 
 def _entry(candidates: Iterable[sp.Expr], point: FixedPoint, facts: Facts) -> sp.Expr:

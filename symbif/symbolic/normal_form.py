@@ -1,11 +1,9 @@
 """What is born at a bifurcation, in closed form."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.matrices import dot
 from symbif.algebra.named import base_symbols
@@ -14,67 +12,28 @@ from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import relation, stated
 from symbif.algebra.solving.functions import is_opaque
 from symbif.algebra.solving.quadratics import powers_of
-from symbif.errors import InputError, MethodError, Pole, RepeatedEigenvalue, TooLarge
+from symbif.errors import InputError, MethodError, Pole, RepeatedEigenvalue, TooLarge, unknown_name
+from symbif.kinds import Kind
 from symbif.model.system import Name
-from symbif.result import Result
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.centre import Centre, Surface
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.context import varied
 from symbif.symbolic.criteria import criterion_of
 from symbif.symbolic.crossings import crossings
-from symbif.symbolic.results import Criterion, Crossing, FixedPoint
+from symbif.symbolic.results import Criterion, Crossing, FixedPoint, NormalForm, Planar
+from symbif.theory.bifurcations import (
+    DEGENERATE,
+    FOLD,
+    KINDS,
+    NEIMARK_SACKER,
+    PITCHFORK,
+    TRANSCRITICAL,
+    mode_of,
+)
 
+# In a higher dimension the named steps run to hundreds.
 _LARGEST_LAYERED = 3
-_CRITERION_OF = {"transcritical": "fold", "pitchfork": "fold"}
-
-
-@dataclass(frozen=True)
-class Planar:
-    """σ as papers give it for a planar map, after the change of coordinates `transform`.
-
-    `xi` holds ξ20, ξ11, ξ02 and ξ21 under the keys "20", "11", "02", "21", and
-    σ = -Re((1 - 2λ)λ̄²ξ20ξ11/(1 - λ)) - |ξ11|²/2 - |ξ02|² + Re(λ̄ξ21) = `factor`·coefficient,
-    where `factor` is positive.
-    """
-
-    transform: sp.ImmutableMatrix
-    xi: Mapping[str, sp.Expr]
-    sigma: sp.Expr
-    factor: sp.Expr
-
-
-@dataclass(frozen=True)
-class NormalForm(Result):
-    """The normal form on one critical surface, with |q| = 1 and <p, q> = 1.
-
-    `surface` is `parameter = value` where that has been put in; if None, the formulas hold wherever
-    the criterion's equation does. `collapsed` says that `coefficient` is one factored expression;
-    otherwise it is layered. `degeneracy` names a coefficient that is zero on the whole surface, or
-    a lasting resonance; `supercritical` is then None, as it is at a fold or transcritical point.
-
-    `q`, `p`, `manifold` and `restricted` use the scaling with one entry of q equal to 1, in the
-    `variables` (u, or z and its conjugate). `manifold` is the state minus the fixed point to second
-    order. `restricted` is the image of u, or of z with the one cubic term that matters. A complex
-    number is written a + b·λ with a and b real, and `eigenvalue` is λ. At a fold, `unfolding` is
-    <p, ∂F/∂vary>, which must not be zero.
-    """
-
-    kind: str
-    criterion: Criterion
-    surface: sp.Eq | None
-    coefficient: sp.Expr | None
-    collapsed: bool
-    supercritical: Boolean | None
-    degeneracy: str | None
-    eigenvalue: sp.Expr
-    q: tuple[sp.Expr, ...] = ()
-    p: tuple[sp.Expr, ...] = ()
-    variables: tuple[sp.Symbol, ...] = ()
-    manifold: tuple[sp.Expr, ...] = ()
-    restricted: sp.Expr | None = None
-    unfolding: sp.Expr | None = None
-    planar: Planar | None = None
 
 
 def normal_form(
@@ -87,6 +46,10 @@ def normal_form(
     """Return the normal form for a criterion, or for a point and a `kind` of bifurcation.
 
     Where the criterion has several critical values, `crossing` is the index of the one to take.
+
+    >>> point = sb.fixed_points(sb.load("logistic")).interior
+    >>> sb.normal_form(point, "flip", "r").coefficient
+    9
     """
     if isinstance(point, Criterion):
         kind, vary = kind or point.kind, vary or point.vary
@@ -94,13 +57,15 @@ def normal_form(
     if not isinstance(point, FixedPoint) or kind is None:
         raise InputError("a normal form needs a model's criterion, or a fixed point and a kind")
     branch = Branch(Linearisation(point), varied(point, vary))
-    criterion = criterion_of(_CRITERION_OF.get(kind, kind), branch)
+    if (mode := mode_of(kind)) is None:
+        raise MethodError(str(unknown_name("bifurcation", kind, KINDS)))
+    criterion = criterion_of(mode, branch)
     if not criterion.possible:
         raise MethodError(f"the fixed point {point.label} has no {kind} bifurcation")
     surfaces = critical_surfaces(criterion, branch)
     if not 0 <= crossing < len(surfaces):
         raise InputError(f"crossing must be from 0 to {len(surfaces) - 1}, not {crossing}")
-    return form_on(surfaces[crossing], criterion, branch, pitchfork=kind == "pitchfork")
+    return form_on(surfaces[crossing], criterion, branch, pitchfork=kind == PITCHFORK)
 
 
 def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
@@ -111,8 +76,8 @@ def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
         return
     interior = 0 not in point.stars.values()
     layered = interior and point.model.dimension <= _LARGEST_LAYERED
-    surfaces = critical_surfaces(criterion, branch, search=interior and criterion.kind != "fold")
-    if criterion.kind == "fold":
+    surfaces = critical_surfaces(criterion, branch, search=interior and not criterion.kind.on_edge)
+    if criterion.kind.on_edge:
         surfaces = [s for s in surfaces if s is not None and size(s.value) <= SHORT // 2]
         layered = False
     hidden = [c.value for c in criterion.crossings if c.others_inside is sp.false]
@@ -194,17 +159,11 @@ def _form(centre: Centre, pitchfork: bool) -> NormalForm:
     if resonance := centre.degeneracy():
         return NormalForm(criterion.kind, *known, None, False, None, resonance, centre.eigenvalue)
     kind, coefficient, unfolding = _coefficient(centre, pitchfork)
-    zero = {
-        "flip": "generalised flip",
-        "neimark-sacker": "Chenciner",
-        "hopf": "Bautin",
-        "fold": "cusp",
-    }
-    degeneracy = None if coefficient != 0 else zero.get(kind, "zero coefficient")
-    kind = "degenerate" if degeneracy and kind in ("transcritical", "pitchfork") else kind
+    degeneracy = None if coefficient != 0 else kind.vanishing
+    kind = DEGENERATE if degeneracy and kind != criterion.kind else kind
     supercritical = None
-    if degeneracy is None and kind not in ("fold", "transcritical"):
-        supercritical = relation(coefficient, ">" if kind == "flip" else "<")
+    if degeneracy is None and kind.supercritical_sign:
+        supercritical = relation(coefficient, ">" if kind.supercritical_sign > 0 else "<")
         supercritical = stated(supercritical, centre.facts) if surface else supercritical
     variables, manifold, restricted = centre.reduction()
     projection = centre.projection
@@ -222,26 +181,24 @@ def _form(centre: Centre, pitchfork: bool) -> NormalForm:
         manifold,
         restricted,
         unfolding,
-        _planar(centre, coefficient)
-        if kind == "neimark-sacker" and len(projection.q) == 2
-        else None,
+        _planar(centre, coefficient) if kind == NEIMARK_SACKER and len(projection.q) == 2 else None,
     )
 
 
-def _coefficient(centre: Centre, pitchfork: bool) -> tuple[str, sp.Expr, sp.Expr | None]:
+def _coefficient(centre: Centre, pitchfork: bool) -> tuple[Kind, sp.Expr, sp.Expr | None]:
     kind, projection = centre.criterion.kind, centre.projection
-    if kind != "fold":
-        return kind, centre.coefficient("flip" if kind == "flip" else "lyapunov"), None
+    if kind != FOLD:
+        return kind, centre.coefficient(), None
     forcing = centre.forcing()
     unfolding = dot(projection.p, forcing) if forcing else 0
     # A point that is rational in the parameters passes through, so another branch must cross it.
     crossed = not unfolding if forcing and centre.surface else centre.is_rational_point
     if pitchfork or (crossed and not projection.quadratic):
-        return "pitchfork", centre.coefficient("pitchfork"), None
+        return PITCHFORK, centre.coefficient(), None
     length = sp.sqrt(centre.shown("N", projection.squared_length))
     coefficient = centre.shown("a", projection.quadratic, strict=True) / length
     if crossed:
-        return "transcritical", coefficient, None
+        return TRANSCRITICAL, coefficient, None
     return kind, coefficient, centre.shown("f", unfolding) * length if forcing else None
 
 

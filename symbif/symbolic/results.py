@@ -5,15 +5,18 @@ definitions. Conditions are SymPy Booleans; `sp.true` and `sp.false` are proved 
 assumptions and the existence of the point.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol, TypeVar
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symbif.errors import InputError, unknown_name
+from symbif.kinds import Degeneracy, Kind, Test
 from symbif.model.system import Model
 from symbif.result import Result
+from symbif.theory.bifurcations import CriticalMode
 from symbif.theory.determinants import Monic, WrittenOut
 
 
@@ -33,7 +36,7 @@ class FixedPoint(Result):
     stars: Mapping[sp.Symbol, sp.Expr]
     unknowns: tuple[sp.Symbol, ...]
     constraints: tuple[sp.Expr, ...]
-    exists: sp.logic.boolalg.Boolean
+    exists: Boolean
 
     @property
     def explicit(self) -> bool:
@@ -76,7 +79,15 @@ class FixedPoints(Result):
         return self["interior"]
 
 
-def by_label(label: str, points: tuple[Any, ...]) -> Any:
+class _HasLabel(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+_Point = TypeVar("_Point", bound=_HasLabel)
+
+
+def by_label(label: str, points: Sequence[_Point]) -> _Point:
     """Pick a point by its label; `interior` is refused where it could mean several."""
     for point in points:
         if point.label == label:
@@ -107,7 +118,7 @@ class Characteristic(Result):
     def degree(self) -> int:
         return len(self.coefficients)
 
-    def __call__(self, value: Any) -> sp.Expr:
+    def __call__(self, value: sp.Expr | int) -> sp.Expr:
         """Return P(value), in c1..cn."""
         return sp.expand(Monic(self.names)(value))
 
@@ -121,16 +132,16 @@ class Condition:
     """One line of a criterion: `expression relation 0`.
 
     `name` is a key such as `delta2-`, `delta1+`, `P(1)`, `-P(-1)`, `P(-1)`, `hurwitz2`, `c3`,
-    `transversality`, `1:3` or `1:4`. `general` is the quantity in c1..cn, and `expression` its
+    `1:3` or `1:4`. `general` is the quantity in c1..cn, and `expression` its
     shortest form, which is `general` where nothing shorter is known. `reduced` is the condition
     without its factors of known sign.
     """
 
-    name: str
+    name: Test
     general: sp.Expr
     expression: sp.Expr
     relation: str
-    reduced: sp.logic.boolalg.Boolean
+    reduced: Boolean
 
 
 @dataclass(frozen=True)
@@ -145,12 +156,12 @@ class Stability(Result):
     characteristic: Characteristic
     conditions: tuple[Condition, ...]
     jury: tuple[sp.Rel, ...]
-    sink: sp.logic.boolalg.Boolean
-    source: sp.logic.boolalg.Boolean
-    saddle: sp.logic.boolalg.Boolean | None
-    non_hyperbolic: sp.logic.boolalg.Boolean | None
-    node: sp.logic.boolalg.Boolean | None
-    focus: sp.logic.boolalg.Boolean | None
+    sink: Boolean
+    source: Boolean
+    saddle: Boolean | None
+    non_hyperbolic: Boolean | None
+    node: Boolean | None
+    focus: Boolean | None
 
 
 @dataclass(frozen=True)
@@ -165,8 +176,8 @@ class Crossing:
 
     parameter: sp.Symbol
     value: sp.Expr
-    when: sp.logic.boolalg.Boolean
-    others_inside: sp.logic.boolalg.Boolean
+    when: Boolean
+    others_inside: Boolean
     transversality: sp.Expr | None
     psi: sp.Expr | None
 
@@ -182,7 +193,7 @@ class Criterion(Result):
     that for `vary` where it can be done, and `solved` says that there are no others.
     """
 
-    kind: str
+    kind: CriticalMode
     characteristic: Characteristic
     vary: sp.Symbol | None
     equation: Condition
@@ -190,7 +201,7 @@ class Criterion(Result):
     transversality: sp.Expr | None
     psi: sp.Expr | None
     resonances: tuple[Condition, ...]
-    surface: sp.logic.boolalg.Boolean
+    surface: Boolean
     crossings: tuple[Crossing, ...]
     solved: bool
 
@@ -206,14 +217,62 @@ class Criterion(Result):
 
 
 @dataclass(frozen=True)
+class Planar:
+    """σ as papers give it for a planar map, after the change of coordinates `transform`.
+
+    `xi` holds ξ20, ξ11, ξ02 and ξ21 under the keys "20", "11", "02", "21", and
+    σ = -Re((1 - 2λ)λ̄²ξ20ξ11/(1 - λ)) - |ξ11|²/2 - |ξ02|² + Re(λ̄ξ21) = `factor`·coefficient,
+    where `factor` is positive.
+    """
+
+    transform: sp.ImmutableMatrix
+    xi: Mapping[str, sp.Expr]
+    sigma: sp.Expr
+    factor: sp.Expr
+
+
+@dataclass(frozen=True)
+class NormalForm(Result):
+    """The normal form on one critical surface, with |q| = 1 and <p, q> = 1.
+
+    `surface` is `parameter = value` where that has been put in; if None, the formulas hold wherever
+    the criterion's equation does. `collapsed` says that `coefficient` is one factored expression;
+    otherwise it is layered. `degeneracy` names a coefficient that is zero on the whole surface, or
+    a lasting resonance; `supercritical` is then None, as it is at a fold or transcritical point.
+
+    `q`, `p`, `manifold` and `restricted` use the scaling with one entry of q equal to 1, in the
+    `variables` (u, or z and its conjugate). `manifold` is the state minus the fixed point to second
+    order. `restricted` is the image of u, or of z with the one cubic term that matters. A complex
+    number is written a + b·λ with a and b real, and `eigenvalue` is λ. At a fold, `unfolding` is
+    <p, ∂F/∂vary>, which must not be zero.
+    """
+
+    kind: Kind
+    criterion: Criterion
+    surface: sp.Eq | None
+    coefficient: sp.Expr | None
+    collapsed: bool
+    supercritical: Boolean | None
+    degeneracy: Degeneracy | None
+    eigenvalue: sp.Expr
+    q: tuple[sp.Expr, ...] = ()
+    p: tuple[sp.Expr, ...] = ()
+    variables: tuple[sp.Symbol, ...] = ()
+    manifold: tuple[sp.Expr, ...] = ()
+    restricted: sp.Expr | None = None
+    unfolding: sp.Expr | None = None
+    planar: Planar | None = None
+
+
+@dataclass(frozen=True)
 class PointDerivation:
-    """Everything derived for one fixed point; `normal_forms` are `NormalForm` results."""
+    """Everything derived for one fixed point."""
 
     point: FixedPoint
     characteristic: Characteristic
     stability: Stability
     criteria: tuple[Criterion, ...]
-    normal_forms: tuple[Any, ...]
+    normal_forms: tuple[NormalForm, ...]
 
 
 @dataclass(frozen=True)

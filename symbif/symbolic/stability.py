@@ -10,14 +10,16 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import negation, reduced, relation, stated
-from symbif.kinds import Delta
+from symbif.kinds import Delta, Hurwitz
 from symbif.model.system import Name
 from symbif.symbolic.characteristic import READABLE, Linearisation
 from symbif.symbolic.context import varied
 from symbif.symbolic.results import FixedPoint, Stability
 from symbif.theory.determinants import Monic, stability_tests
 
+# A condition for existence up to this size is repeated in each region, as in 1 < r < 3.
 _SHORT_EXISTENCE = 8
+# A longer region does not reduce to anything printable.
 _LONGEST_REDUCED = 200
 
 
@@ -35,6 +37,10 @@ def stability(point: FixedPoint | int, vary: Name | None = None) -> Stability:
     """Return the stability conditions, solved for `vary` where that is safe.
 
     For a number n they are those of the generic polynomial of degree n.
+
+    >>> point = sb.fixed_points(sb.load("delayed_logistic")).interior
+    >>> sb.stability(point).sink
+    (r > 1) & (r < 2)
     """
     linear = Linearisation(point)
     return stability_of(linear, varied(linear.point, vary))
@@ -61,7 +67,7 @@ def stability_of(linear: Linearisation, vary: sp.Symbol | None) -> Stability:
 
     return Stability(
         p,
-        tuple(linear.condition(name, ">", vary) for name in tests),
+        tuple(linear.condition(test, ">", vary) for test in tests),
         _jury(*p.names) if p.degree == 3 and linear.discrete else (),
         state(sink),
         state(source),
@@ -97,7 +103,7 @@ def all_stable(factor: Monic, linear: Linearisation) -> Boolean:
     tests = stability_tests(factor.degree, linear.discrete)
     if factor.degree == 2 and linear.discrete:
         tests.remove(Delta(1, +1))  # it is half the sum of P(1) and P(-1)
-    return sp.And(*(signed(linear, linear.quantity(name, factor)) for name in tests))
+    return sp.And(*(signed(linear, linear.quantity(test, factor)) for test in tests))
 
 
 def _regions(f: Monic, linear: Linearisation) -> Regions:
@@ -108,14 +114,14 @@ def _regions(f: Monic, linear: Linearisation) -> Regions:
 
     sink = all_stable(f, linear)
     if linear.discrete:
-        ends = [linear.quantity(name, f) for name in stability_tests(n)[:2]]
+        ends = [linear.quantity(test, f) for test in stability_tests(n)[:2]]
         source = _all_outside(f, ends, linear)
-        pair = [linear.quantity(f"delta{n - 1}-", f), 2 + c(1) - c(3), 2 - c(1) + c(3)]
+        pair = [linear.quantity(Delta(n - 1, -1), f), 2 + c(1) - c(3), 2 - c(1) + c(3)]
         saddle = holds(ends[0] * ends[1], "<") if n == 2 else None
     else:
         ends = [c(n)]
         source = all_stable(Monic([(-1) ** k * c(k) for k in range(1, n + 1)]), linear)
-        pair = [linear.quantity(f"hurwitz{n - 1}", f), c(2)]
+        pair = [linear.quantity(Hurwitz(n - 1), f), c(2)]
         saddle = holds(c(2), "<") if n == 2 else None
     if n > 3:
         return Regions(sink, source, None, None, None)
@@ -138,9 +144,9 @@ def _all_outside(f: Monic, ends: list[sp.Expr], linear: Linearisation) -> Boolea
         return sp.Or(*(sp.And(*side) for side in both))
     # Reversing P changes each determinant by a sign and a power of cn.
     sides = [last * ends[0], (-1) ** f.degree * last * ends[1]]
-    for name in stability_tests(f.degree)[2:]:
-        order, sign = int(name[5:-1]), 1 if name[-1] == "+" else -1
-        sides.append((-1) ** (order // 2) * (sign * last) ** (order % 2) * linear.quantity(name, f))
+    for test in stability_tests(f.degree)[2:]:
+        order, sign = test.order, test.sign
+        sides.append((-1) ** (order // 2) * (sign * last) ** (order % 2) * linear.quantity(test, f))
     return sp.And(*(signed(linear, side) for side in sides))
 
 

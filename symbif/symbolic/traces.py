@@ -9,7 +9,8 @@ from symbif.algebra.matrices import dot
 from symbif.algebra.named import Named
 
 Entries = Sequence[Sequence[sp.Expr]]
-_MOST_TERMS = 60
+# A full 4 × 4 determinant has 24 products, and a 5 × 5 one 120.
+_MOST_WRITTEN_PRODUCTS = 60
 
 
 def is_dense(matrix: Entries) -> bool:
@@ -20,7 +21,7 @@ def is_dense(matrix: Entries) -> bool:
         i = len(matrix) - len(free)
         return sum(products(free - {j}) for j in free if i == j or matrix[i][j] != 0) if free else 1
 
-    return products(frozenset(range(len(matrix)))) > _MOST_TERMS
+    return products(frozenset(range(len(matrix)))) > _MOST_WRITTEN_PRODUCTS
 
 
 def coefficients_by_traces(

@@ -15,11 +15,9 @@ from symbif.algebra.numbers.precision import precision
 from symbif.algebra.numbers.reals import Real
 from symbif.algebra.numbers.root_counts import count_roots
 from symbif.algebra.signs.intervals import truth
+from symbif.theory.bifurcations import NEIMARK_SACKER, modes
 from symbif.theory.determinants import (
     Monic,
-    crossing_tests,
-    resonance_cosine,
-    squared_frequency,
     stability_tests,
 )
 
@@ -55,28 +53,35 @@ def test_stability_tests_hold_exactly_for_stable_roots(n, discrete):
     for _ in range(40):
         factors, unstable = random_factors(rng, n, discrete)
         p = monic(factors)
-        assert all(p.quantity(name) > 0 for name in stability_tests(n, discrete)) == (not unstable)
+        assert all(name.of(p) > 0 for name in stability_tests(n, discrete)) == (not unstable)
 
 
-@pytest.mark.parametrize("kind", ["flip", "fold", "neimark-sacker", "hopf", "fold of a flow"])
-@pytest.mark.parametrize("n", DEGREES)
-def test_crossing_tests_hold_exactly_when_the_others_are_stable(n, kind):
-    rng, discrete = random.Random(n), kind not in ("hopf", "fold of a flow")
-    for _ in range(30 if n > 1 or "f" in kind[0] else 0):
+@pytest.mark.parametrize(
+    ("n", "discrete", "kind"),
+    [
+        (n, discrete, kind)
+        for n in DEGREES
+        for discrete in (True, False)
+        for kind in modes(n, discrete)
+    ],
+)
+def test_crossing_tests_hold_exactly_when_the_others_are_stable(n, discrete, kind):
+    rng = random.Random(n)
+    for _ in range(30):
         angle = Fraction(rng.randint(-9, 9), 10) if discrete else Fraction(rng.randint(1, 9))
         critical = {
             "flip": [1, 1],
-            "fold": [1, -1],
-            "fold of a flow": [1, 0],
+            "fold": [1, -discrete],
             "hopf": [1, 0, angle],
         }.get(kind, [1, -2 * angle, 1])
         factors, unstable = random_factors(rng, n + 1 - len(critical), discrete)
         p = monic([critical, *factors])
-        zero, positive = crossing_tests(kind.split()[0], n, discrete)
-        assert p.quantity(zero) == 0
-        assert all(p.quantity(name) > 0 for name in positive) == (not unstable)
+        zero, positive = kind.equation(n, discrete), kind.inequalities(n, discrete)
+        assert zero.of(p) == 0
+        assert all(name.of(p) > 0 for name in positive) == (not unstable)
         if len(critical) == 3 and not unstable:
-            assert (resonance_cosine if discrete else squared_frequency)(p) == angle
+            assert kind.angle(p) == angle
+            assert all(side > 0 for side in kind.pair_sides(angle))
 
 
 @pytest.mark.parametrize("n", DEGREES[1:])
@@ -89,9 +94,9 @@ def test_top_determinant_is_the_product_over_pairs(n):
 def test_the_lower_determinants_cannot_be_dropped():
     texts = ["671/125", "1811193/200000", "2916504733/500000000", "1224209/1000000"]
     p = Monic([Fraction(text) for text in texts])
-    zero, positive = crossing_tests("neimark-sacker", 4)
-    assert p.quantity(zero) == 0
-    assert [name for name in positive if p.quantity(name) <= 0] == ["delta1-"]
+    zero, positive = NEIMARK_SACKER.equation(4, True), NEIMARK_SACKER.inequalities(4, True)
+    assert zero.of(p) == 0
+    assert [name for name in positive if name.of(p) <= 0] == ["delta1-"]
 
 
 @pytest.mark.parametrize("discrete", [True, False])

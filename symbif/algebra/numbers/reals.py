@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import TypeAlias
 
 import mpmath
 import sympy as sp
@@ -10,9 +10,15 @@ from flint import arb, ctx, fmpq, fmpq_poly, fmpz
 
 from symbif.algebra.elementary import ELEMENTARY, lambert_branch
 from symbif.algebra.evaluation import Arithmetic
+from symbif.algebra.matrices import Scalar
 from symbif.errors import Pole
 
-_MOST_BITS = 1 << 20
+# No element of a field that elimination can produce cancels in more bits.
+_MOST_ENCLOSURE_BITS = 1 << 20
+
+
+Exact: TypeAlias = "Real | int | fmpz | fmpq | sp.Rational"
+_Operation = Callable[[Scalar, Scalar], Scalar]
 
 
 class Root:
@@ -32,7 +38,7 @@ class Root:
                 for coefficient in reversed(element.numer().coeffs()):
                     value = value * theta + coefficient
                 value /= element.denom()
-            if value.rel_accuracy_bits() >= wanted or bits > _MOST_BITS:
+            if value.rel_accuracy_bits() >= wanted or bits > _MOST_ENCLOSURE_BITS:
                 return value
 
 
@@ -49,10 +55,10 @@ class Real:
         self.ball = ball
         self.root = root
         self._element: fmpq_poly | None = None
-        self._recipe: tuple[Callable[..., Any], Real, Real] | None = None
+        self._recipe: tuple[_Operation, Real, Real] | None = None
 
     @staticmethod
-    def of(number: Any) -> "Real":
+    def of(number: Exact) -> "Real":
         """Convert an integer or a rational of Python, FLINT or SymPy."""
         if isinstance(number, Real):
             return number
@@ -117,7 +123,7 @@ class Real:
             self.sharpen()
         return mpmath.mpf(self.ball.mid()) if self.sign() else mpmath.mpf(0)
 
-    def _combine(self, operation: Callable[..., Any], other: Any, swap: bool = False) -> Any:
+    def _combine(self, operation: _Operation, other: Exact, swap: bool = False) -> "Real":
         if not isinstance(other, (Real, int, fmpz, fmpq, sp.Rational)):
             return NotImplemented
         left, right = (Real.of(other), self) if swap else (self, Real.of(other))
@@ -131,22 +137,22 @@ class Real:
             result._recipe = (operation, left, right)
         return result
 
-    def __add__(self, other: Any) -> "Real":
+    def __add__(self, other: Exact) -> "Real":
         return self._combine(operator.add, other)
 
-    def __sub__(self, other: Any) -> "Real":
+    def __sub__(self, other: Exact) -> "Real":
         return self._combine(operator.sub, other)
 
-    def __rsub__(self, other: Any) -> "Real":
+    def __rsub__(self, other: Exact) -> "Real":
         return self._combine(operator.sub, other, swap=True)
 
-    def __mul__(self, other: Any) -> "Real":
+    def __mul__(self, other: Exact) -> "Real":
         return self._combine(operator.mul, other)
 
-    def __truediv__(self, other: Any) -> "Real":
+    def __truediv__(self, other: Exact) -> "Real":
         return self._combine(operator.truediv, other)
 
-    def __rtruediv__(self, other: Any) -> "Real":
+    def __rtruediv__(self, other: Exact) -> "Real":
         return self._combine(operator.truediv, other, swap=True)
 
     __radd__ = __add__
@@ -168,7 +174,7 @@ class Real:
 
 
 def _in_field(
-    operation: Callable[..., Any], left: fmpq_poly, right: fmpq_poly, root: Root | None
+    operation: _Operation, left: fmpq_poly, right: fmpq_poly, root: Root | None
 ) -> fmpq_poly:
     if operation is not operator.truediv:
         result = operation(left, right)
@@ -179,7 +185,7 @@ def _in_field(
     return result % root.polynomial if root else result
 
 
-def sign(number: Any) -> int | None:
+def sign(number: Exact) -> int | None:
     """Return the sign of a `Real` or a rational; None if it is a ball that holds zero."""
     return Real.of(number).sign()
 

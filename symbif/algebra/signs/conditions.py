@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from math import prod
-from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -17,7 +16,8 @@ from symbif.algebra.signs.positivity import ANY, NEGATIVE, NONZERO, ZERO, Signs,
 from symbif.errors import Pole, TooLarge
 
 _OPERATORS = {signs: operator for operator, signs in ALLOWED.items()}
-_MOST_TERMS = 120
+# A longer condition is left as it is: factored, it would be no more readable.
+_MOST_RESTATED_TERMS = 120
 
 
 def relation(left: sp.Expr, operator: str, right: sp.Expr = sp.S.Zero) -> Boolean:
@@ -62,7 +62,7 @@ def reduced(condition: Boolean, facts: Facts) -> Boolean:
     return condition
 
 
-def _reduced_parts(joiner: Any, parts: Iterable[Boolean], facts: Facts) -> Boolean:
+def _reduced_parts(joiner: type[sp.And | sp.Or], parts: Iterable[Boolean], facts: Facts) -> Boolean:
     """Reduce each part, longest first, in the knowledge that the other relations do not decide."""
     alone = []
     for part in sorted(parts, key=size):
@@ -82,7 +82,7 @@ def _reduced_parts(joiner: Any, parts: Iterable[Boolean], facts: Facts) -> Boole
     return joiner(*current)
 
 
-def _merged(joiner: Any, parts: Iterable[Boolean]) -> Boolean:
+def _merged(joiner: type[sp.And | sp.Or], parts: Iterable[Boolean]) -> Boolean:
     """Join conditions, making one relation of those on the same expression: u < 0 or u > 0."""
     joined = joiner(*parts)
     signs: dict[sp.Expr, Signs] = {}
@@ -115,7 +115,7 @@ def _factored_relation(condition: sp.Rel, facts: Facts) -> Boolean:
         allowed -= ZERO
     try:
         sign, left = facts.split(facts.field.without_squares(facts.field.fraction(difference)))
-        if sum(len(f) for f, _ in left) > _MOST_TERMS:
+        if sum(len(f) for f, _ in left) > _MOST_RESTATED_TERMS:
             return condition
         return (
             _of_factors(left, product_signs([allowed, frozenset({sign})]), facts)
@@ -191,7 +191,7 @@ def stated(condition: Boolean, facts: Facts, subject: sp.Symbol | None = None) -
 def _presented(condition: sp.Rel, facts: Facts, subject: sp.Symbol | None) -> Boolean:
     try:
         value = facts.field.fraction(condition.lhs - condition.rhs)
-        if len(value) > _MOST_TERMS or not value.bottom.is_constant():
+        if len(value) > _MOST_RESTATED_TERMS or not value.bottom.is_constant():
             return condition
         solved = _solved(value.top, ALLOWED[condition.rel_op], facts, subject)
         return _balanced(condition, facts) if solved is None else solved

@@ -38,9 +38,12 @@ from symbif.errors import Pole, TooLarge
 ALLOWED = {
     ">": POSITIVE, ">=": NONNEGATIVE, "<": NEGATIVE, "<=": NONPOSITIVE, "==": ZERO, "!=": NONZERO,
 }  # fmt: skip
+# The sign rules seldom succeed on a longer polynomial.
 _MOST_PROVED_TERMS = 40
+# With fewer than `_FEWEST_SAMPLES` to suggest a sign, only a very short one is tried.
 _MOST_UNSAMPLED_TERMS = 6
 _FEWEST_SAMPLES = 8
+# Sizes past which a definition or a relation costs more than it tells.
 _LONGEST_UNFOLDED = 60
 _LONGEST_FACT = 60
 

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import sympy as sp
 
+from symbif.algebra.elementary import ELEMENTARY, Shape, lambert_branch
 from symbif.algebra.numbers.precision import precision
 from symbif.algebra.numbers.reals import evaluate
 from symbif.algebra.polynomials import Polynomial
@@ -46,18 +47,18 @@ def constant_signs(number: sp.Expr) -> Signs:
 
 def own_signs(function: sp.Expr, signs: Callable[[sp.Expr], Signs]) -> Signs:
     """Return the signs of a function, from those of its argument."""
-    if isinstance(function, (sp.exp, sp.cosh)):
-        return POSITIVE
+    argument = function.args[0]
     if function.is_Pow:
         # A power that is not whole is real only where its base is not negative.
-        return POSITIVE if 0 not in signs(function.base) else NONNEGATIVE
-    if isinstance(function, sp.log):
-        return signs(function.args[0] - 1)
-    if isinstance(function, sp.LambertW) and len(function.args) > 1:
-        return NEGATIVE
-    if isinstance(function, (sp.LambertW, sp.sinh, sp.tanh, sp.atan, sp.asin)):
-        return signs(function.args[0])
-    return ANY
+        return POSITIVE if 0 not in signs(argument) else NONNEGATIVE
+    if isinstance(function, sp.LambertW):
+        return NEGATIVE if lambert_branch(function) else signs(argument)
+    if (entry := ELEMENTARY.get(function.func)) is None:
+        return ANY
+    if entry.positive:
+        return POSITIVE
+    zero, level = entry.rational_point
+    return signs(argument - zero) if entry.shape is Shape.INCREASING and level == 0 else ANY
 
 
 def linear_signs(p: Polynomial, oracle: Oracle) -> Signs:
@@ -122,7 +123,7 @@ def _exceeds(function: sp.Expr, level: sp.Expr, oracle: Oracle) -> sp.Expr | Non
     if isinstance(function, sp.log) and level.is_number:
         return argument - sp.exp(level)
     if isinstance(function, sp.LambertW) and level.is_Rational:
-        branch = -1 if len(function.args) > 1 else 1
+        branch = lambert_branch(function) or 1
         if branch * (level + 1) < 0:
             return sp.Integer(branch)
         return branch * (argument - level * sp.exp(level))

@@ -16,7 +16,8 @@ from symbif.algebra.polynomials import variables
 from symbif.algebra.signs.facts import ALLOWED, Facts
 from symbif.errors import Pole, TooLarge
 
-_MOST_DEGREE = 60
+# Real roots up to this degree are isolated in milliseconds.
+_MOST_INTERVAL_DEGREE = 60
 
 
 def truth(condition: Boolean, values: Mapping[sp.Expr, Real]) -> bool | None:
@@ -49,7 +50,7 @@ def as_intervals(condition: Boolean, facts: Facts) -> Boolean | None:
     if not parts or any(variables(p) - {facts.field.index(x)} for p in parts):
         return None
     product = prod(map(univariate, parts), start=fmpz_poly([1]))
-    if product.degree() > _MOST_DEGREE:
+    if product.degree() > _MOST_INTERVAL_DEGREE:
         return None
     with precision(300):
         return _union(x, real_roots(product), condition, domain)

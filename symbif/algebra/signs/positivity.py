@@ -23,9 +23,12 @@ ANY = frozenset({-1, 0, 1})
 POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})
 NONNEGATIVE, NONPOSITIVE, NONZERO = ANY - NEGATIVE, ANY - POSITIVE, ANY - ZERO
 
-_MOST_STEPS = 24
-_MOST_TERMS = 80
-_DEPTH = 3
+# The proofs that exist take few steps; the rest of a search is wasted.
+_MOST_PROOF_STEPS = 24
+# Changes of variable multiply the terms, so they stop here.
+_MOST_SUBSTITUTED_TERMS = 80
+# Each level uses up one known inequality, and few proofs need more.
+_MOST_SUBSTITUTIONS = 3
 
 
 def product_signs(signs: Iterable[Signs]) -> Signs:
@@ -85,7 +88,7 @@ class Prover:
     def signs(self, p: Polynomial, known: Known) -> Signs:
         """Return the signs that could not be ruled out, looking deeper only while undecided."""
         possible = ANY
-        for depth in range(_DEPTH + 1):
+        for depth in range(_MOST_SUBSTITUTIONS + 1):
             try:
                 possible &= self._of_product(p, known, depth)
             except TooLarge:
@@ -97,7 +100,7 @@ class Prover:
     def _of_product(self, p: Polynomial, known: Known, depth: int) -> Signs:
         if len(possible := evident_signs(p, known)) < 2:
             return possible
-        if len(p) > _MOST_TERMS:
+        if len(p) > _MOST_SUBSTITUTED_TERMS:
             return possible
         content, parts = factorise(p)
         powers = (power_signs(self._of_factor(f, known, depth * (k % 2)), k) for f, k in parts)
@@ -108,7 +111,11 @@ class Prover:
         if depth == 0:
             return possible
         attempts = self._attempts(p, known, depth - 1)
-        while len(possible) > 1 and self._steps < _MOST_STEPS and (found := next(attempts, None)):
+        while (
+            len(possible) > 1
+            and self._steps < _MOST_PROOF_STEPS
+            and (found := next(attempts, None))
+        ):
             self._steps += 1
             possible &= found
         return possible
@@ -145,7 +152,11 @@ def _with_slack(
         top, bottom = constant - slack, -slope
     else:
         return None
-    moved = [(substitute(q, v, top, bottom), s) for q, s in others if len(q) < _MOST_TERMS // 4]
+    moved = [
+        (substitute(q, v, top, bottom), s)
+        for q, s in others
+        if len(q) < _MOST_SUBSTITUTED_TERMS // 4
+    ]
     changed = Known({**known.variables, v: signs}, tuple(moved))
     if own != ANY and not evident_signs(top, changed) <= own:
         positive = (top, own) if own <= NONNEGATIVE else (-top, product_signs([own, NEGATIVE]))

@@ -7,23 +7,25 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from symbif.algebra.named import Named
+from symbif.algebra.elementary import ELEMENTARY
+from symbif.algebra.evaluation import Arithmetic
 
+# Enough to meet a region of a thousandth, in a few microseconds an operation.
 COUNT = 1000
-_NUMPY_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs"}
+Floats = NDArray[np.float64]
 
 
-class Samples:
+class Samples(Arithmetic[Floats]):
     """The values of expressions at the same random points; NaN where they are not real."""
 
     def __init__(self, positive: frozenset[sp.Symbol]) -> None:
         self._positive = positive
-        self._values: dict[sp.Expr, NDArray[np.float64]] = {}
+        self._values: dict[sp.Expr, Floats] = {}
 
-    def of(self, expression: sp.Expr) -> NDArray[np.float64]:
+    def of(self, expression: sp.Expr) -> Floats:
         if expression not in self._values:
             with np.errstate(all="ignore"):
-                self._values[expression] = self._evaluate(expression)
+                self.evaluate(expression, self._values)
         return self._values[expression]
 
     def satisfy(self, expression: sp.Expr, signs: frozenset[int]) -> NDArray[np.bool_]:
@@ -31,9 +33,7 @@ class Samples:
         values = self.of(expression)
         return ((values > 0) & (1 in signs)) | ((values < 0) & (-1 in signs))
 
-    def of_terms(
-        self, terms: Mapping[tuple[int, ...], int], generators: list[sp.Expr]
-    ) -> NDArray[np.float64]:
+    def of_terms(self, terms: Mapping[tuple[int, ...], int], generators: list[sp.Expr]) -> Floats:
         """Evaluate a polynomial; values lost to cancellation become NaN."""
         total, magnitude = np.zeros(COUNT), np.zeros(COUNT)
         largest = max(abs(int(c)) for c in terms.values())
@@ -47,17 +47,17 @@ class Samples:
                 magnitude += np.abs(term)
             return np.where(np.abs(total) > 1e-9 * magnitude, total, np.nan)
 
-    def _evaluate(self, node: sp.Expr) -> NDArray[np.float64]:
-        if isinstance(node, Named):
-            return self.of(node.definition)
-        if node.is_Symbol:
-            random = np.random.default_rng(crc32(node.name.encode()))
-            sizes = np.exp(random.normal(0, 1.5, COUNT))
-            return sizes if node in self._positive else sizes * random.choice([-1, 1], COUNT)
-        if node.is_Atom:
+    def atom(self, node: sp.Expr) -> Floats:
+        if not node.is_Symbol:
             return np.full(COUNT, float(node) if node.is_real else np.nan)
-        arguments = [self.of(argument) for argument in node.args]
-        if node.is_Add or node.is_Mul:
-            return (np.sum if node.is_Add else np.prod)(arguments, axis=0)
-        name = "power" if node.is_Pow else _NUMPY_NAMES.get(node.func.__name__, node.func.__name__)
-        return getattr(np, name)(*arguments) if hasattr(np, name) else np.full(COUNT, np.nan)
+        random = np.random.default_rng(crc32(node.name.encode()))
+        sizes = np.exp(random.normal(0, 1.5, COUNT))
+        return sizes if node in self._positive else sizes * random.choice([-1, 1], COUNT)
+
+    def power(self, node: sp.Pow, base: Floats, exponent: Floats) -> Floats:
+        return np.power(base, exponent)
+
+    def function(self, node: sp.Expr, argument: Floats, *rest: Floats) -> Floats:
+        if node.func in ELEMENTARY:
+            return getattr(np, ELEMENTARY[node.func].printed_name)(argument)
+        return abs(argument) if isinstance(node, sp.Abs) else np.full(COUNT, np.nan)

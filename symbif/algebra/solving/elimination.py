@@ -25,9 +25,12 @@ from symbif.algebra.polynomials import (
 )
 from symbif.errors import TooLarge
 
+# A random primitive element almost never fails, so three tries suffice.
 SPARES = 3
-_MOST_CASES = 600
-_MOST_WORDS = 400_000
+# Eight species split into 256 faces, with a case or so beside each.
+_MOST_COMPONENT_SPLITS = 600
+# Machine words factored in one system: a second or two.
+_MOST_FACTORED_WORDS = 400_000
 
 Step = tuple[int, Polynomial]
 
@@ -88,7 +91,7 @@ class Eliminator:
         key = Keyed(p)
         if key not in self._factors:
             self._words += len(p) * (1 + p.leading_coefficient().bit_length() // 64)
-            if self._words > _MOST_WORDS:
+            if self._words > _MOST_FACTORED_WORDS:
                 raise TooLarge
             for factor in factors(p):
                 if variables(factor) <= self._constants:
@@ -98,7 +101,7 @@ class Eliminator:
 
     def _solve(self, case: Component) -> Iterator[Component]:
         self._cases += 1
-        if self._cases > _MOST_CASES:
+        if self._cases > _MOST_COMPONENT_SPLITS:
             raise TooLarge
         if any(p.is_zero() for p in case.nonzero):
             return

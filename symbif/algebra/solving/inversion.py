@@ -17,7 +17,9 @@ from symbif.algebra.solving.functions import inverse, lambert_solutions, tidy
 from symbif.algebra.solving.solution import Solution
 from symbif.errors import TooLarge
 
+# Eight species give 256 faces and nine 512, each solved in turn.
 MOST_CASES = 700
+# Naming a q-th root multiplies the degree of the system by q.
 _MOST_ROOT_ORDER = 4
 
 

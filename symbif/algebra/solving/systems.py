@@ -1,6 +1,6 @@
 """Solve equations that may hold exponentials, logarithms and real powers.
 
-Functions are undone or split off case by case (`undoing`) until a polynomial system is left for
+Functions are undone or split off case by case (`inversion`) until a polynomial system is left for
 `elimination`. What cannot be undone stays as a constraint, so no solution is lost.
 """
 
