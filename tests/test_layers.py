@@ -4,11 +4,13 @@ import ast
 import graphlib
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import symbif
+from tests.run_mutations import mutations
 
-PACKAGE = Path(symbif.__file__).parent
+PACKAGE = Path(__file__).parents[1] / "symbif"
 LAYERS = [
     "algebra", "evaluate", "theory", "notation", "model", "symbolic", "numeric", "stabilise",
     "trapping", "orbits", "study", "audit", "export", "cli",
@@ -71,3 +73,17 @@ def test_heavy_libraries_load_on_first_use():
         "assert not {'numba', 'matplotlib'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_each_listed_break_of_a_proof_still_applies():
+    """`run_mutations.py` is slow, so the tests only keep its list in step with the source."""
+    listed = list(mutations())
+    sources = ((m, (PACKAGE.parent / m["file"]).read_text(encoding="utf-8")) for m in listed)
+    assert listed
+    assert not [m["step"] for m, source in sources if source.count(m["old"]) != 1]
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py"))
+    names = Counter(n.name for tree in trees for n in tree.body if isinstance(n, ast.ClassDef))
+    assert not [name for name, count in names.items() if count > 1]

@@ -5,7 +5,7 @@ from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.signs.conditions import reduced, stated
 from symbif.algebra.signs.facts import Facts
-from symbif.errors import MethodError
+from symbif.errors import MethodError, unknown_name
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import Linearisation
@@ -13,7 +13,16 @@ from symbif.symbolic.context import varied
 from symbif.symbolic.crossings import crossings, pair_angle, pair_exists, transversality
 from symbif.symbolic.results import Criterion, FixedPoint
 from symbif.symbolic.stability import signed
-from symbif.theory.bifurcations import FLIP, FOLD, HOPF, NEIMARK_SACKER, CriticalMode, modes
+from symbif.theory.bifurcations import (
+    FLIP,
+    FOLD,
+    HOPF,
+    MODES,
+    NEIMARK_SACKER,
+    CriticalMode,
+    mode_of,
+    modes,
+)
 from symbif.theory.determinants import Monic
 
 
@@ -59,9 +68,18 @@ def hopf(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
     return criterion(HOPF, point, vary)
 
 
-def criterion(kind: CriticalMode, point: FixedPoint | int, vary: Name | None) -> Criterion:
-    linear = Linearisation(point, discrete=kind.discrete[0])
-    return criterion_of(kind, Branch(linear, varied(linear.point, vary)))
+def criterion(kind: str, point: FixedPoint | int, vary: Name | None) -> Criterion:
+    mode = mode_named(kind)
+    linear = Linearisation(point, discrete=mode.discrete[0])
+    return criterion_of(mode, Branch(linear, varied(linear.point, vary)))
+
+
+def mode_named(kind: str) -> CriticalMode:
+    if (mode := mode_of(kind)) is None:
+        raise MethodError(
+            str(unknown_name("bifurcation", kind, (k for m in MODES for k in m.variants)))
+        )
+    return mode
 
 
 def criterion_of(kind: CriticalMode, branch: Branch) -> Criterion:

@@ -12,24 +12,22 @@ from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import relation, stated
 from symbif.algebra.solving.functions import is_opaque
 from symbif.algebra.solving.quadratics import powers_of
-from symbif.errors import InputError, MethodError, Pole, RepeatedEigenvalue, TooLarge, unknown_name
+from symbif.errors import InputError, MethodError, Pole, RepeatedEigenvalue, TooLarge
 from symbif.kinds import Kind
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.centre import Centre, Surface
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.context import varied
-from symbif.symbolic.criteria import criterion_of
+from symbif.symbolic.criteria import criterion_of, mode_named
 from symbif.symbolic.crossings import crossings
 from symbif.symbolic.results import Criterion, Crossing, FixedPoint, NormalForm, Planar
 from symbif.theory.bifurcations import (
     DEGENERATE,
     FOLD,
-    KINDS,
     NEIMARK_SACKER,
     PITCHFORK,
     TRANSCRITICAL,
-    mode_of,
 )
 
 # In a higher dimension the named steps run to hundreds.
@@ -57,9 +55,7 @@ def normal_form(
     if not isinstance(point, FixedPoint) or kind is None:
         raise InputError("a normal form needs a model's criterion, or a fixed point and a kind")
     branch = Branch(Linearisation(point), varied(point, vary))
-    if (mode := mode_of(kind)) is None:
-        raise MethodError(str(unknown_name("bifurcation", kind, KINDS)))
-    criterion = criterion_of(mode, branch)
+    criterion = criterion_of(mode_named(kind), branch)
     if not criterion.possible:
         raise MethodError(f"the fixed point {point.label} has no {kind} bifurcation")
     surfaces = critical_surfaces(criterion, branch)
