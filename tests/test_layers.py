@@ -13,13 +13,13 @@ from tests.run_mutations import mutations
 PACKAGE = Path(__file__).parents[1] / "symbif"
 LAYERS = [
     "algebra", "evaluate", "theory", "notation", "model", "symbolic", "numeric", "stabilise",
-    "trapping", "orbits", "study", "audit", "export", "cli",
+    "trapping", "orbits", "study", "audit", "export", "cli", "__main__",
 ]  # fmt: skip
 OWNERS = {
     "numba": "orbits",
     "llvmlite": "orbits",
     "matplotlib": "export",
-    "typer": "cli",
+    "typer": "cli", "__main__",
 }
 
 

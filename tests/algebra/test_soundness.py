@@ -1,5 +1,6 @@
 """Each rule that proves a sign or restates a condition, held against values on a grid."""
 
+from symbif.algebra.solving.elimination import Eliminator
 from itertools import product
 
 import flint
@@ -102,7 +103,7 @@ def test_a_restated_condition_holds_at_the_same_points(name):
 
 
 SYSTEMS = {
-    "a leading coefficient vanishes": ([(y - 1) * x + y**2 - 1, x**2 + y**2 - 5], 3 + 1),
+    "a common factor": ([(y - 1) * x + y**2 - 1, x**2 + y**2 - 5], 3),
     "a pole is no solution": ([(x**2 - 1) / (x - 1) + y, y + 2], 0),
     "an exponential is positive": ([sp.exp(x) + y, y**2 - 4], 1),
     "a root is not negative": ([sp.sqrt(x) - y, x + y - 2], 1),
@@ -149,3 +150,11 @@ def test_numbers_of_two_fields_are_only_balls():
     with precision(100):
         two, three = (real_roots(flint.fmpz_poly([-n, 0, 1]))[1] for n in (2, 3))
         assert not (two - three).is_algebraic
+
+
+def test_elimination_follows_a_vanishing_leading_coefficient():
+    field = Field([x, y, u, a])
+    p = field.fraction(x * y + u * a).top
+    components = Eliminator(range(4), []).components([p])
+    # The solutions with x = u = 0 are no graph over the others.
+    assert any(len(component.solved) > 1 for component in components)
