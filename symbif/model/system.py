@@ -139,7 +139,7 @@ class Model(Result):
             raise InputError(f"{name} is a state variable, not a parameter")
         raise unknown_name("parameter", str(name), map(str, self.parameters))
 
-    def replace(self, rules: Mapping[sp.Symbol, sp.Expr] | None = None, **changes: object) -> Self:
+    def replace(self, rules: Mapping[sp.Symbol, sp.Expr] | None = None, **changes: Any) -> Self:
         """Return a copy with other rules or other keyword arguments of the constructor."""
         kept = ("assume", "abbreviations", "title", "source", "examples", "claims")
         keywords = {"positive": self.positives, **{name: getattr(self, name) for name in kept}}
