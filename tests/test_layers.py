@@ -19,7 +19,7 @@ OWNERS = {
     "numba": "orbits",
     "llvmlite": "orbits",
     "matplotlib": "export",
-    "typer": "cli", "__main__",
+    "typer": "cli",
 }
 
 

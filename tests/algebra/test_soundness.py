@@ -63,14 +63,14 @@ SIGNS = {
     "under the logarithm": (sp.log(a) - 1 + 1 / a, []),
     "power against 1": (a**-b - 1, [a > 1]),
     "root against a level": (sp.sqrt(a) - u, [u**2 > a]),
-    "lower branch": (sp.LambertW(-1 / (3 + a), -1) + 1, []),
+    "lower branch": (sp.LambertW(-1 / (3 + a), -1) + 2, [a > 8]),
     "discriminant": (u**2 - 2 * a * u + b, []),
     "double root": (u**2 - 2 * a * u + a**2 + (b - 1) ** 2, []),
     "even powers": (u**2 + u**4 * a, []),
     "slack": (1 - a * b, [a < 1, b <= 2]),
     "closed slack": (2 - a - b, [a <= 1, b <= 1]),
     "a square in a fact": (a - 1, [relation((a - 1) * (b - 1) ** 2, ">=")]),
-    "a constant bound": (a - 3, [a > sp.E]),
+    "a constant bound": (a - 2 * sp.E, [a > sp.E]),
 }
 
 
@@ -158,3 +158,8 @@ def test_elimination_follows_a_vanishing_leading_coefficient():
     components = Eliminator(range(4), []).components([p])
     # The solutions with x = u = 0 are no graph over the others.
     assert any(len(component.solved) > 1 for component in components)
+
+
+def test_an_exponential_is_undone_only_at_a_positive_level():
+    (case,) = Solver(Facts()).solutions(system([sp.exp(x) - u], [x]))
+    assert [holds_at(sp.And(*case.conditions), {u: sp.S(v)}) for v in (-1, 1)] == [False, True]
