@@ -1,9 +1,7 @@
 """A `[[claim]]` table, checked, with the model that it is about."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
@@ -11,7 +9,7 @@ from symbif import limits
 from symbif.errors import InputError, MethodError, unknown_name
 from symbif.model.files import check_keys, text_lines
 from symbif.model.growth import growth_exponent
-from symbif.model.system import Example, Flow, Model
+from symbif.model.system import Example, Flow, Model, Table
 from symbif.stabilise.hybrid import hybrid
 from symbif.theory.bifurcations import KINDS, CriticalMode, modes
 
@@ -68,8 +66,8 @@ class Claim:
             raise InputError(f"give {self.control} a value with `at`, or name it in `vary`")
 
 
-def checked_claim(model: Model, table: Mapping[str, Any]) -> Claim:
-    """Check the keys of a claim and resolve its example. `check_keys` gives values their types."""
+def checked_claim(model: Model, table: Table) -> Claim:
+    """Check the keys of a claim and resolve its example."""
     if isinstance(table.get("printed"), float):
         raise InputError("give `printed` as text, so that its digits are kept")
     table = dict(table) | {

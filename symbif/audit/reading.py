@@ -17,8 +17,9 @@ from symbif.errors import InputError
 from symbif.model.parse import ModelNames
 from symbif.notation.grammar import Node, check_brackets
 from symbif.notation.names import name_key
-from symbif.notation.statements import Statement, entries, statements
-from symbif.notation.tokens import Source, Token, tokenize
+from symbif.notation.source import Source
+from symbif.notation.statements import Role, Statement, entries, statements
+from symbif.notation.tokens import Token, tokenize
 
 _SPELLINGS = [
     (r"(?:Delta|D)\((\d+),([-+±])\)", "delta{}{}"),
@@ -253,7 +254,7 @@ def _notation(text: str) -> list[tuple[Source, Statement]]:
     source = Source(text)
     found = statements(source)
     for statement in found:
-        if statement.kind != "abbreviation":
+        if statement.kind != Role.ABBREVIATION:
             raise source.error(
                 statement.start, "`notation` holds abbreviations, such as D = 1 + h*y"
             )

@@ -47,7 +47,7 @@ class Judgement(Result):
     `counterexample` gives exact values at which the claim fails. `digits` counts the right digits
     of a number, and `samples` those that satisfied a hypothesis. `fit` says whether a number was
     evaluated at the `exact`, the `printed` or a `rounded` critical value. `notes` are sentences on
-    the rest. A `malformed` claim could not be read, and is `undecided`.
+    the rest. A `malformed` claim could not be read, for `reason`, and is `undecided`.
     """
 
     verdict: Verdict
@@ -65,6 +65,7 @@ class Judgement(Result):
     printed: str = ""
     remark: str = ""
     malformed: bool = False
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,10 @@ def worst(judgements: Iterable[Judgement]) -> Judgement:
 def least_accurate(judgements: Iterable[Judgement]) -> Judgement:
     """Return the verdict on the number with the fewest right digits."""
     return max(judgements, key=lambda j: (VERDICTS.index(j.verdict), -(j.digits or 0)))
+
+
+def differs(reason: str) -> Judgement:
+    return Judgement(Verdict.DIFFERS, notes=(reason,))
 
 
 def undecided(reason: str) -> Judgement:

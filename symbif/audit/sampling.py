@@ -48,12 +48,12 @@ class Draw(Samples):
         self.space, self.columns = space, dict(columns)
         self._counts: RootCount | None = None
 
-    def of(self, expression: sp.Expr) -> np.ndarray:
-        if expression in self.columns:
-            return self.columns[expression]
-        if expression.is_Symbol and expression in self.space.solutions.solved:
-            return self.of(self.space.solutions.solved[expression])
-        return super().of(expression)
+    def compute(self, node: sp.Expr, known: dict[sp.Expr, np.ndarray]) -> np.ndarray:
+        if node in self.columns:
+            return self.columns[node]
+        if node.is_Symbol and node in self.space.solutions.solved:
+            return self.evaluate(self.space.solutions.solved[node], known)
+        return super().compute(node, known)
 
     def holds(self, condition: sp.Basic) -> np.ndarray:
         if condition.is_Relational:
@@ -79,9 +79,8 @@ class Draw(Samples):
     def _gap(self, relation: sp.Rel) -> np.ndarray:
         left, right = self.of(relation.lhs), self.of(relation.rhs)
         with np.errstate(all="ignore"):
-            return (left - right) / (
-                np.abs(left) + np.abs(right) + (1 if relation.rhs == 0 else 1e-3)
-            )
+            scale = np.abs(left) + np.abs(right) + (1 if relation.rhs == 0 else 1e-3)
+            return (left - right) / scale
 
     def _root_counts(self) -> RootCount:
         if self._counts is None:

@@ -87,12 +87,8 @@ def _subjects(analyses: Analyses, quantities: Quantities) -> Iterator[Subject]:
     if not points:
         raise MethodError(f"the model has no {claim.point} point")
     every = [_at_point(claim, anywhere, point) for point in points]
-    seen = [
-        p
-        for p in every
-        if len(every) == 1 or p.solutions.equations or _is_inhabited(Space(p.solutions))
-    ]
-    yield from seen or every
+    seen = (p for p in every if p.solutions.equations or _is_inhabited(Space(p.solutions)))
+    yield from every if len(every) == 1 else list(seen) or every
 
 
 def _at_point(claim: Claim, anywhere: Parametrisation, point: FixedPoint) -> Subject:

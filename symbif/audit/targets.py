@@ -78,11 +78,8 @@ def _quantity(reader: ClaimReader, name: str) -> list[sp.Expr]:
     state = [x for x in reader.quantities.model.state if x.name == name]
     if state or (known := reader.quantities.named(name)) is not None:
         return state or [known]
-    if (
-        name.replace("-", "").replace("_", "").isalpha()
-        and len(name) > 3
-        and not reader.is_symbol(name)
-    ):
+    is_word = len(name) > 3 and name.replace("-", "").replace("_", "").isalpha()
+    if is_word and not reader.is_symbol(name):
         raise unknown_name("quantity", name, WORDS)
     return [unfold(value) for value in reader.formulas(name) if value is not None]
 

@@ -25,7 +25,8 @@ from symbif.audit.targets import Target, targets
 from symbif.errors import InputError, LimitError, MethodError, Pole, TooLarge, warn
 from symbif.kinds import PointType
 from symbif.model.files import load
-from symbif.model.system import Model
+from symbif.model.system import Model, Table
+from symbif.notation.source import TextError
 from symbif.theory.bifurcations import MODES
 
 _BITS = 400  # Above the 80 digits at which numbers are compared.
@@ -36,9 +37,7 @@ _STRENGTHS = (sp.Rational(1, 1000), sp.S.One)
 _STATEMENTS = ("type", "bifurcation", "sequence", "orbit", "holds")
 
 
-def verify(
-    model: Model | str | os.PathLike[str], claims: Iterable[Mapping[str, object]] | None = None
-) -> Audit:
+def verify(model: Model | str | os.PathLike[str], claims: Iterable[Table] | None = None) -> Audit:
     """Judge each claim by computation: the file's `[[claim]]` tables, or those given as dicts.
 
     docs/claims.md lists the keys. A claim that cannot be read is `undecided`, with a warning.
@@ -64,16 +63,15 @@ def verify(
     return Audit(model, tuple(judgements[i] for i in range(len(tables))))
 
 
-def _recorded(
-    analyses: Analyses, model: Model, table: Mapping[str, object], where: str
-) -> Judgement:
+def _recorded(analyses: Analyses, model: Model, table: Table, where: str) -> Judgement:
     try:
         judgement = _judged(analyses, checked_claim(model, table))
     except (LimitError, MethodError) as error:
         judgement = undecided(str(error))
     except InputError as error:
         warn(f"{where}: this claim cannot be read:\n{error}")
-        judgement = replace(undecided(str(error)), malformed=True)
+        reason = error.reason if isinstance(error, TextError) else str(error)
+        judgement = replace(undecided(str(error)), malformed=True, reason=reason)
     except TooLarge:
         judgement = undecided("The expressions are too large to compare exactly.")
     except Pole:

@@ -30,9 +30,8 @@ def in_notation(
             shortest([Parametrisation().written(expression, _LONGEST_COMPUTED), unfold(expression)])
         )
     forms = [solutions.written(expression, _LONGEST_COMPUTED)]
-    in_state = unfold(printed).has(*quantities.model.state) or not (
-        subject.point and subject.point.explicit
-    )
+    explicit = subject.point and subject.point.explicit
+    in_state = unfold(printed).has(*quantities.model.state) or not explicit
     plain = local.inlined(expression)
     if forms == [None] or (in_state and not plain.is_Symbol):
         plain = plain.xreplace({e: 1 for e in plain.atoms(sp.exp) if solutions.is_zero(e - 1)})

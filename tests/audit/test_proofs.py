@@ -9,6 +9,7 @@ from symbif.audit import proofs
 from symbif.audit.analyses import Analyses
 from symbif.audit.claims import checked_claim
 from symbif.audit.conditions import without_kinks
+from symbif.audit.judges import formulas
 from symbif.audit.parametrisations import Parametrisation
 from symbif.audit.proofs import descriptions, implies
 from symbif.audit.quantities import Quantities
@@ -35,6 +36,7 @@ def test_what_is_undefined_or_too_large_is_not_zero(monkeypatch):
         raise TooLarge
 
     monkeypatch.setattr(Parametrisation, "fraction", refuse)
+    monkeypatch.setattr(Parametrisation, "written", refuse)
     assert not REAL.is_zero(x)
     assert not implies(REAL, x > 0, sp.Eq(x, 1))
 
@@ -158,6 +160,11 @@ def test_a_modulus_is_that_of_the_pair():
 def test_a_critical_value_must_be_the_bifurcation_and_not_a_neutral_saddle():
     model = parse("x' = y; y' = 3*y - r*x")  # At r = 1 the eigenvalues are real.
     assert judged("critical", "1", model, on="NS", vary="r", point="origin").verdict != "proved"
+
+
+def test_a_critical_value_must_equal_a_derived_one(monkeypatch):
+    monkeypatch.setattr(formulas, "with_bifurcation", lambda solutions, _: solutions)
+    assert judged("critical", "4", load("logistic"), on="flip", vary="r").verdict == "differs"
 
 
 def test_iff_needs_both_directions():

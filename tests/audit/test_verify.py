@@ -194,6 +194,12 @@ def test_a_malformed_claim_is_named_and_loses_no_other(claim, words):
     assert [(c.verdict, c.malformed) for c in audit] == [("undecided", True), ("proved", False)]
 
 
+def test_a_malformed_claim_is_shown_by_its_reason_alone():
+    with pytest.warns(SymbifWarning):
+        (claim,) = verify(MODEL, [{"quantity": "c1", "printed": "2 - r/(d"}])
+    assert str(claim) == "claim 1 (c1) cannot be read: this bracket is never closed"
+
+
 def test_towers_of_abbreviations_are_refused():
     claim = judged("x", "C", notation=["A = 9.5", "B = A^A", "C = B^B"])
     assert claim.verdict == "undecided"

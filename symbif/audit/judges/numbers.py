@@ -10,7 +10,7 @@ from symbif.algebra.numbers.decimals import brief
 from symbif.audit.analyses import DIGITS, Analyses, crossing_key, labelled
 from symbif.audit.claims import Claim
 from symbif.audit.reading import ClaimReader
-from symbif.audit.results import Judgement, Verdict, best, least_accurate, undecided, worst
+from symbif.audit.results import Judgement, Verdict, best, differs, least_accurate, undecided, worst
 from symbif.audit.sampling import undummied
 from symbif.audit.targets import Entry, Target
 from symbif.audit.tolerance import compared, evaluated, tidied
@@ -42,9 +42,7 @@ def judge_number(analyses: Analyses, reader: ClaimReader, target: Target) -> Jud
 
 def missing_point(analyses: Analyses, claim: Claim) -> Judgement:
     if analyses.classify(claim.solved, claim.setting.at).complete:
-        return Judgement(
-            Verdict.DIFFERS, notes=(f"No {claim.point} point is feasible at these values.",)
-        )
+        return differs(f"No {claim.point} point is feasible at these values.")
     return undecided(f"No feasible {claim.point} point was found, but one may have been missed.")
 
 
@@ -53,7 +51,7 @@ def missing_bifurcation(kind: Kind, claim: Claim, located: Bifurcations) -> Judg
     low, high = map(brief, located.range)
     what = f"{name} bifurcation of the {claim.point} point for {claim.vary} from {low} to {high}"
     if located.complete:
-        return Judgement(Verdict.DIFFERS, notes=(f"There is no {what}.",))
+        return differs(f"There is no {what}.")
     return undecided(f"No {what} was found, but one may have been missed.")
 
 
@@ -155,12 +153,9 @@ class _NumberJudge:
         entries = entries or self.target.entries
         truths = self.truths(site, entries)
         if not truths:
-            control = "No strength of control stabilises the point."
-            return (
-                Judgement(Verdict.DIFFERS, notes=(control,))
-                if self.target.kind == "control"
-                else undecided("The bifurcation is degenerate, and has no such coefficient.")
-            )
+            if self.target.kind != "control":
+                return undecided("The bifurcation is degenerate, and has no such coefficient.")
+            return differs("No strength of control stabilises the point.")
         verdict = least_accurate(
             compared(entry.printed, truth, self.known(site), self.digits)
             for entry, truth in zip(entries, truths, strict=True)

@@ -87,13 +87,9 @@ def _on_the_boundary(analyses: Analyses, claim: Claim) -> str | None:
 
 
 def _globally(analyses: Analyses, claim: Claim, point: ClassifiedPoint, denied: bool) -> Judgement:
-    everything = analyses.classify(claim.solved, claim.setting.at)
-    for other in everything:
-        if (
-            other is not point
-            and other.feasible
-            and (other.type == PointType.SINK or all(other.state.values()))
-        ):
+    for other in analyses.classify(claim.solved, claim.setting.at):
+        keeps_orbits = other.type == PointType.SINK or all(other.state.values())
+        if other is not point and other.feasible and keeps_orbits:
             return _verdict(
                 denied, point.type, f"Orbits also stay at {other.label}, a {other.type}."
             )
@@ -149,11 +145,8 @@ def judge_range(analyses: Analyses, claim: Claim, name: str, region: ClaimedRegi
         if any(b - unit <= low and high <= b + unit for b, unit in bounds.items()) or not words:
             continue
         inside = truth(region.condition, {claim.vary: Real.of(middle)})
-        if (
-            (region.sufficient and name not in words)
-            if inside
-            else (region.necessary and name in words)
-        ):
+        claimed = region.sufficient if inside else region.necessary
+        if claimed and bool(inside) != (name in words):
             kinds = " or ".join(sorted(words & set(POINT_TYPES)))
             note = f"There the point is a {kinds}."
             return Judgement(Verdict.DIFFERS, computed, (note,), {claim.vary: middle})
@@ -162,11 +155,9 @@ def judge_range(analyses: Analyses, claim: Claim, name: str, region: ClaimedRegi
             Verdict.DIFFERS if complete else Verdict.UNDECIDED,
             notes=("The point does not exist in the range.",),
         )
-    return (
-        Judgement(Verdict.AGREES, computed)
-        if complete
-        else Judgement(Verdict.UNREFUTED, computed, samples=len(cells))
-    )
+    if complete:
+        return Judgement(Verdict.AGREES, computed)
+    return Judgement(Verdict.UNREFUTED, computed, samples=len(cells))
 
 
 def judge_sequence(analyses: Analyses, claim: Claim) -> Judgement:

@@ -8,7 +8,7 @@ import sympy as sp
 from symbif import limits
 from symbif.audit.results import Audit, Judgement, Slip, Verdict
 from symbif.export.describe import Json, data, describe
-from symbif.export.describe.common import source
+from symbif.export.describe.common import attributes, source
 from symbif.export.document import (
     Block,
     Code,
@@ -24,7 +24,7 @@ from symbif.export.document import (
 )
 from symbif.export.numbers import at_digits
 
-_MEANINGS = {
+_MEANINGS: dict[str, str] = {
     Verdict.PROVED: "holds, by exact algebra",
     Verdict.AGREES: "holds to the printed digits, or at the given values",
     Verdict.UNREFUTED: "no proof, and no counterexample among the samples",
@@ -74,7 +74,7 @@ def _mention(claim: Judgement) -> str:
 def _judgement(claim: Judgement) -> list[Block]:
     title = [Strong(claim.where), [" (", Code(claim.quantity), ")"] if claim.quantity else ""]
     if claim.malformed:
-        return [Paragraph(title, " cannot be read: ", claim.notes[0].rpartition("^ ")[2])]
+        return [Paragraph(title, " cannot be read: ", claim.reason)]
     items: list[Inline] = [["Printed: ", Code(" ".join(claim.printed.split()))]]
     if claim.computed is not None:
         shown = _rounded(claim.computed, max(_longest(claim.printed) + 2, 6))
@@ -135,27 +135,16 @@ def _rounded(value: sp.Basic | str | None, digits: int) -> Formula | None:
 
 @data.register
 def _audit_data(audit: Audit) -> dict[str, Json]:
-    return {"counts": audit.counts, "claims": [_judgement_data(claim) for claim in audit]}
+    return attributes(audit, "counts claims")
 
 
 @data.register
 def _judgement_data(claim: Judgement) -> dict[str, Json]:
     digits = max(_longest(claim.printed) + 2, limits.DEFAULT_DIGITS)
-    fields = {
-        "where": claim.where,
-        "quantity": claim.quantity,
-        "verdict": claim.verdict,
-        "printed": claim.printed,
-        "computed": _rounded(claim.computed, digits),
-        "counterexample": claim.counterexample,
-        "difference": claim.difference,
-        "slip": claim.slip and vars(claim.slip),
-        "digits": claim.digits,
-        "samples": claim.samples,
-        "part": claim.part,
-        "fit": claim.fit,
-        "notes": claim.notes,
-        "remark": claim.remark,
-        "malformed": claim.malformed,
+    return {
+        **attributes(claim, "where quantity verdict printed"),
+        "computed": source(_rounded(claim.computed, digits)),
+        **attributes(claim, "counterexample difference"),
+        "slip": attributes(claim.slip, "kind printed correct") if claim.slip else None,
+        **attributes(claim, "digits samples part fit notes remark malformed"),
     }
-    return {key: source(value) for key, value in fields.items()}

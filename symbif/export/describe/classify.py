@@ -5,6 +5,7 @@ import re
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
     as_point,
+    attributes,
     decimals,
     point_name,
     point_symbol,
@@ -85,16 +86,11 @@ def _coordinates(point: ClassifiedPoint) -> Formula:
 
 @data.register
 def _classification_data(result: Classification) -> dict[str, Json]:
-    return {
-        "at": source(result.at),
-        "digits": result.digits,
-        "complete": result.complete,
+    return attributes(result, "at digits complete") | {
         "box": result.box and source(dict(zip(result.model.state, result.box, strict=True))),
-        "points": [data(point) for point in result.points],
-        "families": [
-            data(family) | {"type": PointType.NON_HYPERBOLIC} for family in result.families
-        ],
-        "notes": list(result.notes),
+        "points": source(result.points),
+        "families": [data(f) | {"type": PointType.NON_HYPERBOLIC} for f in result.families],
+        "notes": result.notes,
     }
 
 

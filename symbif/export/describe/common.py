@@ -7,7 +7,7 @@ import sympy as sp
 
 from symbif.algebra.named import definitions
 from symbif.algebra.numbers.decimals import Number
-from symbif.export.describe import Json
+from symbif.export.describe import Json, data
 from symbif.export.document import (
     Block,
     Formula,
@@ -21,6 +21,7 @@ from symbif.export.document import (
 from symbif.export.numbers import SHORT, complex_number, decimal, number, terminating, typed
 from symbif.export.typeset.spelling import braced, latex_name, literal_name, text_name
 from symbif.kinds import Delta, Hurwitz, Kind, Test, ValueAt
+from symbif.result import Result
 from symbif.theory.bifurcations import KINDS
 
 FREQUENCY = Glyph("ω²", r"\omega^2")
@@ -155,6 +156,8 @@ def collected(expression: sp.Expr, variables: Sequence[sp.Symbol], rising: bool 
 
 def source(expression: object) -> Json:
     """Write expressions in SymPy's syntax, inside any lists and mappings; a matrix is its rows."""
+    if isinstance(expression, Result):
+        return data(expression)
     if isinstance(expression, sp.MatrixBase):
         expression = expression.tolist()
     if isinstance(expression, (list, tuple)):
@@ -171,6 +174,12 @@ def decimals(value: object, digits: int) -> Json:
     if isinstance(value, (list, tuple)):
         return [decimals(part, digits) for part in value]
     return None if value is None else decimal(value, digits)
+
+
+def attributes(result: object, keys: str, digits: int | None = None) -> dict[str, Json]:
+    """Write the attributes named in `keys`: as `source` does, or with `digits` as `decimals`."""
+    found = {key: getattr(result, key) for key in keys.split()}
+    return {key: decimals(v, digits) if digits else source(v) for key, v in found.items()}
 
 
 def spectrum_data(eigenvalues: Sequence[Number], digits: int) -> list[Json]:

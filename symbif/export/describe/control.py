@@ -5,15 +5,14 @@ import sympy as sp
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.classify import completeness
 from symbif.export.describe.common import (
+    attributes,
     collected,
-    decimals,
     kind_of,
     monic,
     point_phrase,
     precise,
     quantity,
     setting,
-    source,
     spectrum_data,
     state,
 )
@@ -153,26 +152,17 @@ def _polynomials(point: ControlledPoint) -> list[Block]:
 
 @data.register
 def _control_data(result: Control) -> dict[str, Json]:
-    return {
-        "at": source(result.at),
-        "rho": source(result.rho),
-        "digits": result.digits,
-        "complete": result.complete,
-        "points": [data(point) for point in result.points],
-        "notes": list(result.notes),
-    }
+    return attributes(result, "at rho digits complete points notes")
 
 
 @data.register
 def _point_data(point: ControlledPoint) -> dict[str, Json]:
-    numbers = ("state", "upper", "fastest", "radius")
-    formulas = ("exact", "lost_by", "jacobian", "coefficients", "conditions")
     obstacle = point.obstacle
     return {
         "label": point.label,
-        **{key: decimals(getattr(point, key), point.digits) for key in numbers},
+        **attributes(point, "state upper fastest radius", point.digits),
         "eigenvalues": spectrum_data(point.eigenvalues, point.digits),
         "obstacle": None if obstacle is None else spectrum_data([obstacle], point.digits)[0],
-        **{key: source(getattr(point, key)) for key in formulas},
+        **attributes(point, "exact lost_by jacobian coefficients conditions"),
         "feedback": gains_data(point.feedback, point.digits) if point.feedback else None,
     }

@@ -18,9 +18,8 @@ from symbif.export.describe.common import (
 from symbif.export.describe.model import assumptions
 from symbif.export.describe.points import is_flow, linearisation, variable
 from symbif.export.document import Block, Equations, Glyph, Inline, Math, Paragraph, Theorem, joined
-from symbif.kinds import Test
+from symbif.kinds import Resonance
 from symbif.symbolic.results import Characteristic, Condition, Criterion, Crossing, FixedPoint
-from symbif.theory.bifurcations import CriticalMode, mode_of
 
 ALWAYS = Glyph("(always)", r"\quad\text{(always)}")
 # In operations: a formula short enough for a sentence.
@@ -73,24 +72,16 @@ def _criterion(result: Criterion) -> list[Block]:
     return [*generic_polynomial(result.characteristic), criterion_theorem(result)]
 
 
-def mode(result: Criterion) -> CriticalMode:
-    """Return the kind of bifurcation that a criterion is for."""
-    found = mode_of(result.kind)
-    assert found
-    return found
-
-
 def event(result: Criterion, noun: str = " bifurcation") -> str:
     """Name a kind; one with variants, such as the fold, by its eigenvalue."""
-    kind = mode(result)
-    if kind.variants[1:]:
-        return f"eigenvalue {kind.eigenvalue(not is_flow(result.characteristic))}"
-    return kind.spelt + noun
+    if result.kind.variants[1:]:
+        return f"eigenvalue {result.kind.eigenvalue(not is_flow(result.characteristic))}"
+    return result.kind.spelt + noun
 
 
 def variants(*results: Criterion) -> list[Inline]:
     """List the kinds that the criteria stand for."""
-    return joined((kind.spelt for result in results for kind in mode(result).variants), " or ")
+    return joined((kind.spelt for result in results for kind in result.kind.variants), " or ")
 
 
 def never(results: Sequence[Criterion]) -> list[Inline]:
@@ -128,36 +119,31 @@ def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = No
     if result.psi is not None:
         blocks += _angle(result)
     title = [capitalised(event(result)), " at ", subject(characteristic)]
-    return Theorem(title, hypotheses(characteristic.point, mode(result).on_edge), blocks)
+    return Theorem(title, hypotheses(characteristic.point, result.kind.on_edge), blocks)
 
 
 def _assignment(result: Criterion, stated: Sequence[Condition]) -> list[Block]:
-    characteristic, kind = result.characteristic, mode(result)
+    characteristic, kind = result.characteristic, result.kind
     value = "" if kind.is_pair else kind.eigenvalue(not is_flow(characteristic))
     sentence: list[Inline] = [kind.statement, value]
     if kind.variants[1:] and not stated:
         sentence += [" (a ", variants(result), " bifurcation)"]
     if characteristic.degree > kind.size:
         sentence.append(", and the others are stable,")
-    known = {_unsigned(condition) for condition in stated}
+    known = {condition.name.unsigned for condition in stated}
     lines = (result.equation, *result.conditions)
-    old = [Math(quantity(c.name), c.relation, 0) for c in lines if _unsigned(c) in known]
-    new = [condition_row(c) for c in lines if _unsigned(c) not in known]
+    old = [Math(quantity(c.name), c.relation, 0) for c in lines if c.name.unsigned in known]
+    new = [condition_row(c) for c in lines if c.name.unsigned not in known]
     if not new:
         return [Paragraph(sentence, " if and only if ", joined(old, " and "), ".")]
     listed = [" ", joined(old), " and"] if old else []
     return [Paragraph(sentence, " if and only if", listed), Equations(*new)]
 
 
-def _unsigned(condition: Condition) -> Test | None:
-    test = Test.named(condition.name)
-    return test.unsigned if test else None
-
-
 def rate(result: Criterion) -> Glyph:
     """Name what must not vanish: the derivative of the test function, or minus the root's."""
     root = variable(result.characteristic).name
-    return derivative(quantity(result.equation.name) if mode(result).is_pair else root, result.vary)
+    return derivative(quantity(result.equation.name) if result.kind.is_pair else root, result.vary)
 
 
 def _transversality(result: Criterion, value: sp.Expr, brief: bool) -> list[Block]:
@@ -190,9 +176,9 @@ def _angle(result: Criterion) -> list[Block]:
     pair = Glyph("exp(±iθ)", r"\mathrm{e}^{\pm\mathrm{i}\theta}")
     cosine = Math(PSI, "=", Glyph("cos θ", r"\cos\theta"), "=", result.psi)
     possible = [
-        [Math(PSI, "!=", sp.Rational(resonance.twice_cosine, 2)), f" ({resonance})"]
-        for resonance in mode(result).resonances
-        if any(c.name == resonance and c.reduced is not sp.true for c in result.resonances)
+        [Math(PSI, "!=", sp.Rational(c.name.twice_cosine, 2)), f" ({c.name})"]
+        for c in result.resonances
+        if isinstance(c.name, Resonance) and c.reduced is not sp.true
     ]
     proviso = [" if ", joined(possible, " and ")] if possible else []
     resonance = [" There is no strong resonance", proviso, "."]

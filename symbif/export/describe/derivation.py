@@ -7,13 +7,7 @@ import sympy as sp
 
 from symbif.algebra.named import Named
 from symbif.export.describe import Json, data, describe
-from symbif.export.describe.common import (
-    capitalised,
-    layered,
-    point_phrase,
-    setting,
-    source,
-)
+from symbif.export.describe.common import capitalised, layered, point_phrase, setting, source
 from symbif.export.describe.criteria import (
     criterion_fields,
     criterion_theorem,
@@ -23,7 +17,6 @@ from symbif.export.describe.criteria import (
     hypotheses,
     is_closed,
     is_printable,
-    mode,
     never,
     rate,
     variants,
@@ -138,7 +131,7 @@ def _legend(result: Derivation) -> list[Block]:
     real = [
         [f" {capitalised(event(criterion))} stands for a ", variants(criterion), " bifurcation."]
         for criterion in possible
-        if mode(criterion).variants[1:]
+        if criterion.kind.variants[1:]
     ]
     lead = "Each point keeps the notation it was given above."
     return [Paragraph(lead, real[:1])] if possible else []
@@ -204,7 +197,7 @@ def _bifurcations(derived: PointDerivation, main: bool) -> list[Block]:
     if unstable:
         name = point_phrase(point.label)
         return [Paragraph("At ", name, ", which is never a sink: ", joined(lines, "; ", "; "), ".")]
-    supposed = hypotheses(point, closed=any(mode(c).on_edge for c in possible))
+    supposed = hypotheses(point, closed=any(c.kind.on_edge for c in possible))
     statement: list[Block] = [Paragraph("An eigenvalue is critical in these ways:"), Items(lines)]
     return [Theorem(["Bifurcations of ", point_phrase(point.label)], supposed, statement)]
 
@@ -233,11 +226,8 @@ def _transversal(criterion: Criterion, value: sp.Expr | None) -> list[Inline]:
 def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:
     forms, name = derived.normal_forms, point_phrase(derived.point.label)
     interior = _support(derived) == derived.characteristic.degree
-    full = [
-        f
-        for f in forms
-        if f.kind != TRANSCRITICAL and (main or interior or mode(f.criterion).is_pair)
-    ]
+    full = [f for f in forms if main or interior or f.criterion.kind.is_pair]
+    full = [form for form in full if form.kind != TRANSCRITICAL]
     phrases = [form_phrase(form) for form in forms if form not in full]
     brief = [Paragraph("At ", name, " ", joined(phrases, "; ", "; "), ".")] if phrases else []
     return [*statements(full), *brief]

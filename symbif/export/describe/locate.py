@@ -9,6 +9,7 @@ from symbif.export.describe.classify import completeness
 from symbif.export.describe.common import (
     FREQUENCY,
     PSI,
+    attributes,
     capitalised,
     decimals,
     degenerate,
@@ -162,29 +163,22 @@ def _outcome(point: Bifurcation) -> list[Inline]:
 def _bifurcations_data(result: Bifurcations) -> dict[str, Json]:
     return {
         "at": source({p: value for p, value in result.at.items() if p != result.vary}),
-        "vary": source(result.vary),
-        "range": source(result.range),
-        "digits": result.digits,
-        "period": result.period,
-        "complete": result.complete,
+        **attributes(result, "vary range digits period complete"),
         "stable": [decimals((part.low, part.high), result.digits) for part in result.stable],
         "stable_labels": [part.label for part in result.stable],
-        "points": [data(point) for point in result.points],
-        "notes": list(result.notes),
+        **attributes(result, "points notes"),
     }
 
 
 @data.register
 def _bifurcation_data(point: Bifurcation) -> dict[str, Json]:
-    numbers = ("state", "conditions", "transversality", "psi", "coefficient", "amplitude")
-    words = ("resonance", "criticality", "degeneracy", "side", "attracting", "period")
+    numbers = "state conditions transversality psi coefficient amplitude"
     return {
-        "kind": point.kind,
-        "label": point.label,
+        **attributes(point, "kind label"),
         "value": decimals(point.value, point.digits),
         "exact": source(point.exact),
         "eigenvalues": spectrum_data(point.eigenvalues, point.digits),
         "others_inside": point.others_inside,
-        **{key: decimals(getattr(point, key), point.digits) for key in numbers},
-        **{key: getattr(point, key) for key in words},
+        **attributes(point, numbers, point.digits),
+        **attributes(point, "resonance criticality degeneracy side attracting period"),
     }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symbif.export.describe import Json, data, describe
-from symbif.export.describe.common import source, values
+from symbif.export.describe.common import attributes, source, values
 from symbif.export.document import (
     Block,
     Code,
@@ -22,7 +22,7 @@ from symbif.export.document import (
 )
 from symbif.export.numbers import typed
 from symbif.export.typeset.spelling import latex_name, text_name
-from symbif.model.system import Example, Model
+from symbif.model.system import Model
 
 
 @dataclass(frozen=True)
@@ -113,17 +113,10 @@ def _left_side(model: Model, x: sp.Symbol) -> Glyph:
 @data.register
 def _model_data(model: Model) -> dict[str, Json]:
     return {
-        "title": model.title,
-        "source": model.source,
+        **attributes(model, "title source"),
         "type": "map" if model.discrete else "flow",
-        "state": source(model.state),
-        "parameters": source(model.parameters),
-        "equations": source(model.equations),
+        **attributes(model, "state parameters equations"),
         "positive": [s.name for s in (*model.state, *model.parameters) if s in model.positives],
         "assume": source(model.assume),
-        "examples": {name: _example_data(example) for name, example in model.examples.items()},
+        "examples": {k: attributes(e, "at vary range start") for k, e in model.examples.items()},
     }
-
-
-def _example_data(example: Example) -> dict[str, Json]:
-    return {key: source(getattr(example, key)) for key in ("at", "vary", "range", "start")}

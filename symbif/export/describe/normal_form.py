@@ -4,8 +4,8 @@ import sympy as sp
 
 from symbif.algebra.named import Named, definitions
 from symbif.export.describe import Json, data, describe
-from symbif.export.describe.common import collected, degenerate, kind_of, layered
-from symbif.export.describe.criteria import hypotheses, is_closed, mode, subject
+from symbif.export.describe.common import collected, degenerate, layered
+from symbif.export.describe.criteria import hypotheses, is_closed, subject
 from symbif.export.describe.points import is_flow
 from symbif.export.document import (
     Block,
@@ -44,7 +44,7 @@ def statements(forms: list[NormalForm]) -> list[Block]:
     general = False
     for form in forms:
         written = form.collapsed or _fits(form, [form.coefficient], _LONGEST_IN_A_STUDY)
-        general = general or (not written and bool(kind_of(form.kind).formula))
+        general = general or (not written and bool(form.kind.formula))
         blocks.append(_theorem(form, written))
         if written and form.supercritical is not None:
             blocks += _reduction(form, _LONGEST_IN_A_STUDY)
@@ -71,9 +71,8 @@ def _fits(form: NormalForm, expressions: list[sp.Expr | None], room: int) -> boo
 
 def _theorem(form: NormalForm, written: bool) -> Theorem:
     characteristic = form.criterion.characteristic
-    kind = kind_of(form.kind)
-    title = [f"Normal form of the {kind.spelt} bifurcation at ", subject(characteristic)]
-    supposed = hypotheses(characteristic.point, mode(form.criterion).on_edge)
+    title = [f"Normal form of the {form.kind.spelt} bifurcation at ", subject(characteristic)]
+    supposed = hypotheses(characteristic.point, form.criterion.kind.on_edge)
     lead: list[Inline] = ["At the bifurcation"]
     if form.surface is not None:
         when = (c.when for c in form.criterion.crossings if c.value in form.surface.args)
@@ -82,21 +81,19 @@ def _theorem(form: NormalForm, written: bool) -> Theorem:
     if form.coefficient is None:
         return Theorem(title, supposed, [Paragraph(lead, " ", _verdict(form), ".")])
     blocks: list[Block] = [Paragraph(lead, " the coefficient is")]
-    if written or not kind.formula:
+    if written or not form.kind.formula:
         blocks.append(Equations(Math(COEFFICIENT, "=", form.coefficient)))
     else:
-        blocks.append(Equations(_projection(kind.formula)))
+        blocks.append(Equations(_projection(form.kind.formula)))
     possible = form.supercritical not in (None, sp.false)
-    born = [f" The new {kind.born} then attracts along the centre manifold."] if possible else []
+    born = f" The new {form.kind.born} then attracts along the centre manifold." if possible else ""
     return Theorem(title, supposed, [*blocks, Paragraph("So ", _verdict(form), ".", born)])
 
 
 def _projection(formula: str) -> Math:
     """Give Kuznetsov's formula, in place of pages of its steps."""
-    pieces = formula.split("  ")
-    return Math(
-        COEFFICIENT, "=", *(piece if piece in "+-" else _bilingual(piece) for piece in pieces)
-    )
+    pieces = (piece if piece in "+-" else _bilingual(piece) for piece in formula.split("  "))
+    return Math(COEFFICIENT, "=", *pieces)
 
 
 def _legend() -> list[Inline]:
@@ -117,16 +114,12 @@ def _bilingual(text: str) -> Glyph:
 def form_phrase(form: NormalForm) -> list[Inline]:
     """Say the same in part of a sentence."""
     lead = [" at ", form.surface] if form.surface is not None else []
-    name = [f"the {kind_of(form.kind).spelt} bifurcation", lead]
+    name = [f"the {form.kind.spelt} bifurcation", lead]
     if form.coefficient is None or form.degeneracy:
         return [name, f" is {degenerate(str(form.degeneracy))}"]
     direction = {sp.true: " and is supercritical", sp.false: " and is subcritical"}
-    return [
-        name,
-        " has ",
-        Math(COEFFICIENT, "=", form.coefficient),
-        direction.get(form.supercritical, ""),
-    ]
+    value = Math(COEFFICIENT, "=", form.coefficient)
+    return [name, " has ", value, direction.get(form.supercritical, "")]
 
 
 def _verdict(form: NormalForm) -> list[Inline]:
@@ -140,15 +133,10 @@ def _verdict(form: NormalForm) -> list[Inline]:
         return ["it is non-degenerate", legend, " if ", joined(needed, " and ")]
     if form.supercritical in (sp.true, sp.false):
         return [f"it is {'supercritical' if form.supercritical else 'subcritical'}"]
-    good, bad = (">", "<") if kind_of(form.kind).is_supercritical(+1) else ("<", ">")
+    signs = "><" if form.kind.is_supercritical(+1) else "<>"
+    good, bad = (Math(COEFFICIENT, sign, 0) for sign in signs)
     reduced = [", that is if ", form.supercritical] if form.collapsed else []
-    return [
-        "it is subcritical if ",
-        Math(COEFFICIENT, bad, 0),
-        ", and supercritical if ",
-        Math(COEFFICIENT, good, 0),
-        reduced,
-    ]
+    return ["it is subcritical if ", bad, ", and supercritical if ", good, reduced]
 
 
 def _reduction(form: NormalForm, room: int) -> list[Block]:

@@ -6,6 +6,7 @@ from symbif.algebra.named import Named, definitions
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
     as_point,
+    attributes,
     collected,
     layered,
     monic,
@@ -13,7 +14,6 @@ from symbif.export.describe.common import (
     point_phrase,
     point_symbol,
     quantity,
-    source,
 )
 from symbif.export.document import (
     Block,
@@ -55,11 +55,8 @@ def _fixed_points(result: FixedPoints) -> list[Block]:
         blocks.append(Paragraph("Left out for a negative coordinate: ", names, "."))
     if result.generic:
         unequal = joined(Math(expression, "!=", 0) for expression in result.generic)
-        blocks.append(
-            Paragraph(
-                "The list holds for generic parameter values; the formulas need ", unequal, "."
-            )
-        )
+        lead = "The list holds for generic parameter values; the formulas need "
+        blocks.append(Paragraph(lead, unequal, "."))
     return blocks
 
 
@@ -205,14 +202,8 @@ def _tests(result: Characteristic) -> dict[Test, sp.Expr]:
 
 @data.register
 def _fixed_points_data(result: FixedPoints) -> dict[str, Json]:
-    return {
-        "state": source(result.model.state),
-        "parameters": source(result.model.parameters),
-        "points": [data(point) for point in result.points],
-        "families": [data(point) for point in result.families],
-        "infeasible": [data(point) for point in result.infeasible],
-        "generic": source(result.generic),
-    }
+    symbols = attributes(result.model, "state parameters")
+    return symbols | attributes(result, "points families infeasible generic")
 
 
 @data.register

@@ -5,7 +5,7 @@ from dataclasses import replace
 from symbif.errors import InputError, unknown_name
 from symbif.export.describe import Json, data, derivation, describe
 from symbif.export.describe.classify import classified_points
-from symbif.export.describe.common import setting, source, values
+from symbif.export.describe.common import attributes, setting, values
 from symbif.export.describe.control import controlled_points
 from symbif.export.describe.locate import evidence, overview
 from symbif.export.describe.model import equations
@@ -20,7 +20,6 @@ SECTIONS = (
 _P = Glyph("P", "P")
 _DELTA = Glyph("Δᵢ±", r"\Delta_i^\pm")
 _HURWITZ = Glyph("Δᵢ", r"\Delta_i")
-_PARTS = ("derivation", "bounds", "bifurcations", "classification", "control", "global_stability")
 
 
 @describe.register
@@ -115,11 +114,7 @@ def _example(study: Study) -> list[Block]:
         lead = [name, " at ", values(at), ":"] if at else f"{name}:"
         blocks += [Paragraph(lead), *classified_points(replace(classified, points=feasible))]
     trapped = study.global_stability
-    if (
-        trapped
-        and classified is not None
-        and any(p.type == PointType.SINK and p.feasible for p in classified)
-    ):
+    if trapped and any(p.type == PointType.SINK and p.feasible for p in classified or ()):
         blocks += describe(trapped)[len(setting(trapped.at)) :]
     return blocks
 
@@ -132,11 +127,6 @@ def _place(study: Study) -> list[Block]:
 
 @data.register
 def _study_data(study: Study) -> dict[str, Json]:
-    parts = {key: getattr(study, key) for key in _PARTS}
-    return {
-        "model": data(study.model),
-        "example": study.example,
-        **{key: source(getattr(study.setting, key)) for key in ("at", "vary", "range")},
-        **{key: None if part is None else data(part) for key, part in parts.items()},
-        "notes": list(study.notes),
-    }
+    parts = "derivation bounds bifurcations classification control global_stability notes"
+    values = attributes(study.setting, "at vary range")
+    return attributes(study, "model example") | values | attributes(study, parts)

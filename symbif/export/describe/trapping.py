@@ -9,6 +9,7 @@ from symbif.algebra.numbers.decimals import outward
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
     as_point,
+    attributes,
     decimals,
     layered,
     point_phrase,
@@ -63,15 +64,8 @@ def _bounds_data(result: Bounds) -> dict[str, Json]:
         x: {"rate": c.rate, "crowding": c.crowding, "power": c.power}
         for x, c in result.comparisons.items()
     }
-    return layered(
-        {
-            "at": result.at,
-            "ultimate": result.ultimate,
-            "hypotheses": result.hypotheses,
-            "sharper": result.sharper,
-            "iteration": iteration,
-        }
-    )
+    fields = {key: getattr(result, key) for key in ("at", "ultimate", "hypotheses", "sharper")}
+    return layered(fields | {"iteration": iteration})
 
 
 @describe.register
@@ -129,14 +123,11 @@ def _outward(end: sp.Expr, rounding: str) -> Glyph:
 def _global_stability_data(result: GlobalStability) -> dict[str, Json]:
     box = [[terminating(end) for end in ends] for ends in result.box]
     return {
-        "at": source(result.at),
-        "proved": result.proved,
-        "label": result.label,
+        **attributes(result, "at proved label"),
         "state": decimals(result.point, result.digits),
         "contraction": result.contraction,
         "box": source(dict(zip(result.model.state, box, strict=True))),
-        "permanent": result.permanent,
-        "rounds": result.rounds,
+        **attributes(result, "permanent rounds"),
         "rates": decimals(result.rates, result.digits),
         "failing": source(result.failing),
     }

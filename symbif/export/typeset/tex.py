@@ -23,7 +23,7 @@ from symbif.export.typeset.writer import Prose, Writer, flattened
 
 # In ems: a little under the text block of the article class at 10 points, and of our report.
 _ARTICLE_WIDTH, _REPORT_WIDTH = 34.0, 38.0
-_LONGEST_INLINE = 19.0
+_LONGEST_INLINE = 19.0  # About half a line: TeX cannot fill a paragraph round more.
 _UNARY = r"\mathopen{}"  # After it, a minus is spaced as a sign.
 _STOP = "\x04"
 _ROWS_A_TABLE = 30
@@ -89,10 +89,10 @@ class LatexWriter(Writer):
         for head, _, rest in heads:
             room = self.room - left
             first, *others = fill(rest, ems, room, room - 2.5, r"\times")
-            lines.append(f"{unmarked(head)} &{_UNARY * (first[:1] == '-')}{first}".strip())
+            lines.append(f"{unmarked(head)} &{_UNARY if first[:1] == '-' else ''}{first}".strip())
             for line in others:
                 sign = line[0] == "-" and lines[-1].endswith(",")
-                lines.append(rf"&\qquad {_UNARY * sign}{line}")
+                lines.append(rf"&\qquad {_UNARY if sign else ''}{line}")
         return [re.sub(r"(?<!\\)\\$", "", line) for line in lines]
 
     @staticmethod
