@@ -1,14 +1,15 @@
 """The whole study of a model: the closed forms, and the numbers of one example."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from symbif import limits
 from symbif.algebra.numbers.precision import precision, working_bits
 from symbif.errors import LimitError, MethodError
-from symbif.model.system import Example, Model, Name, Values
+from symbif.kinds import PointType
+from symbif.model.system import Example, Model, Name, Numbers, Values
 from symbif.numeric.classify import Sides, survey
 from symbif.numeric.locate import locate
 from symbif.numeric.results import Bifurcations, Classification
@@ -46,14 +47,19 @@ class Study(Result):
 def analyze(
     model: Model,
     vary: Name | None = None,
-    range: Sequence[Any] | None = None,
+    range: Numbers | None = None,
     *,
     at: Values | None = None,
     example: str | None = None,
     digits: int = limits.DEFAULT_DIGITS,
     box: Sides | None = None,
 ) -> Study:
-    """Derive the closed forms, then locate, classify and control as far as values are given."""
+    """Derive the closed forms, then locate, classify and control as far as values are given.
+
+    >>> study = sb.analyze(sb.load("logistic"), "r", (2, 4), at={"r": 4})
+    >>> study.bifurcations[0].exact, study.control.interior.exact
+    (3, 2/3)
+    """
     digits = limits.checked("digits", digits, limits.DIGITS)
     setting = model.setting(example, at=at, vary=vary, range=range)
     varied = model.swept(setting)[0] if setting.range else setting.vary
@@ -70,16 +76,14 @@ def analyze(
             found = survey(model, setting.at, digits, box)
             classified = found.classification
             unstable = any(
-                p.feasible and p.type != "sink" and all(p.state.values()) for p in classified
+                p.feasible and p.type != PointType.SINK and all(p.state.values())
+                for p in classified
             )
             controlled = control_of(found) if model.discrete and unstable else None
         trapped = _where_it_applies(lambda: global_stability(model, setting.at, digits=digits))
     elif setting.at and located is None:
-        notes.append(
-            f"No numbers are given, since {', '.join(missing)} has no value."
-            if len(missing) == 1
-            else f"No numbers are given, since {', '.join(missing)} have no values."
-        )
+        lack = "has no value" if len(missing) == 1 else "have no values"
+        notes.append(f"No numbers are given, since {', '.join(missing)} {lack}.")
     try:
         derivation = derive(model, varied)
     except LimitError as error:

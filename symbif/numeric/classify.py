@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy as sp
 
@@ -10,14 +9,15 @@ from symbif import limits
 from symbif.algebra.numbers.precision import precision, working_bits
 from symbif.algebra.numbers.roots import closed_form
 from symbif.errors import InputError, unknown_name
-from symbif.model.labels import numbered, support_label
-from symbif.model.system import Model, Name, Values, checked_range
-from symbif.numeric.algebraic.points import solve_exactly
-from symbif.numeric.local import Local, NotSmooth, State, is_feasible
+from symbif.kinds import PointType
+from symbif.model.labels import numbered
+from symbif.model.system import Model, Name, Numbers, Values, checked_range
+from symbif.numeric.algebraic.points import solve_exactly, why_not_exact
+from symbif.numeric.local import Local, NotSmooth, State, is_feasible, label_of
 from symbif.numeric.results import Box, Classification, ClassifiedPoint
 from symbif.numeric.search.fixed_points import default_box, search_fixed_points
 
-Sides = Mapping[Name, Sequence[Any]] | Sequence[Sequence[Any]]
+Sides = Mapping[Name, Numbers] | Sequence[Numbers]
 BOX_UNUSED = "The exact route covers the whole state space, so `box` was not needed."
 
 
@@ -41,6 +41,9 @@ def classify(
 
     Where the equations cannot be solved exactly, they are searched in `box`: a (low, high) for each
     state variable, or for some of them by name.
+
+    >>> [(p.label, p.type) for p in sb.classify(sb.load("logistic"), {"r": 2})]
+    [('origin', 'source'), ('interior', 'sink')]
     """
     digits = limits.checked("digits", digits, limits.DIGITS)
     with precision(working_bits(digits)):
@@ -52,21 +55,15 @@ def survey(
 ) -> Survey:
     """Classify at exact values, at the current precision."""
     region, fixed = checked_box(model, box), model.fix_all(at)
-    states, families, reason = solve_exactly(fixed)
+    states, families = solve_exactly(fixed)
     complete, notes = True, [BOX_UNUSED] if region else []
     if states is None:
         search = search_fixed_points(fixed, region, digits)
         states, complete, region = list(search.points), search.complete, search.box
-        notes = [reason, *search.notes]
+        notes = [why_not_exact(fixed), *search.notes]
     else:
         region = None
-    states.sort(
-        key=lambda state: (
-            not is_feasible(fixed, state),
-            *_support(state),
-            *(x.ball.mid() for x in state),
-        )
-    )
+    states.sort(key=lambda state: _rank(fixed, state))
     expansions = tuple(Local(fixed, [state], {}, digits) for state in states)
     points = [_classified(local, state) for local, state in zip(expansions, states, strict=True)]
     labels = numbered([p.label for p in points], [p.feasible for p in points])
@@ -77,22 +74,20 @@ def survey(
     return Survey(result, expansions)
 
 
-def _support(state: State) -> tuple[object, ...]:
+def _rank(model: Model, state: State) -> tuple[object, ...]:
     zero = [not x.sign() for x in state]
-    return -sum(zero), zero
+    return not is_feasible(model, state), -sum(zero), zero, *(x.ball.mid() for x in state)
 
 
 def _classified(local: Local, state: State) -> ClassifiedPoint:
     model = local.model
     try:
-        count, eigenvalues = local.count, local.eigenvalues
-        kind = "sink" if not count.unstable else "saddle" if count.stable else "source"
-        kind, proved = "non-hyperbolic" if count.critical else kind, count.proved
+        kind, proved, eigenvalues = local.count.type, local.count.proved, local.eigenvalues
     except NotSmooth:
-        kind, proved, eigenvalues = "not differentiable", False, ()
+        kind, proved, eigenvalues = PointType.NOT_DIFFERENTIABLE, False, ()
     exact = [closed_form(x) for x in state]
     return ClassifiedPoint(
-        support_label(model.state, [bool(x.sign()) for x in state]),
+        label_of(model, state),
         {x: value.to_mpf() for x, value in zip(model.state, state, strict=True)},
         None if None in exact else dict(zip(model.state, exact, strict=True)),
         is_feasible(model, state),

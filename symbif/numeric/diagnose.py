@@ -9,28 +9,20 @@ from flint import arb, ctx
 
 from symbif.algebra.matrices import dot
 from symbif.algebra.numbers.reals import Real, sign
-from symbif.algebra.numbers.root_counts import RootCount
 from symbif.algebra.numbers.roots import closed_form
 from symbif.algebra.pairs import Pair, squared_modulus
+from symbif.kinds import NOT_SMOOTH, NOT_TRANSVERSAL, Criticality, Degeneracy, Side
 from symbif.model.system import Model
 from symbif.numeric.local import Local, NotSmooth, State
 from symbif.numeric.results import Bifurcation
-from symbif.theory.determinants import Monic, crossing_tests, resonance_cosine, squared_frequency
+from symbif.theory import bifurcations as kinds
+from symbif.theory.bifurcations import CriticalMode
+from symbif.theory.determinants import Monic
 from symbif.theory.projection import Projection, adjugate
 
-_SEVERAL_MODES = {
-    (True, 2, 0, 0): "1:1 resonance",
-    (True, 0, 2, 0): "1:2 resonance",
-    (True, 1, 1, 0): "fold-flip",
-    (True, 1, 0, 1): "fold-Neimark-Sacker",
-    (True, 0, 1, 1): "flip-Neimark-Sacker",
-    (True, 0, 0, 2): "double Neimark-Sacker",
-    (False, 2, 0, 0): "double zero eigenvalue",
-    (False, 1, 0, 1): "fold-Hopf",
-    (False, 0, 0, 2): "double Hopf",
-}
+# Above this degree, the exact determinants for the angle of a pair cost more than all the rest.
 _MOST_EXACT_DEGREE = 8
-_NOT_TRANSVERSAL = "failed transversality"
+_FLAT = Degeneracy("zero quadratic and cubic coefficients")
 
 
 def diagnose(
@@ -48,45 +40,41 @@ def diagnose(
     if not count.critical:
         return None
     point = Bifurcation(
-        "degenerate",
+        kinds.DEGENERATE,
         label,
         vary,
         value.to_mpf(),
         closed_form(value),
         {x: v.to_mpf() for x, v in zip(model.state, orbit[0], strict=True)},
         local.eigenvalues,
-        count.unstable == 0,
+        not count.unstable,
         {},
         digits,
         len(orbit),
     )
-    modes = (count.neutral, count.flipping, count.pairs)
-    if sum(modes) > 1:
-        return replace(point, degeneracy=_several_modes(local, count))
-    kind = (
-        "fold"
-        if count.neutral
-        else "flip"
-        if count.flipping
-        else "neimark-sacker"
-        if model.discrete
-        else "hopf"
-    )
-    point = replace(point, conditions=_conditions(kind, local))
+    mode, *others = kinds.critical_modes(count, model.discrete)
+    if others:
+        return replace(point, degeneracy=_several_modes(local, mode, *others))
+    point = replace(point, conditions=_conditions(mode, local))
     try:
         if count.neutral:
             return _neutral(point, local, orbit[0])
-        return (_flip if count.flipping else _pair)(replace(point, kind=kind), local)
+        return (_pair if mode.is_pair else _real)(replace(point, kind=mode), mode, local)
     except NotSmooth:
-        return replace(point, degeneracy="the model is not smooth enough here")
+        return replace(point, degeneracy=NOT_SMOOTH)
 
 
-def _several_modes(local: Local, count: RootCount) -> str:
-    key = (local.model.discrete, count.neutral, count.flipping, count.pairs)
-    name = _SEVERAL_MODES.get(key, f"{count.critical} critical eigenvalues")
-    if name.endswith("resonance") and not _is_defective(local, 1 if count.neutral else -1):
-        return f"double eigenvalue {1 if count.neutral else -1}"
-    return name
+def _several_modes(local: Local, first: CriticalMode, *others: CriticalMode) -> Degeneracy:
+    if len(others) > 1:
+        return Degeneracy.several(local.count.critical)
+    if first != others[0] or first.is_pair:
+        return kinds.together(first, others[0])
+    if not local.model.discrete:
+        return Degeneracy("double zero eigenvalue")
+    eigenvalue = first.eigenvalue(discrete=True)
+    if _is_defective(local, eigenvalue):
+        return Degeneracy.resonance(1 if eigenvalue == 1 else 2)
+    return Degeneracy.double(eigenvalue)
 
 
 def _is_defective(local: Local, eigenvalue: int) -> bool:
@@ -97,58 +85,51 @@ def _is_defective(local: Local, eigenvalue: int) -> bool:
     return any(sign(entry) for column in columns for entry in column)
 
 
-def _conditions(kind: str, local: Local) -> dict[str, mpmath.mpf]:
-    zero, positive = crossing_tests(kind, local.model.dimension, local.model.discrete)
+def _conditions(mode: CriticalMode, local: Local) -> dict[str, mpmath.mpf]:
+    n, discrete = local.model.dimension, local.model.discrete
     balls = Monic([c.ball for c in local.polynomial.coefficients])
-    return {zero: mpmath.mpf(0)} | {name: Real(balls.quantity(name)).to_mpf() for name in positive}
+    positive = {test: Real(test.of(balls)).to_mpf() for test in mode.inequalities(n, discrete)}
+    return {mode.equation(n, discrete): mpmath.mpf(0), **positive}
 
 
 def _projection(local: Local, eigenvalue: int | Pair) -> Projection:
-    discrete = local.model.discrete
-    return Projection(
-        local.matrix,
-        local.polynomial,
-        local.form,
-        eigenvalue,
-        discrete,
-        lambda v: not sign(v),
-        range(local.model.dimension),
-    )
+    expansion = local.matrix, local.polynomial, local.form
+    indices = range(local.model.dimension)
+    return Projection(*expansion, eigenvalue, local.model.discrete, lambda v: not sign(v), indices)
 
 
 def _number(value: Real | int) -> mpmath.mpf:
     return Real.of(value).to_mpf()
 
 
-def _born(
-    point: Bifurcation, speed: Real, cubic: Real, degeneracy: str, spread: int = 1
-) -> Bifurcation:
+def _born(point: Bifurcation, speed: Real, coefficient: Real, spread: int = 1) -> Bifurcation:
     """Read the direction from |u| → |u| + speed·(parameter - value)·|u| + cubic·|u|³."""
+    point = replace(point, coefficient=_number(coefficient))
+    cubic = -point.kind.supercritical_sign * coefficient
     if not sign(speed):
-        return replace(point, kind="degenerate", degeneracy=_NOT_TRANSVERSAL)
+        return replace(point, kind=kinds.DEGENERATE, degeneracy=NOT_TRANSVERSAL)
     if not sign(cubic):
-        return replace(point, degeneracy=degeneracy)
+        return replace(point, degeneracy=point.kind.vanishing)
     supercritical = sign(cubic) == -1
     return replace(
         point,
-        criticality="supercritical" if supercritical else "subcritical",
-        side="below" if sign(speed) == sign(cubic) else "above",
+        criticality=Criticality.SUPERCRITICAL if supercritical else Criticality.SUBCRITICAL,
+        side=Side.BELOW if sign(speed) == sign(cubic) else Side.ABOVE,
         attracting=supercritical and point.others_inside,
         amplitude=mpmath.sqrt(spread * abs(_number(speed) / _number(cubic))),
     )
 
 
-def _flip(point: Bifurcation, local: Local) -> Bifurcation:
-    centre = _projection(local, -1)
+def _real(point: Bifurcation, mode: CriticalMode, local: Local) -> Bifurcation:
+    centre = _projection(local, mode.eigenvalue(local.model.discrete))
     speed = -Real.of(centre.unfolding(local.column(local.model.dimension))[1])
-    point = replace(point, transversality=_number(speed), coefficient=_number(centre.flip))
-    return _born(point, speed, -centre.flip, "generalised flip")
+    return _born(replace(point, transversality=_number(speed)), speed, mode.coefficient(centre))
 
 
-def _pair(point: Bifurcation, local: Local) -> Bifurcation:
+def _pair(point: Bifurcation, mode: CriticalMode, local: Local) -> Bifurcation:
     p, discrete = local.polynomial, local.model.discrete
-    angle = _pair_angle(p, discrete, point)
-    trace, norm = (2 * angle, Real.of(1)) if discrete else (Real.of(0), angle)
+    angle = _pair_angle(mode, p, discrete, point)
+    trace, norm = mode.trace_and_norm(angle, Real.of(1))
     root = Pair(Real.of(0), Real.of(1), trace, norm)
     centre = _projection(local, root)
     speed = Real.of(centre.outward(centre.unfolding(local.column(p.degree))[1]))
@@ -160,19 +141,18 @@ def _pair(point: Bifurcation, local: Local) -> Bifurcation:
     point = replace(
         point, transversality=_number(slope) if sign(speed) else mpmath.mpf(0), psi=_number(angle)
     )
-    for order, vanishing in ((3, 2 * angle + 1), (4, angle)) if discrete else ():
-        if not sign(vanishing):
-            return replace(point, resonance=order, degeneracy=f"1:{order} resonance")
-    point = replace(point, coefficient=_number(centre.lyapunov))
-    return _born(point, speed, centre.lyapunov, "Chenciner" if discrete else "Bautin", spread=2)
+    for test in mode.resonances:
+        if not sign(2 * angle - test.twice_cosine):
+            return replace(point, resonance=test.order, degeneracy=Degeneracy.resonance(test.order))
+    return _born(point, speed, mode.coefficient(centre), spread=2)
 
 
-def _pair_angle(p: Monic, discrete: bool, point: Bifurcation) -> Real:
+def _pair_angle(mode: CriticalMode, p: Monic, discrete: bool, point: Bifurcation) -> Real:
     """Return ψ, or ω² for a flow: exactly if that is cheap and Wen's formula applies."""
     if p.degree <= _MOST_EXACT_DEGREE and sign(
         p.delta(p.degree - 2, 1) if discrete else p.hurwitz(p.degree - 2)
     ):
-        return (resonance_cosine if discrete else squared_frequency)(p)
+        return mode.angle(p)
     z = min(
         (z for z in point.eigenvalues if z.imag > 0),
         key=lambda z: abs(abs(z) - 1 if discrete else z.real),
@@ -194,29 +174,24 @@ def _neutral(point: Bifurcation, local: Local, state: State) -> Bifurcation:
     if sign(f):
         point = replace(point, transversality=_number(f) * length)
         if not sign(a):
-            return replace(point, degeneracy="cusp")
+            return replace(point, degeneracy=kinds.FOLD.vanishing)
         amplitude = mpmath.sqrt(abs(_number(f / a))) * abs(length)
-        return replace(
-            point, kind="fold", side="below" if sign(f * a) == 1 else "above", amplitude=amplitude
-        )
+        side = Side.BELOW if sign(f * a) == 1 else Side.ABOVE
+        return replace(point, kind=kinds.FOLD, side=side, amplitude=amplitude)
     tangent, b = centre.unfolding(forcing)
     if not sign(a):
-        cubic = centre.pitchfork
-        point = replace(
-            point, kind="pitchfork", transversality=-_number(b), coefficient=_number(cubic)
-        )
-        point = _born(point, Real.of(b), cubic, "zero quadratic and cubic coefficients")
-        return replace(point, kind="degenerate") if point.degeneracy else point
+        point = replace(point, kind=kinds.PITCHFORK, transversality=-_number(b))
+        point = _born(point, Real.of(b), kinds.FOLD.coefficient(centre))
+        if point.degeneracy == kinds.PITCHFORK.vanishing:
+            return replace(point, kind=kinds.DEGENERATE, degeneracy=_FLAT)
+        return point
     e = Real.of(dot(centre.p, local.form(tangent, tangent))) / 2
     if sign(b * b - 4 * a * e) != 1:
-        return replace(point, transversality=mpmath.mpf(0), degeneracy=_NOT_TRANSVERSAL)
+        return replace(point, transversality=mpmath.mpf(0), degeneracy=NOT_TRANSVERSAL)
     # Of the two branches, follow the one on which a zero coordinate stays zero.
     for x, along, across in zip(state, tangent, centre.q, strict=False):
-        if (
-            not sign(x)
-            and sign(across)
-            and not sign(a * (s := -Real.of(along) / across) ** 2 + b * s + e)
-        ):
-            return replace(point, kind="transcritical", transversality=-_number(b + 2 * a * s))
+        s = -Real.of(along) / across if sign(across) and not sign(x) else None
+        if s is not None and not sign(a * s**2 + b * s + e):
+            return replace(point, kind=kinds.TRANSCRITICAL, transversality=-_number(b + 2 * a * s))
     speed = (sign(b) or 1) * mpmath.sqrt(_number(b * b - 4 * a * e))
-    return replace(point, kind="transcritical", transversality=-speed)
+    return replace(point, kind=kinds.TRANSCRITICAL, transversality=-speed)

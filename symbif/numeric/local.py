@@ -1,10 +1,11 @@
 """A model near one fixed point or cycle: derivatives, eigenvalues and their count."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache, reduce
 from itertools import combinations
 
 import mpmath
+import numpy as np
 import sympy as sp
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq_poly
 
@@ -17,9 +18,10 @@ from symbif.algebra.matrices import (
     submatrix,
 )
 from symbif.algebra.numbers.reals import Real, evaluate
-from symbif.algebra.numbers.root_counts import RootCount, count_roots
+from symbif.algebra.numbers.root_counts import RootCount, count_approximately, count_roots
 from symbif.errors import Pole
 from symbif.model.derivatives import Partials, partials
+from symbif.model.labels import support_label
 from symbif.model.system import Model
 from symbif.theory.determinants import Monic
 from symbif.theory.projection import Vector, multilinear
@@ -123,12 +125,9 @@ class Local:
     def eigenvalues(self) -> tuple[mpmath.mpc, ...]:
         """The eigenvalues, least stable first."""
         found = [z for block, monic in self._blocks for z in self._block_eigenvalues(block, monic)]
+        growth = abs if self.model.discrete else mpmath.re
         with mpmath.workdps(self.digits + 5):
-            return tuple(
-                sorted(
-                    found, key=lambda z: (-(abs(z) if self.model.discrete else +z.real), -z.imag)
-                )
-            )
+            return tuple(sorted(found, key=lambda z: (-growth(z), -z.imag)))
 
     def _block_eigenvalues(self, block: list[list[Scalar]], monic: list[Real]) -> list[mpmath.mpc]:
         if len(block) == 1:
@@ -152,18 +151,11 @@ class Local:
         exact = count_roots(monic, discrete)
         if exact.proved:
             return exact
+        # These eigenvalues have every working digit, so FLOAT_TOLERANCE would be far too coarse.
         radius = max(mpmath.mpf(Real.of(e).ball.rad()) for row in block for e in row)
         tolerance = max(mpmath.mpf(10) ** (-self.digits - 8), mpmath.sqrt(radius))
-        tally = dict.fromkeys(("stable", "unstable", "neutral", "flipping", "pairs"), 0)
-        for z in self._block_eigenvalues(block, monic):
-            excess = abs(z) - 1 if discrete else z.real
-            if abs(excess) > tolerance:
-                tally["unstable" if excess > 0 else "stable"] += 1
-            elif abs(z.imag) > tolerance:
-                tally["pairs"] += z.imag > 0
-            else:
-                tally["flipping" if z.real < -0.5 else "neutral"] += 1
-        return RootCount(**tally, proved=False)
+        roots = np.array(self._block_eigenvalues(block, monic), object)
+        return count_approximately(roots, discrete, tolerance)
 
 
 def _approximate_eigenvalues(block: list[list[Scalar]]) -> list[acb]:
@@ -190,3 +182,13 @@ def is_feasible(model: Model, state: State) -> bool:
     return all(
         v.sign() != -1 for x, v in zip(model.state, state, strict=True) if x in model.positives
     )
+
+
+def label_of(model: Model, state: State) -> str:
+    """Name a point by its nonzero coordinates."""
+    return support_label(model.state, [bool(x.sign()) for x in state])
+
+
+def overlap(left: Iterable[arb], right: Iterable[arb]) -> bool:
+    """Whether two enclosures may be of one point."""
+    return all(a.overlaps(b) for a, b in zip(left, right, strict=True))

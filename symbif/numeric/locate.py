@@ -1,10 +1,8 @@
 """Every bifurcation in a range of one parameter."""
 
 import logging
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import mpmath
 import sympy as sp
@@ -16,7 +14,7 @@ from symbif.algebra.numbers.reals import evaluate
 from symbif.algebra.signs.conditions import weakened
 from symbif.algebra.signs.intervals import truth
 from symbif.errors import InputError, Pole, TooLarge, warn
-from symbif.model.system import Model, Name, Values
+from symbif.model.system import Model, Name, Numbers, Values
 from symbif.numeric.algebraic.bifurcations import locate_exactly
 from symbif.numeric.algebraic.points import NotAlgebraic, why_not_exact
 from symbif.numeric.classify import BOX_UNUSED, Sides, checked_box
@@ -26,8 +24,9 @@ from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import Linearisation
 from symbif.symbolic.crossings import crossings
 from symbif.symbolic.fixed_points import fixed_points
-from symbif.theory.determinants import crossing_kinds
+from symbif.theory.bifurcations import modes
 
+# Closed forms are derived to name a value only up to this dimension, where that is quick.
 _LARGEST_RECOGNISED = 3
 _NOT_PROVED = "Branches were followed by continuation, which can miss one."
 
@@ -35,7 +34,7 @@ _NOT_PROVED = "Branches were followed by continuation, which can miss one."
 def locate(
     model: Model,
     vary: Name | None = None,
-    range: Sequence[Any] | None = None,
+    range: Numbers | None = None,
     *,
     at: Values | None = None,
     example: str | None = None,
@@ -47,6 +46,9 @@ def locate(
 
     The range includes its ends. The list is proved complete where exact elimination applies;
     otherwise branches that meet `box` are followed numerically, and `notes` says so.
+
+    >>> [(p.kind, p.exact) for p in sb.locate(sb.load("logistic"), "r", (0.5, 4))]
+    [('transcritical', 1), ('flip', 3)]
     """
     digits = limits.checked("digits", digits, limits.DIGITS)
     period = limits.checked("period", period, limits.PERIOD)
@@ -66,43 +68,30 @@ def locate(
         except (TooLarge, NotAlgebraic, Pole):
             exact = None
         if exact is not None:
-            points, stable, notes = exact
-            complete, notes = not notes, [*notes, *([BOX_UNUSED] if region else [])]
+            points, stable, notes, complete = exact
+            notes += [BOX_UNUSED] if region else []
         else:
             points, stable, notes = locate_numerically(fixed, varied, ends, digits, period, region)
-            complete, notes = (
-                False,
-                [*([why_not_exact(fixed)] if period == 1 else []), _NOT_PROVED, *notes],
-            )
-            points = _with_closed_forms(fixed, varied, points) if period == 1 else points
+            complete, notes = False, [_NOT_PROVED, *notes]
+            if period == 1:
+                points = _with_closed_forms(fixed, varied, points)
+                notes.insert(0, why_not_exact(fixed))
     with mpmath.workdps(digits + 5):
         points.sort(key=lambda point: (+point.value, *point.state.values()))
     stable.sort(key=lambda interval: (interval.low, interval.label))
-    return Bifurcations(
-        model,
-        values,
-        varied,
-        ends,
-        digits,
-        period,
-        tuple(points),
-        tuple(stable),
-        complete,
-        tuple(notes),
-    )
+    found = tuple(points), tuple(stable), complete, tuple(notes)
+    return Bifurcations(model, values, varied, ends, digits, period, *found)
 
 
 def _warn_if_outside(model: Model, vary: sp.Symbol, ends: tuple[sp.Expr, sp.Expr]) -> None:
-    assumed = [
-        *model.assume,
-        *([sp.Gt(vary, 0, evaluate=False)] if vary in model.positives else []),
-    ]
+    assumed = list(model.assume)
+    if vary in model.positives:
+        assumed.append(sp.Gt(vary, 0, evaluate=False))
     for assumption in assumed:
         if any(truth(weakened(assumption), {vary: evaluate(end, {})}) is False for end in ends):
-            message = (
+            warn(
                 f"part of the range breaks the assumption {assumption}; the answer does not use it"
             )
-            warn(message)
 
 
 def _with_closed_forms(
@@ -115,7 +104,7 @@ def _with_closed_forms(
     with suppress(InputError):
         for point in (p for p in fixed_points(model) if p.explicit):
             branch = Branch(Linearisation(point), vary)
-            for kind in crossing_kinds(model.dimension, model.discrete):
+            for kind in modes(model.dimension, model.discrete):
                 derived += [unfold(c.value) for c in crossings(kind, branch)[0]]
     known = {value: evaluate(value, {}).to_mpf() for value in derived}
 

@@ -1,4 +1,4 @@
-"""Newton's method, from rough guesses to floats and on to any precision. Nothing here is proof.
+"""Newton's method: `settle` in floats, `polish` to any precision, and `certify`, the only proof.
 
 A residual may have more equations than unknowns. `scale` is the natural size of each unknown, and
 the residual's entries should be of order one when the unknowns are off by that much.
@@ -15,7 +15,9 @@ Residual = Callable[[Sequence[arb]], Sequence[arb]]
 _STEPS = 40
 # After a step this short, quadratic convergence leaves only rounding.
 _SETTLED = 1e-10
-# Iterations times entries of the Jacobian.
+# Each Jacobian costs one residual for each unknown, so large systems get fewer of them.
+_POLISH_EVALUATIONS = 200
+# Iterations times entries of the Jacobian: each is computed at six times the precision.
 _SINGULAR_WORK = 150_000
 
 
@@ -68,7 +70,7 @@ def polish(residual: Residual, guess: Sequence[float | arb], scale: np.ndarray) 
     target = arb(2) ** -ctx.prec
     point, sizes = [arb(x).mid() for x in guess], scale.tolist()
     with ctx.workprec(ctx.prec + 96):
-        for _ in range(min(max(200 // len(point), 5), 30)):
+        for _ in range(min(max(_POLISH_EVALUATIONS // len(point), 5), 30)):
             with ctx.workprec(160):
                 slopes = np.array(_differences(residual, point, sizes), dtype=float).T
             if not np.isfinite(slopes).all():
@@ -125,6 +127,30 @@ def polish_singular(
             ]
             if length > 1000:
                 return None
+    return None
+
+
+def certify(linearised: Residual, guess: Sequence[float]) -> list[arb] | None:
+    """Refine a root of a square system, and return tight balls only if they provably hold it.
+
+    `linearised` encloses the Jacobian, row by row, and then the residual. The proof is Krawczyk's.
+    """
+    n, point = len(guess), arb_mat([[x] for x in guess])
+    identity = arb_mat([[int(i == j) for j in range(n)] for i in range(n)])
+    for _ in range(_STEPS):
+        table = linearised(point.entries())
+        inverse = arb_mat(n, n, table[: n * n]).solve(identity, True, "approx").mid()
+        step = inverse * arb_mat(n, 1, table[n * n :])
+        if not all(entry.is_finite() for entry in step.entries()):
+            return None
+        radius = 4 * max(entry.abs_upper() for entry in step.entries()) + arb(2) ** -ctx.prec
+        if radius < (1 + max(x.abs_upper() for x in point.entries())) / 2 ** (ctx.prec - 64):
+            offset = arb_mat(n, 1, [arb(0, radius)] * n)
+            slope = arb_mat(n, n, linearised((point + offset).entries())[: n * n])
+            image = (identity - inverse * slope) * offset - step
+            inside = all(abs(entry) < radius for entry in image.entries())
+            return (point + image).entries() if inside else None
+        point = (point - step).mid()
     return None
 
 

@@ -8,12 +8,13 @@ from symbif.algebra.matrices import dot
 from symbif.algebra.numbers.reals import Real
 from symbif.algebra.numbers.roots import real_roots
 
-MOST_BITS = 1500
+# Lattice reduction slows fast with the bits; these pin down twelve integers of 25 digits.
+LATTICE_BITS = 1500
 
 
 def _relation(numbers: Sequence[arb]) -> list[int] | None:
     """Return integers, too small to be chance, that combine the numbers to zero."""
-    radius = max(arb(2) ** -min(ctx.prec, MOST_BITS), *(number.rad() for number in numbers))
+    radius = max(arb(2) ** -min(ctx.prec, LATTICE_BITS), *(number.rad() for number in numbers))
     bits = int(-float(radius.log_base(2))) - 8
     lattice = [
         [*(int(i == j) for j in range(len(numbers))), _floor(number.mid() * arb(2) ** bits)]

@@ -2,15 +2,35 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import sympy as sp
 from mpmath import mpc, mpf
 
+from symbif.kinds import Criticality, Degeneracy, Kind, PointType, Side
 from symbif.model.system import Model
 from symbif.result import Result
 from symbif.symbolic.results import FixedPoint, by_label
 
 Box = tuple[tuple[sp.Expr, sp.Expr], ...]
+Member = TypeVar("Member")
+
+
+class PointsByLabel(Result, Generic[Member]):
+    """A result whose fixed points are picked by position or by label."""
+
+    points: tuple[Member, ...]
+
+    def __iter__(self) -> Iterator[Member]:
+        return iter(self.points)
+
+    def __getitem__(self, key: int | str) -> Member:
+        return self.points[key] if isinstance(key, int) else by_label(key, self.points)
+
+    @property
+    def interior(self) -> Member:
+        """The fixed point with no zero coordinate."""
+        return self["interior"]
 
 
 @dataclass(frozen=True)
@@ -26,13 +46,13 @@ class ClassifiedPoint(Result):
     exact: Mapping[sp.Symbol, sp.Expr] | None
     feasible: bool
     eigenvalues: tuple[mpc, ...]
-    type: str
+    type: PointType
     proved: bool
     digits: int
 
 
 @dataclass(frozen=True)
-class Classification(Result):
+class Classification(PointsByLabel[ClassifiedPoint]):
     """The real fixed points. `complete` is a proof that none is missing in `box` (None: anywhere).
 
     `notes` are sentences on the method, and on whatever could not be done.
@@ -47,19 +67,8 @@ class Classification(Result):
     box: Box | None
     notes: tuple[str, ...]
 
-    def __iter__(self) -> Iterator[ClassifiedPoint]:
-        return iter(self.points)
-
     def __len__(self) -> int:
         return len(self.points)
-
-    def __getitem__(self, key: int | str) -> ClassifiedPoint:
-        return self.points[key] if isinstance(key, int) else by_label(key, self.points)
-
-    @property
-    def interior(self) -> ClassifiedPoint:
-        """The fixed point with no zero coordinate."""
-        return self["interior"]
 
 
 @dataclass(frozen=True)
@@ -73,7 +82,7 @@ class Bifurcation(Result):
     at a distance of about `amplitude`·sqrt(|parameter - value|) from the fixed point.
     """
 
-    kind: str
+    kind: Kind
     label: str
     vary: sp.Symbol
     value: mpf
@@ -88,9 +97,9 @@ class Bifurcation(Result):
     psi: mpf | None = None
     resonance: int | None = None
     coefficient: mpf | None = None
-    criticality: str | None = None
-    degeneracy: str | None = None
-    side: str | None = None
+    criticality: Criticality | None = None
+    degeneracy: Degeneracy | None = None
+    side: Side | None = None
     attracting: bool | None = None
     amplitude: mpf | None = None
 

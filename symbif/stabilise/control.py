@@ -1,34 +1,38 @@
 """The range of hybrid control that stabilises each fixed point, at given parameter values."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, zip_longest
-from math import comb, prod
-from typing import Any
+from itertools import combinations
+from math import comb
 
 import mpmath
+import numpy as np
 import sympy as sp
 from flint import fmpq_poly
 from mpmath import mpc, mpf
+from numpy.polynomial import Polynomial
 
 from symbif import limits
-from symbif.algebra.matrices import convolved
 from symbif.algebra.numbers.precision import precision, working_bits
 from symbif.algebra.numbers.reals import Real
 from symbif.algebra.numbers.root_counts import count_roots
 from symbif.algebra.numbers.roots import closed_form, real_roots, written_real
 from symbif.errors import InputError
+from symbif.kinds import Kind
 from symbif.model.system import Model, Name, Values
 from symbif.numeric.classify import Sides, Survey, survey
 from symbif.numeric.local import Local
-from symbif.numeric.results import ClassifiedPoint
+from symbif.numeric.results import ClassifiedPoint, PointsByLabel
 from symbif.result import Result
+from symbif.stabilise.feedback import Poles
 from symbif.stabilise.gains import Gains, Placement
 from symbif.stabilise.hybrid import controlled_polynomial, gain_symbol, require_map
-from symbif.symbolic.results import by_label
-from symbif.theory.determinants import Monic, crossing_tests, stability_tests
+from symbif.theory.bifurcations import DEGENERATE, FLIP, NEIMARK_SACKER, CriticalMode
+from symbif.theory.determinants import Monic, stability_tests
 
+# Above this dimension the Schur-Cohn polynomials in ρ are too long to read.
 _LARGEST_WRITTEN = 4
+_RHO = Polynomial(np.array([0, 1], object))
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class ControlledPoint(Result):
     conditions: Mapping[str, sp.Expr]
     upper: mpf | None = None
     exact: sp.Expr | None = None
-    lost_by: str | None = None
+    lost_by: Kind | None = None
     fastest: mpf | None = None
     radius: mpf | None = None
     obstacle: mpc | None = None
@@ -61,7 +65,7 @@ class ControlledPoint(Result):
 
 
 @dataclass(frozen=True)
-class Control(Result):
+class Control(PointsByLabel[ControlledPoint]):
     """Hybrid control of every feasible fixed point; `complete` and `notes` are `classify`'s."""
 
     model: Model
@@ -72,17 +76,6 @@ class Control(Result):
     complete: bool
     notes: tuple[str, ...]
 
-    def __iter__(self) -> Iterator[ControlledPoint]:
-        return iter(self.points)
-
-    def __getitem__(self, key: int | str) -> ControlledPoint:
-        return self.points[key] if isinstance(key, int) else by_label(key, self.points)
-
-    @property
-    def interior(self) -> ControlledPoint:
-        """The fixed point with no zero coordinate."""
-        return self["interior"]
-
 
 def control(
     model: Model,
@@ -92,13 +85,16 @@ def control(
     digits: int = limits.DEFAULT_DIGITS,
     box: Sides | None = None,
     through: Name | None = None,
-    poles: Sequence[Any] | None = None,
+    poles: Poles | None = None,
 ) -> Control:
     """Return the values of ρ for which ρ·F + (1 - ρ)·x has a sink at each fixed point.
 
     Control moves an eigenvalue λ to 1 + ρ(λ - 1), which is inside the circle exactly when
     0 < ρ < 2(1 - Re λ)/|1 - λ|². With `through`, each point also gets the gains of `feedback`
     in numbers.
+
+    >>> sb.control(sb.load("logistic"), {"r": 4}).interior.exact
+    2/3
     """
     require_map(model, "hybrid control")
     digits = limits.checked("digits", digits, limits.DIGITS)
@@ -120,14 +116,9 @@ def control_of(found: Survey, placement: Placement | None = None) -> Control:
         for p, local in pairs
         if p.feasible and p.eigenvalues
     )
-    notes = (
-        *known.notes,
-        *(
-            ["A family of fixed points has the eigenvalue 1, which control keeps."]
-            if known.families
-            else []
-        ),
-    )
+    notes = known.notes
+    if known.families:
+        notes += ("A family of fixed points has the eigenvalue 1, which control keeps.",)
     return Control(known.model, known.at, rho, known.digits, points, known.complete, notes)
 
 
@@ -139,8 +130,8 @@ def _controlled(point: ClassifiedPoint, local: Local, rho: sp.Symbol) -> Control
     jacobian = sp.eye(n) + rho * sp.Matrix(
         [[written_real(e, digits) for e in row] for row in moved]
     )
-    p = controlled_polynomial(local.polynomial, _InRho([Real.of(0), Real.of(1)]))
-    names = stability_tests(n) if n <= _LARGEST_WRITTEN else []
+    p = controlled_polynomial(local.polynomial, _RHO)
+    tests = stability_tests(n) if n <= _LARGEST_WRITTEN else []
     result = ControlledPoint(
         point.label,
         point.state,
@@ -148,8 +139,8 @@ def _controlled(point: ClassifiedPoint, local: Local, rho: sp.Symbol) -> Control
         rho,
         digits,
         sp.ImmutableMatrix(jacobian),
-        tuple(c.written(rho, digits) for c in p.coefficients),
-        {name: p.quantity(name).written(rho, digits) for name in names},
+        tuple(_written(c, rho, digits) for c in p.coefficients),
+        {test: _written(test.of(p), rho, digits) for test in tests},
     )
     # Re λ < 1 for every λ exactly when J - I is stable as a flow.
     shifted = [count_roots(_shifted(monic), discrete=False) for monic in local.factors]
@@ -159,13 +150,14 @@ def _controlled(point: ClassifiedPoint, local: Local, rho: sp.Symbol) -> Control
     bounds = [2 * gap.real / abs(gap) ** 2 for gap in gaps]
     upper = min(bounds)
     lost = {
-        bool(gap.imag)
+        NEIMARK_SACKER if gap.imag else FLIP
         for gap, bound in zip(gaps, bounds, strict=True)
         if _equal(bound, upper, digits)
     }
-    lost_by = "degenerate" if len(lost) > 1 else "neimark-sacker" if True in lost else "flip"
+    mode = max(lost, key=lambda mode: mode.size)
+    lost_by = DEGENERATE if len(lost) > 1 else mode
     fastest, radius = _fastest(gaps)
-    exact = _exact_bound(local, upper, "neimark-sacker" if True in lost else "flip")
+    exact = _exact_bound(local, upper, mode)
     return replace(
         result, upper=upper, exact=exact, lost_by=lost_by, fastest=fastest, radius=radius
     )
@@ -195,13 +187,13 @@ def _fastest(gaps: Sequence[mpc]) -> tuple[mpf, mpf]:
     return rho, mpmath.chop(radius, mpmath.sqrt(mpmath.eps))
 
 
-def _exact_bound(local: Local, upper: mpf, kind: str) -> sp.Expr | None:
+def _exact_bound(local: Local, upper: mpf, mode: CriticalMode) -> sp.Expr | None:
     """Find the bound among the roots of its test function, where that has rational coefficients."""
     for monic in local.factors:
-        if len(monic) > limits.SYMBOLIC_DIMENSION or (kind != "flip" and len(monic) < 2):
+        if not mode.size <= len(monic) <= limits.SYMBOLIC_DIMENSION:
             continue
-        p = controlled_polynomial(Monic(monic), _InRho([Real.of(0), Real.of(1)]))
-        parts = p.quantity(crossing_tests(kind, len(monic))[0]).coefficients
+        p = controlled_polynomial(Monic(monic), _RHO)
+        parts = [Real.of(c) for c in mode.equation(len(monic), True).of(p).coef]
         while len(parts) > 1 and parts[0].sign() == 0:
             parts = parts[1:]
         if not all(c.is_algebraic for c in parts):
@@ -216,33 +208,5 @@ def _exact_bound(local: Local, upper: mpf, kind: str) -> sp.Expr | None:
     return None
 
 
-class _InRho:
-    """A polynomial in ρ with `Real` coefficients, lowest first."""
-
-    def __init__(self, coefficients: list[Real]) -> None:
-        self.coefficients = coefficients
-
-    def __add__(self, other: object) -> "_InRho":
-        theirs = other.coefficients if isinstance(other, _InRho) else [other]
-        return _InRho(
-            [Real.of(a) + b for a, b in zip_longest(self.coefficients, theirs, fillvalue=0)]
-        )
-
-    def __mul__(self, other: object) -> "_InRho":
-        theirs = other.coefficients if isinstance(other, _InRho) else [other]
-        return _InRho([Real.of(c) for c in convolved(self.coefficients, theirs)])
-
-    __radd__ = __add__
-    __rmul__ = __mul__
-
-    def __neg__(self) -> "_InRho":
-        return self * -1
-
-    def __sub__(self, other: int) -> "_InRho":
-        return self + -other
-
-    def __pow__(self, exponent: int) -> "_InRho":
-        return prod([self] * exponent, start=_InRho([Real.of(1)]))
-
-    def written(self, rho: sp.Symbol, digits: int) -> sp.Expr:
-        return sp.Add(*(written_real(c, digits) * rho**k for k, c in enumerate(self.coefficients)))
+def _written(p: Polynomial, rho: sp.Symbol, digits: int) -> sp.Expr:
+    return sp.Add(*(written_real(Real.of(c), digits) * rho**k for k, c in enumerate(p.coef)))

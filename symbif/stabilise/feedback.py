@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -21,13 +20,15 @@ from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import relation, stated
 from symbif.errors import InputError, MethodError, TooLarge, unknown_name
 from symbif.model.derivatives import gradients
-from symbif.model.system import Model, Name
+from symbif.model.system import Model, Name, Number
 from symbif.notation.values import exact_floats, exact_number
 from symbif.result import Result
 from symbif.stabilise.hybrid import require_map
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.results import Characteristic, Condition, FixedPoint
 from symbif.theory.determinants import WrittenOut, stability_tests
+
+Poles = Sequence[Number | complex]
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,14 @@ class Feedback(Result):
     placed: tuple[sp.Expr, ...] | None
 
 
-def feedback(point: FixedPoint, through: Name, poles: Sequence[Any] | None = None) -> Feedback:
+def feedback(point: FixedPoint, through: Name, poles: Poles | None = None) -> Feedback:
     """Return the feedback through one state variable's rule, or through one parameter (OGY).
 
     `poles` are numbers, conjugate pairs or symbols; by default all are 0, the fastest choice.
+
+    >>> origin = sb.fixed_points(sb.load("logistic"))["origin"]
+    >>> sb.unfold(sb.feedback(origin, "x").placed[0])
+    r
     """
     if not isinstance(point, FixedPoint):
         raise InputError("feedback needs one fixed point, such as fixed_points(model).interior")
@@ -82,7 +87,7 @@ def control_input(model: Model, through: Name) -> tuple[sp.Symbol, list[sp.Expr]
     return symbol, list(gradients(model.rules, [symbol]))
 
 
-def checked_poles(poles: Sequence[Any] | None, count: int) -> tuple[sp.Expr, ...]:
+def checked_poles(poles: Poles | None, count: int) -> tuple[sp.Expr, ...]:
     """Return the poles as exact values; all are 0 by default."""
     if poles is None:
         return (sp.S.Zero,) * count
@@ -91,7 +96,7 @@ def checked_poles(poles: Sequence[Any] | None, count: int) -> tuple[sp.Expr, ...
             f"poles needs one value for each of the {count} eigenvalues, not {poles!r}"
         )
 
-    def exact(pole: Any) -> sp.Expr:
+    def exact(pole: Number | complex) -> sp.Expr:
         if isinstance(pole, complex):
             return exact_number(pole.real, "a pole") + sp.I * exact_number(pole.imag, "a pole")
         return exact_floats(pole) if isinstance(pole, sp.Expr) else exact_number(pole, "a pole")
@@ -132,7 +137,7 @@ def _feedback(
     n, facts, p = linear.degree, linear.facts, linear.characteristic
     gains = tuple(map(sp.Symbol, linear.names("kKg", range(1, n + 1))))
 
-    def written(value: Any) -> sp.Expr:
+    def written(value: Scalar) -> sp.Expr:
         return linear.brief(facts.written(facts.field.fraction(sp.S.One) * value), SHORT // 2, 1.3)
 
     def named(name: str, value: sp.Expr) -> sp.Expr:
@@ -149,16 +154,11 @@ def _feedback(
         c + sp.Add(*(k * written(e) for k, e in zip(gains, row, strict=True)))
         for c, row in zip(p.names, rows, strict=True)
     ]
-    closed = WrittenOut(
-        [
-            Named(name, v)
-            for name, v in zip(linear.names("dqe", range(1, n + 1)), values, strict=True)
-        ]
-    )
+    closed = WrittenOut(list(map(Named, linear.names("dqe", range(1, n + 1)), values)))
     conditions = []
-    for name in stability_tests(n):
-        general = closed.quantity(name)
-        conditions.append(Condition(name, general, general, ">", relation(general, ">")))
+    for test in stability_tests(n):
+        general = test.of(closed)
+        conditions.append(Condition(test, general, general, ">", relation(general, ">")))
     placed = None
     if controllability != 0:
         target = pole_coefficients(poles)

@@ -1,8 +1,7 @@
 """Feedback gains that place the eigenvalues of a fixed point, at given parameter values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 from mpmath import mpf
@@ -16,6 +15,7 @@ from symbif.model.system import Model, Name
 from symbif.notation.sizes import substitute
 from symbif.numeric.local import Local, NotSmooth
 from symbif.stabilise.feedback import (
+    Poles,
     checked_poles,
     control_input,
     gain_rows,
@@ -42,11 +42,7 @@ class Placement:
     """One request for feedback, checked once and then answered at each point."""
 
     def __init__(
-        self,
-        model: Model,
-        at: Mapping[sp.Symbol, sp.Expr],
-        through: Name,
-        poles: Sequence[Any] | None,
+        self, model: Model, at: Mapping[sp.Symbol, sp.Expr], through: Name, poles: Poles | None
     ) -> None:
         self._through, slopes = control_input(model, through)
         self._slopes = [substitute(slope, at) for slope in slopes]

@@ -19,7 +19,11 @@ def require_map(model: Model, method: str) -> None:
 
 
 def hybrid(model: Model, name: Name | None = None) -> Map:
-    """Return the controlled map, with one more parameter: `name`, or rho, with 0 < rho <= 1."""
+    """Return the controlled map, with one more parameter: `name`, or rho, with 0 < rho <= 1.
+
+    >>> sb.hybrid(sb.load("logistic")).parameters
+    (r, rho)
+    """
     require_map(model, "hybrid control")
     rho = gain_symbol(model, name)
     rules = {x: rho * rule + (1 - rho) * x for x, rule in model.equations.items()}

@@ -7,9 +7,10 @@ import sympy as sp
 
 from symbif.algebra.named import Named, fresh_name
 from symbif.errors import MethodError
+from symbif.model.growth import exponential_form
 from symbif.model.system import Model, Values
 from symbif.result import Result
-from symbif.trapping.envelopes import Envelope, Envelopes
+from symbif.trapping.envelopes import INCREASING, Envelope, Envelopes
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ def bounds(model: Model, *, at: Values | None = None, example: str | None = None
 
     The largest value of x·exp(s - a·x) is exp(s - 1)/a. The states are bounded in turn, each with
     the rate s at its largest under the bounds found so far.
+
+    >>> [sb.unfold(bound) for bound in sb.bounds(sb.load("ricker")).ultimate.values()]
+    [exp(r - 1)/r]
     """
     if not model.discrete:
         raise MethodError("the bounds are for maps x*exp(g); discretize the flow first")
@@ -89,14 +93,12 @@ def bounds(model: Model, *, at: Values | None = None, example: str | None = None
 
 def _growth_rate(envelopes: Envelopes, x: sp.Symbol, rule: sp.Expr) -> sp.Expr:
     """Return the g for which the rule is x·exp(g)."""
-    factors = sp.Mul.make_args(rule / x)
-    exponents = [factor.args[0] for factor in factors if isinstance(factor, sp.exp)]
-    others = sp.Mul(*(factor for factor in factors if not isinstance(factor, sp.exp)))
-    if not exponents or x not in {factor.as_base_exp()[0] for factor in sp.Mul.make_args(rule)}:
+    if (form := exponential_form(rule, x)) is None:
         raise MethodError(f"the bounds need each rule to be its state times exp(g); {x}' is not")
+    others, exponent = form
     if envelopes.facts.sign(others) != 1:
         raise MethodError(f"positivity needs {others} > 0 in the rule for {x}, which is not proved")
-    return sp.Add(*exponents, sp.log(others))
+    return exponent + sp.log(others)
 
 
 def _comparison(envelopes: Envelopes, x: sp.Symbol, rule: sp.Expr) -> Comparison:
@@ -178,11 +180,11 @@ def _at_infinity(envelopes: Envelopes, expression: sp.Expr, corner: sp.Symbol) -
     if expression.is_Add:
         return sp.Add(*(_at_infinity(envelopes, term, corner) for term in expression.args))
     constant, varying = expression.as_independent(corner, as_Add=False)
-    if isinstance(varying, (sp.exp, sp.tanh, sp.atan)):
+    if isinstance(varying, INCREASING):
         slope = varying.args[0].diff(corner)
         if not slope.has(corner) and (direction := envelopes.facts.sign(slope)):
-            return constant * varying.func(direction * sp.oo).xreplace({sp.oo: sp.nan})
-    if isinstance(varying, (sp.exp, sp.log)):
+            limit = varying.func(direction * sp.oo)
+            return constant * limit if limit.is_finite else sp.nan
         return constant * varying.func(_at_infinity(envelopes, varying.args[0], corner))
     if varying.is_rational_function(corner):
         top, bottom = (sp.Poly(part, corner) for part in varying.as_numer_denom())

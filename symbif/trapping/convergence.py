@@ -19,15 +19,17 @@ from symbif.errors import Pole
 from symbif.evaluate.intervals import Interval
 from symbif.evaluate.tape import Tape
 from symbif.model.derivatives import jacobian
-from symbif.model.labels import support_label
 from symbif.model.system import Model, Values
+from symbif.numeric.local import label_of
 from symbif.numeric.results import Box
 from symbif.numeric.search.fixed_points import search_box
 from symbif.result import Result
 from symbif.trapping.bounds import Bounds, bounds
 
-_PLACES = 15
-_MOST_ROUNDS = 600
+# Short bounds keep the exact arithmetic of each round cheap.
+_BOUND_DIGITS = 15
+# Near the edge of stability the bounds close in ever more slowly.
+_MOST_TRAPPING_ROUNDS = 600
 # A round that moves no bound by this share of its size is the last.
 _SETTLED = 1e-10
 _TINY, _HUGE = 1e-100, 1e100
@@ -67,14 +69,18 @@ def global_stability(
     example: str | None = None,
     digits: int = limits.DEFAULT_DIGITS,
 ) -> GlobalStability:
-    """Trap the positive orbits of a map x_i·exp(g_i) in a box, and prove convergence if it can."""
+    """Trap the positive orbits of a map x_i·exp(g_i) in a box, and prove convergence if it can.
+
+    >>> sb.global_stability(sb.load("ricker"), {"r": 0.5}).proved
+    True
+    """
     limits.checked("digits", digits, limits.DIGITS)
     values = model.setting(example, at=at).at
     fixed = model.fix_all(values)
     derived = bounds(fixed)
     with np.errstate(all="ignore"), precision(working_bits(digits)):
         trap, rounds = _Trap(derived), 1
-        while trap.shrink() and rounds < _MOST_ROUNDS:
+        while trap.shrink() and rounds < _MOST_TRAPPING_ROUNDS:
             rounds += 1
         box = tuple(
             (_exact(trap.corners[derived.lower[x]]), _exact(trap.corners[derived.upper[x]]))
@@ -90,7 +96,7 @@ def global_stability(
         found = search_box(fixed, around).points if contraction < 1 else ()
         if len(found) != 1:
             return GlobalStability(model, values, digits, False, box, rounds, shown, failing)
-        label = support_label(model.state, [bool(x.sign()) for x in found[0]])
+        label = label_of(model, found[0])
         point = {x: value.to_mpf() for x, value in zip(model.state, found[0], strict=True)}
     return GlobalStability(
         model, values, digits, True, box, rounds, shown, failing, label, point, contraction
@@ -166,7 +172,7 @@ def _rounded(value: Real, side: int) -> Real:
     if not edge < _HUGE:
         return Real(edge) if side > 0 else Real.of(0)
     size = max(float(edge), _TINY)
-    unit = fmpq(10) ** (math.floor(math.log10(size)) + 1 - _PLACES)
+    unit = fmpq(10) ** (math.floor(math.log10(size)) + 1 - _BOUND_DIGITS)
     count = (max(edge, arb(_TINY)) / unit + 0.5).mid().floor().unique_fmpz()
     on_the_right_side = (Real.of(count * unit) - value).sign() in (0, side)
     return Real.of((count if on_the_right_side else count + side) * unit)

@@ -1,7 +1,10 @@
 """Bounds on an expression over a box in the positive orthant, as formulas in the box's corners."""
 
+import math
+
 import sympy as sp
 
+from symbif.algebra.elementary import ELEMENTARY, Shape
 from symbif.algebra.named import fresh_name
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.signs.positivity import NONNEGATIVE, NONPOSITIVE
@@ -9,7 +12,12 @@ from symbif.errors import MethodError
 from symbif.model.derivatives import gradients
 from symbif.model.system import Model
 
-_INCREASING = (sp.exp, sp.log, sp.sinh, sp.tanh, sp.atan)
+_WAVES, _WITH_POLES, _RISING = (
+    tuple(function for function, entry in ELEMENTARY.items() if entry.shape is shape)
+    for shape in (Shape.WAVE, Shape.QUOTIENT, Shape.INCREASING)
+)
+# An upper bound on the argument may be any size, so the domain must have no upper end.
+INCREASING = tuple(f for f in _RISING if ELEMENTARY[f].domain[1] == math.inf)
 
 Envelope = tuple[sp.Expr, sp.Expr]
 
@@ -59,10 +67,10 @@ class Envelopes:
             return self.lower[term], self.upper[term]
         if term.is_Mul:
             return self._at_corners(term) or self._of_product(term)
-        if isinstance(term, _INCREASING):
+        if isinstance(term, INCREASING):
             low, high = self.of(term.args[0])
             return term.func(low), term.func(high)
-        if isinstance(term, (sp.sin, sp.cos)):
+        if isinstance(term, _WAVES):
             return sp.S.NegativeOne, sp.S.One
         if term.is_Pow and not term.exp.has(*self.state):
             low, high = (end**term.exp for end in self._of_nonnegative(term.base))
@@ -76,7 +84,7 @@ class Envelopes:
         if any(factor.is_Add and len(factor.free_symbols & {*present}) > 1 for factor in term.args):
             return None
         divisors = (power.base for power in term.atoms(sp.Pow) if power.has(*present))
-        if not all(self.facts.sign(divisor) for divisor in divisors) or term.has(sp.tan):
+        if not all(self.facts.sign(divisor) for divisor in divisors) or term.has(*_WITH_POLES):
             return None
         directions = [self.direction(slope) for slope in gradients([term], present)]
         if None in directions:

@@ -37,12 +37,14 @@ from symbif.model.derivatives import jacobian
 from symbif.model.system import Model
 from symbif.numeric.algebraic.points import NotAlgebraic, completed, has_real_root, real_points
 from symbif.numeric.local import State
-from symbif.theory.determinants import Monic, crossing_kinds, crossing_tests
+from symbif.theory.bifurcations import modes
+from symbif.theory.determinants import Monic
 
+# Past this, arithmetic in the field of a root is slower than continuation.
 _MOST_ELIMINANT_DEGREE = 260
 
 
-class Sweep:
+class ParametricSystem:
     """A model with one parameter, the range of that, and the solutions of its equations."""
 
     def __init__(self, model: Model, vary: sp.Symbol, ends: tuple[sp.Expr, sp.Expr]) -> None:
@@ -61,9 +63,8 @@ class Sweep:
             self.solutions.append(solution)
 
     def solve(self, case: Solution) -> Iterator[Solution]:
-        return Solver(self.facts, single=True, last=self.vary, has_root=self._has_root).solutions(
-            case
-        )
+        solver = Solver(self.facts, single=True, last=self.vary, has_root=self._has_root)
+        return solver.solutions(case)
 
     def _has_root(self, p: fmpz_poly, x: sp.Symbol) -> bool:
         return bool(self.roots(p)) if x == self.vary else has_real_root(p, x)
@@ -94,14 +95,14 @@ def _is_irrational(expression: sp.Expr) -> bool:
     return any(is_opaque(n) or n.is_NumberSymbol for n in sp.preorder_traversal(expression))
 
 
-class Curve:
+class AlgebraicBranch:
     """One branch: the state is rational in the parameter and in at most one root t of m(t, r)."""
 
-    def __init__(self, sweep: Sweep, solution: Solution) -> None:
-        self.sweep, self.solution = sweep, solution
-        self._field = field = sweep.facts.field
+    def __init__(self, parametric: ParametricSystem, solution: Solution) -> None:
+        self.system, self.solution = parametric, solution
+        self._field = field = parametric.facts.field
         self._t = field.index(solution.leaders[0]) if solution.leaders else None
-        self._r = field.index(sweep.vary)
+        self._r = field.index(parametric.vary)
         self.always_critical = False
 
     @property
@@ -114,11 +115,8 @@ class Curve:
         return p if self._t is None else pseudo_remainder(p, self._modulus, self._t)
 
     def _vanishes(self, expression: sp.Expr) -> bool:
-        return bool(
-            self._reduced(
-                self._field.fraction(expression.xreplace(self.solution.values)).top
-            ).is_zero()
-        )
+        value = self._field.fraction(expression.xreplace(self.solution.values))
+        return bool(self._reduced(value.top).is_zero())
 
     def _on_curve(self, expression: sp.Expr) -> RationalFunction:
         """Evaluate on the curve, removing the functions that the equations determine."""
@@ -133,19 +131,16 @@ class Curve:
                     return f.func(argument)
             return f
         for known, value in self.solution.identities.items():
-            if (
-                known.is_Pow
-                and (f.exp / known.exp).is_Integer
-                and self._vanishes(f.base - known.base)
-            ):
-                return value ** (f.exp / known.exp)
+            times = f.exp / known.exp if known.is_Pow else sp.nan
+            if times.is_Integer and self._vanishes(f.base - known.base):
+                return value**times
         return f
 
     @cached_property
     def blocks(self) -> list[list[list[Scalar]]]:
         """The diagonal blocks of the Jacobian; none where the model has no derivative."""
         try:
-            rows = self.sweep.jacobian.tolist()
+            rows = self.system.jacobian.tolist()
             matrix = [[0 if e == 0 else self._on_curve(e) or 0 for e in row] for row in rows]
         except Pole:
             return []
@@ -153,40 +148,39 @@ class Curve:
 
     def tests(self) -> list[Polynomial]:
         """Return polynomials of which one is zero wherever an eigenvalue is critical."""
-        discrete = self.sweep.model.discrete
+        discrete = self.system.model.discrete
         found: list[Polynomial] = []
         for block in self.blocks:
             p = Monic(characteristic_coefficients(block))
-            for kind in crossing_kinds(p.degree, discrete):
-                test = self._field.fraction(sp.S.One) * p.quantity(
-                    crossing_tests(kind, p.degree, discrete)[0]
-                )
+            for mode in modes(p.degree, discrete):
+                test = self._field.fraction(sp.S.One) * mode.equation(p.degree, discrete).of(p)
                 if self._reduced(test.top).is_zero():
                     self.always_critical = True
                 else:
-                    found += (
-                        q for f in factors(test.top) for q in self._algebraic(self._field.lift(f))
-                    )
+                    for factor in factors(test.top):
+                        found += self._algebraic(self._field.lift(factor))
         return distinct(map(self._field.lift, found))
 
     def _algebraic(self, factor: Polynomial) -> list[Polynomial]:
         """Return polynomials in t and r with the zeros of a factor, such as g for exp(g) - 1."""
         if variables(factor) <= {self._t, self._r}:
             return [factor]
-        if 0 not in self.sweep.in_range.factor_signs(factor):
+        if 0 not in self.system.in_range.factor_signs(factor):
             return []
-        equivalent = monotone_equivalent(factor, self.sweep.in_range)
+        equivalent = monotone_equivalent(factor, self.system.in_range)
         if equivalent is None or _is_irrational(equivalent):
             raise NotAlgebraic
         return factors(self._field.fraction(equivalent).top)
 
     def zeros(self, test: Polynomial) -> Iterator[tuple[Real, State]]:
         """Yield the points of the curve, in the range, at which a polynomial is zero."""
-        if not self.sweep.roots(self._projected(test)):
+        if not self.system.roots(self._projected(test)):
             return
         equations = (*self.solution.equations, self._field.expanded(self._reduced(test)))
-        for solution in self.sweep.solve(replace(self.solution, equations=equations, leaders=None)):
-            yield from self.sweep.points(solution)
+        for solution in self.system.solve(
+            replace(self.solution, equations=equations, leaders=None)
+        ):
+            yield from self.system.points(solution)
 
     def _projected(self, p: Polynomial) -> fmpz_poly:
         """Return a polynomial in the parameter that is zero wherever p is zero on the curve."""
@@ -198,7 +192,7 @@ class Curve:
 
     def edges(self) -> list[Real]:
         """Return the values at which a branch may turn, end, escape or stop being feasible."""
-        model, solution = self.sweep.model, self.solution
+        model, solution = self.system.model, self.solution
         sides = [solution.value(x) for x in model.state]
         sides += [c.lhs - c.rhs for c in sp.And(*solution.conditions).atoms(sp.Rel)]
         fractions = [
@@ -207,22 +201,20 @@ class Curve:
         parts = [p for value in fractions for p in (value.top, value.bottom) if not p.is_zero()]
         if self._t is not None:
             parts += [self._modulus.derivative(self._t), coefficients(self._modulus, self._t)[-1]]
-        projections = (
-            self._projected(f)
-            for f in distinct(self._field.lift(f) for p in parts for f in factors(p))
-        )
-        return [root for p in projections if not p.is_zero() for root in self.sweep.roots(p)]
+        irreducible = distinct(self._field.lift(f) for p in parts for f in factors(p))
+        projections = map(self._projected, irreducible)
+        return [root for p in projections if not p.is_zero() for root in self.system.roots(p)]
 
     def states(self, value: fmpq) -> list[State | None]:
-        """Return the state on each real sheet, by ascending t; None where it is no fixed point."""
+        """Return the state at each real root t, ascending; None where it is no fixed point."""
         starts: list[dict[sp.Expr, Real]] = [{}]
         if self._t is not None:
             constant = self._modulus.context().constant
             section = substitute(self._modulus, self._r, constant(value.p), constant(value.q))
             starts = [{self._field.generators[self._t]: t} for t in real_roots(univariate(section))]
         for values in starts:
-            values[self.sweep.vary] = Real.of(value)
+            values[self.system.vary] = Real.of(value)
         return [
-            [v[x] for x in self.sweep.model.state] if completed(self.solution, v) else None
+            [v[x] for x in self.system.model.state] if completed(self.solution, v) else None
             for v in starts
         ]

@@ -75,9 +75,8 @@ def has_real_root(p: fmpz_poly, _: sp.Symbol) -> bool:
     return p.degree() % 2 == 1 or bool(real_roots(p))
 
 
-def solve_exactly(model: Model) -> tuple[list[State] | None, list[FixedPoint], str]:
-    """Return the isolated fixed points and the families. The former are None, with the reason,
-    if the exact route cannot list them."""
+def solve_exactly(model: Model) -> tuple[list[State] | None, list[FixedPoint]]:
+    """Return the isolated fixed points, or None if they cannot all be listed, and the families."""
     facts, families = model_facts(model), []
     try:
         solver = Solver(facts, single=True, has_root=has_real_root)
@@ -91,8 +90,8 @@ def solve_exactly(model: Model) -> tuple[list[State] | None, list[FixedPoint], s
             for values in real_points(_tidied(solution, facts), facts)
         ]
     except (TooLarge, NotAlgebraic):
-        return None, families, why_not_exact(model)
-    return states, families, ""
+        return None, families
+    return states, families
 
 
 def _tidied(solution: Solution, facts: Facts) -> Solution:
@@ -107,10 +106,7 @@ def _tidied(solution: Solution, facts: Facts) -> Solution:
 
 
 def why_not_exact(model: Model) -> str:
-    functions = any(is_opaque(node) for rule in model.rules for node in sp.preorder_traversal(rule))
-    reason = (
-        "is too large or meets a function that it cannot remove"
-        if functions
-        else "would be too large"
-    )
+    reason = "would be too large"
+    if any(is_opaque(node) for rule in model.rules for node in sp.preorder_traversal(rule)):
+        reason = "is too large or meets a function that it cannot remove"
     return f"Exact elimination {reason}, so the numeric route was taken."

@@ -1,6 +1,7 @@
 """Pseudo-arclength continuation (Keller 1977), with steps that also watch the eigenvalues."""
 
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 
 import numpy as np
@@ -8,16 +9,20 @@ import numpy as np
 from symbif.numeric.continuation.shooting import Pattern, Shooting, eigenvalues
 
 # An eigenvalue whose growth is within this of zero is neither stable nor unstable in floats.
+# Far below FLOAT_TOLERANCE: this only brackets events, and must tell close ones apart.
 NEUTRAL = 3e-11
 _LONGEST, _SHORTEST = 0.2, 1e-9
 _LONGEST_IN_PARAMETER = 0.04
 _LEAST_COSINE = 0.985
 _LARGEST_DRIFT = 0.15
-_MOST_STEPS = 2500
+# A smooth branch takes a few hundred steps; one that takes more is given up as lost.
+_MOST_BRANCH_STEPS = 2500
+# A corrector that needs more steps than this was started too far away.
+_CORRECTIONS = 9
 
 
 @dataclass(frozen=True)
-class Sample:
+class Waypoint:
     """A point of a branch, with its eigenvalues in order of `growth`: positive if unstable.
 
     `spectrum` is the eigenvalues squeezed into the unit disc. `orientation` changes where two
@@ -36,21 +41,27 @@ class Sample:
     def signs(self) -> tuple[int, ...]:
         return tuple(((self.growth > NEUTRAL) * 1 - (self.growth < -NEUTRAL)).tolist())
 
-    def reversed(self) -> "Sample":
+    def reversed(self) -> "Waypoint":
         parts = (self.eigenvalues, self.spectrum, self.growth)
-        return Sample(self.point, -self.tangent, *parts, -self.orientation, self.in_box)
+        return Waypoint(self.point, -self.tangent, *parts, -self.orientation, self.in_box)
+
+
+class End(Enum):
+    """Why a branch stops: it leaves the range or the box, halves its period, closes, or is lost."""
+
+    RANGE, BOX, HALVED, CLOSED, LOST = range(5)
 
 
 @dataclass
-class Branch:
-    """Samples in order. Each of the two `ends` is `range`, `box`, `halved`, `closed` or `lost`."""
+class FollowedBranch:
+    """Samples in order, and why there are no more at either end."""
 
-    curve: "Curve"
-    samples: list[Sample]
-    ends: tuple[str, str]
+    tracer: "Tracer"
+    samples: list[Waypoint]
+    ends: tuple[End, End]
 
 
-class Curve:
+class Tracer:
     """The solutions of the shooting equations within one pattern."""
 
     def __init__(self, system: Shooting, pattern: Pattern) -> None:
@@ -67,13 +78,16 @@ class Curve:
     def distance(self, point: np.ndarray, other: np.ndarray) -> float:
         return float(np.linalg.norm((other - point) * self.weights(point)))
 
-    def corrected(self, guess: np.ndarray, direction: np.ndarray, reach: float) -> Sample | None:
-        """Return the solution within `reach` of the guess, in the plane normal to `direction`."""
+    def corrected(self, guess: np.ndarray, direction: np.ndarray, reach: float) -> Waypoint | None:
+        """Return the solution within `reach` of the guess, in the plane normal to `direction`.
+
+        Not `settle`: the bordered matrix of each step also gives the tangent and the orientation.
+        """
         kept, basis = self.pattern.kept, self.pattern.basis
         point, weights = basis @ guess[kept], self.weights(guess)
         normal, length = (direction * weights**2) @ basis, np.inf
         try:
-            for _ in range(9):
+            for _ in range(_CORRECTIONS):
                 values, slopes, jacobians = (a[0] for a in self.system.linearised(point[None]))
                 matrix = np.vstack([slopes[kept[:-1]] @ basis, normal])
                 sides = np.zeros((len(kept), 2))
@@ -91,7 +105,7 @@ class Curve:
 
     def _sample(
         self, point: np.ndarray, tangent: np.ndarray, jacobians: np.ndarray, orientation: float
-    ) -> Sample:
+    ) -> Waypoint:
         found = eigenvalues(jacobians)
         size = abs(found)
         if self.system.rules.discrete:
@@ -104,9 +118,9 @@ class Curve:
             growth = spectrum.real
         order = np.argsort(growth)
         parts = found[order], spectrum[order], growth[order]
-        return Sample(point, tangent, *parts, orientation, bool(self.system.in_box(point)))
+        return Waypoint(point, tangent, *parts, orientation, bool(self.system.in_box(point)))
 
-    def start(self, point: np.ndarray) -> Sample | None:
+    def start(self, point: np.ndarray) -> Waypoint | None:
         """Return the sample at a solution, unless the solutions there do not form one curve."""
         kept, basis = self.pattern.kept, self.pattern.basis
         scale = self.system.scale(point)[kept]
@@ -119,7 +133,7 @@ class Curve:
             return None
         return self.corrected(point, basis @ (directions[-1] * scale), 1e-3)
 
-    def between(self, first: Sample, second: Sample, share: float) -> Sample | None:
+    def between(self, first: Waypoint, second: Waypoint, share: float) -> Waypoint | None:
         """Return a sample this share of the way along, from a cubic Hermite guess."""
         chord, length = second.point - first.point, self.distance(first.point, second.point)
         bend = (1 - share) * (length * first.tangent - chord)
@@ -128,7 +142,7 @@ class Curve:
         found = self.corrected(guess, chord, length / 8)
         return found if found and self._aligned(first, found) else None
 
-    def _aligned(self, first: Sample, second: Sample) -> bool:
+    def _aligned(self, first: Waypoint, second: Waypoint) -> bool:
         weights = self.weights(first.point)
         a, b = first.tangent * weights, second.tangent * weights
         return bool(a @ b > _LEAST_COSINE * np.sqrt((a @ a) * (b @ b)))
@@ -153,26 +167,26 @@ class Curve:
                     return True
         return False
 
-    def follow(self, start: Sample) -> Branch:
+    def follow(self, start: Waypoint) -> FollowedBranch:
         """Follow the branch both ways from a sample."""
         ahead, last = self._march(start)
-        behind, first = ([start], last) if last == "closed" else self._march(start.reversed())
-        return Branch(self, [s.reversed() for s in behind[:0:-1]] + ahead, (first, last))
+        behind, first = ([start], last) if last is End.CLOSED else self._march(start.reversed())
+        return FollowedBranch(self, [s.reversed() for s in behind[:0:-1]] + ahead, (first, last))
 
-    def _march(self, start: Sample) -> tuple[list[Sample], str]:
+    def _march(self, start: Waypoint) -> tuple[list[Waypoint], End]:
         samples, length = [start], 1e-3
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MOST_BRANCH_STEPS):
             here = samples[-1]
             if not here.in_box:
-                return samples, "box"
+                return samples, End.BOX
             if not self.system.in_range(here.point[-1], 1e-6):
-                return samples, "range"
+                return samples, End.RANGE
             speed = abs(here.tangent[-1]) * self.weights(here.point)[-1]
             length = min(length, _LONGEST, _LONGEST_IN_PARAMETER / max(speed, 1e-9))
             there = self.corrected(here.point + length * here.tangent, here.tangent, length / 8)
             halves = there is not None and self._halves(here.point, there.point)
             if halves and abs(here.eigenvalues - 1).min() < 1e-4:
-                return samples, "halved"
+                return samples, End.HALVED
             if there is None or halves or not self._aligned(here, there) or _drifts(here, there):
                 length /= 2.3
                 if length < _SHORTEST:
@@ -181,9 +195,9 @@ class Curve:
             samples.append(there)
             length *= 1.5
             if len(samples) > 8 and self.passes(np.array([here.point, there.point]), start.point):
-                return samples, "closed"
+                return samples, End.CLOSED
         at_edge = not self.system.in_range(samples[-1].point[-1], -1e-6)
-        return samples, "range" if at_edge else "lost"
+        return samples, End.RANGE if at_edge else End.LOST
 
     def _halves(self, point: np.ndarray, other: np.ndarray) -> bool:
         """Say whether the step passes the cycle of half the period from which this one was born."""
@@ -193,7 +207,7 @@ class Curve:
         return bool(before @ after <= 1e-3 * (before @ before))
 
 
-def _drifts(first: Sample, second: Sample) -> bool:
+def _drifts(first: Waypoint, second: Waypoint) -> bool:
     """Say whether the eigenvalues move so far that one could cross and return unseen."""
     gaps = abs(first.spectrum[:, None] - second.spectrum)
     return max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) > _LARGEST_DRIFT

@@ -14,21 +14,22 @@ from symbif.algebra.numbers.precision import precision, working_bits
 from symbif.algebra.numbers.reals import Real, evaluate
 from symbif.model.labels import support_label
 from symbif.model.system import Model
-from symbif.numeric.continuation.arclength import Branch, Sample
-from symbif.numeric.continuation.events import Event
+from symbif.numeric.continuation.arclength import End, FollowedBranch, Waypoint
+from symbif.numeric.continuation.events import Cause, Event
 from symbif.numeric.continuation.exact import exact_point
-from symbif.numeric.continuation.exploration import Atlas, chart
+from symbif.numeric.continuation.exploration import Exploration, explore
 from symbif.numeric.continuation.refine import refine
 from symbif.numeric.continuation.seeds import landmarks
 from symbif.numeric.continuation.shooting import Rules, Shooting, Window
 from symbif.numeric.diagnose import diagnose
+from symbif.numeric.local import overlap
 from symbif.numeric.results import Bifurcation, Box, StableRange
 from symbif.numeric.search.fixed_points import NEAR, confined, default_box, is_endless
 
 # Where an event was seen in floats, and the parameter's value there, refined.
 _Mark = tuple[np.ndarray, arb]
 # A failed refinement is slow, so after this many the remaining events are only mentioned.
-_MOST_FAILURES = 30
+_MOST_FAILED_REFINEMENTS = 30
 
 
 def locate_numerically(
@@ -60,12 +61,12 @@ def locate_numerically(
             points, stable, notes = locate_numerically(model, vary, range, digits, period, nearer)
             return points, stable, [*notes, confined(NEAR)]
         window = Window(low, high, _floors(known, low[-1], high[-1]))
-        atlas = chart(Rules(model, vary), window, period, known)
+        explored = explore(Rules(model, vary), window, period, known)
         logging.getLogger("symbif").info("refining the bifurcations to %d digits", digits)
-        survey = _Survey(model, vary, atlas.system, walls)
-        stable = [r for branch, events in atlas.branches for r in survey.add(branch, events)]
-        points = sorted(survey.bifurcations(digits), key=lambda point: point.value)
-        notes = [*_shortfalls(atlas, vary), *_few(survey.notes)]
+        refinement = _Refinement(model, vary, explored.system, walls)
+        stable = [r for branch, events in explored.branches for r in refinement.add(branch, events)]
+        points = sorted(refinement.bifurcations(digits), key=lambda point: point.value)
+        notes = [*_shortfalls(explored, vary), *_few(refinement.notes)]
         return points, _distinct(stable, digits), list(dict.fromkeys(notes))
 
 
@@ -83,7 +84,7 @@ def _floors(known: np.ndarray, low: float, high: float) -> np.ndarray:
     return np.append(np.maximum(typical, 1e-5 * np.minimum(typical.max(), 1)), parameter) / 10
 
 
-class _Survey:
+class _Refinement:
     """Refines the events of each branch, keeping every point once."""
 
     def __init__(
@@ -95,16 +96,16 @@ class _Survey:
         self.notes: list[str] = []
         self.failures = 0
 
-    def add(self, branch: Branch, events: list[Event]) -> list[StableRange]:
+    def add(self, branch: FollowedBranch, events: list[Event]) -> list[StableRange]:
         """Take in a branch, and return the ranges over which it is stable."""
         marks, failed = [], []
         for event in events:
-            refined = partial(refine, branch.curve, event, self.walls)
-            if self.failures < _MOST_FAILURES and (point := refined()):
+            refined = partial(refine, branch.tracer, event, self.walls)
+            if self.failures < _MOST_FAILED_REFINEMENTS and (point := refined()):
                 marks.append((event.point, point[-1]))
-                if event.kind not in ("wall", "halved") and not self._is_known(point):
+                if event.cause not in (Cause.WALL, Cause.HALVED) and not self._is_known(point):
                     self.points.append((point, refined))
-            elif event.kind != "wall" and self.system.in_range(event.point[-1], -1e-4):
+            elif event.cause is not Cause.WALL and self.system.in_range(event.point[-1], -1e-4):
                 failed.append(event.point)
                 self.failures += 1
         self.notes += [
@@ -117,21 +118,23 @@ class _Survey:
     def _is_known(self, point: list[arb]) -> bool:
         n = self.model.dimension
         return any(
-            all(a.overlaps(b) for a, b in zip(point[k:-1] + point[:k], other, strict=False))
+            overlap(point[k:-1] + point[:k], other[:-1])
             for other, _ in self.points
             if other[-1].overlaps(point[-1])
             for k in range(0, self.system.size, n)
         )
 
-    def _range(self, branch: Branch, run: list[Sample], marks: list[_Mark]) -> StableRange:
+    def _range(
+        self, branch: FollowedBranch, run: list[Waypoint], marks: list[_Mark]
+    ) -> StableRange:
         ends = []
         for sample in (run[0], run[-1]):
             value = _marked(branch, sample.point, marks)
             if not self.system.in_range(sample.point[-1]):
                 value = arb(float(sample.point[-1]))
             elif value is None:  # no event ends it, so show no more digits than floats know
-                places = 7 - int(np.floor(np.log10(self.system.scale(sample.point)[-1])))
-                value = arb(str(round(float(sample.point[-1]), places)))
+                decimals = 7 - int(np.floor(np.log10(self.system.scale(sample.point)[-1])))
+                value = arb(str(round(float(sample.point[-1]), decimals)))
             ends.append(value)
         low, high = self.walls[-1]
         values = sorted(Real(min(max(end, low), high)).to_mpf() for end in ends)
@@ -170,21 +173,21 @@ def _unconfirmed(vary: sp.Symbol, value: float) -> str:
     )
 
 
-def _marked(branch: Branch, point: np.ndarray, marks: list[_Mark]) -> arb | None:
+def _marked(branch: FollowedBranch, point: np.ndarray, marks: list[_Mark]) -> arb | None:
     """Return the refined value of the event at this point of the branch, if there is one."""
     if not marks:
         return None
-    place, value = min(marks, key=lambda mark: branch.curve.distance(point, mark[0]))
-    gaps = abs(place - point) * branch.curve.weights(point)
+    seen, value = min(marks, key=lambda mark: branch.tracer.distance(point, mark[0]))
+    gaps = abs(seen - point) * branch.tracer.weights(point)
     return value if gaps[-1] < 1e-4 and gaps.max() < 0.1 else None
 
 
-def _stable_runs(branch: Branch) -> list[list[Sample]]:
+def _stable_runs(branch: FollowedBranch) -> list[list[Waypoint]]:
     """Return the stretches of samples that are sinks in the box."""
-    groups = groupby(branch.samples, key=lambda s: (s.in_box and s.signs[-1] < 0) * s.orientation)
+    groups = groupby(branch.samples, key=lambda s: s.in_box and s.signs[-1] < 0 and s.orientation)
     runs = [list(run) for stable, run in groups if stable]
     wraps = len(runs) > 1 and runs[0][0] is branch.samples[0] and runs[-1][-1] is branch.samples[-1]
-    return [runs[-1] + runs[0], *runs[1:-1]] if wraps and branch.ends[0] == "closed" else runs
+    return [runs[-1] + runs[0], *runs[1:-1]] if wraps and branch.ends[0] is End.CLOSED else runs
 
 
 def _distinct(ranges: list[StableRange], digits: int) -> list[StableRange]:
@@ -194,26 +197,27 @@ def _distinct(ranges: list[StableRange], digits: int) -> list[StableRange]:
     return sorted(kept, key=lambda found: (found.low, found.high, found.label))
 
 
-def _shortfalls(atlas: Atlas, vary: sp.Symbol) -> Iterator[str]:
-    what = "fixed points" if atlas.system.period == 1 else "cycles"
-    if atlas.exhausted:
+def _shortfalls(explored: Exploration, vary: sp.Symbol) -> Iterator[str]:
+    what = "fixed points" if explored.system.period == 1 else "cycles"
+    if explored.exhausted:
         yield (
-            f"Only {len(atlas.branches)} branches of {what} were followed, the most stable first, "
-            "and there are more; a narrower range or a smaller `box` reaches others."
+            f"Only {len(explored.branches)} branches of {what} were followed, the most stable "
+            "first, and there are more; a narrower range or a smaller `box` reaches others."
         )
-    if len(atlas.singular) > 2 and np.ptp(atlas.singular) > 1e-3 * np.abs(atlas.singular).max():
+    singular = np.array(explored.singular)
+    if len(singular) > 2 and np.ptp(singular) > 1e-3 * abs(singular).max():
         yield (
             f"Some {what} are not isolated, or the model has no derivative there; "
             "they were not followed."
         )
-    for branch, _ in atlas.branches:
+    for branch, _ in explored.branches:
         for end, samples in zip(branch.ends, (branch.samples, branch.samples[::-1]), strict=True):
             last = next((sample for sample in samples if sample.in_box), samples[0])
-            if not atlas.system.in_range(last.point[-1]):
+            if not explored.system.in_range(last.point[-1]):
                 continue
             value = f"{vary} = {last.point[-1]:.7g}"
-            infeasible = ((samples[0].point < 0) & (atlas.system.low == 0))[:-1].any()
-            if end == "lost":
+            infeasible = ((samples[0].point < 0) & (explored.system.low == 0))[:-1].any()
+            if end is End.LOST:
                 yield f"A branch of {what} could not be followed past {value}."
-            elif end == "box" and last.signs[-1] < 0 and not infeasible:
+            elif end is End.BOX and last.signs[-1] < 0 and not infeasible:
                 yield f"A stable branch leaves the box at {value}; its range is given up to there."

@@ -5,28 +5,35 @@ would not change sign where two eigenvalues cross together.
 """
 
 from dataclasses import dataclass, replace
+from enum import Enum
 from itertools import pairwise
 
 import numpy as np
 
-from symbif.numeric.continuation.arclength import NEUTRAL, Branch, Curve, Sample
+from symbif.numeric.continuation.arclength import NEUTRAL, End, FollowedBranch, Tracer, Waypoint
 from symbif.numeric.continuation.shooting import Pattern
 
 _RESOLUTION = 1e-8
+# Each event takes some 25 bisections, so this allows a hundred on one branch.
 _MOST_INSERTIONS = 2500
+
+
+class Cause(Enum):
+    """An eigenvalue is 1 (0 in a flow), is -1, or is one of a critical pair; the branch leaves the
+    box; or a cycle shrinks onto one of half its period."""
+
+    NEUTRAL, FLIPPING, PAIR, WALL, HALVED = range(5)
 
 
 @dataclass(frozen=True)
 class Event:
-    """Near `point` an eigenvalue is critical: `kind` is `fold`, `flip` or `pair`.
+    """Something happens near `point`; `branching` says that a second branch crosses there.
 
-    `fold` stands for every eigenvalue 1 (0 in a flow), and `branching` says that a second branch
-    crosses there. The other kinds are `wall`, where the branch leaves the box, and `halved`, where
-    a cycle shrinks onto one of half its period. `doubtful` says that some eigenvalue is neutral on
-    both sides, so that the equations of the event may hold all along the branch.
+    `doubtful` says that some eigenvalue is neutral on both sides, so that the equations of the
+    event may hold all along the branch.
     """
 
-    kind: str
+    cause: Cause
     point: np.ndarray
     tangent: np.ndarray
     eigenvalue: complex = 0
@@ -34,35 +41,35 @@ class Event:
     doubtful: bool = False
 
 
-def find_events(branch: Branch) -> tuple[list[Event], bool]:
+def find_events(branch: FollowedBranch) -> tuple[list[Event], bool]:
     """Add samples to the branch round each event; return the events, and whether work sufficed."""
     _trim_blurred_ends(branch)
     finished = _subdivide(branch)
     events: list[Event] = []
     for first, second in pairwise(branch.samples):
         if _state(first) != _state(second) and _in_range(branch, first, second):
-            found = _events(branch.curve, first, second)
-            events += [e for e in found if not any(_repeats(branch.curve, e, o) for o in events)]
+            found = _events(branch.tracer, first, second)
+            events += [e for e in found if not any(_repeats(branch.tracer, e, o) for o in events)]
     # At a pitchfork the side branch's eigenvalue only touches 1, and is neutral for a stretch.
     crossings = [event.point for event in events if event.branching]
     events = [
         event
         for event in events
-        if event.kind != "fold"
+        if event.cause is not Cause.NEUTRAL
         or event.branching
-        or all(branch.curve.distance(event.point, point) > 3e-5 for point in crossings)
+        or all(branch.tracer.distance(event.point, point) > 3e-5 for point in crossings)
     ]
     for end, sample in zip(branch.ends, (branch.samples[0], branch.samples[-1]), strict=True):
-        if end == "halved":
-            events.append(Event(end, sample.point, sample.tangent))
+        if end is End.HALVED:
+            events.append(Event(Cause.HALVED, sample.point, sample.tangent))
     return events, finished
 
 
-def _trim_blurred_ends(branch: Branch) -> None:
+def _trim_blurred_ends(branch: FollowedBranch) -> None:
     """Drop the far ends, where the rounding of one huge eigenvalue hides the sign of another."""
 
-    def blurred(sample: Sample) -> bool:
-        rounding = 1e-13 * abs(sample.eigenvalues).max() / branch.curve.rate
+    def blurred(sample: Waypoint) -> bool:
+        rounding = 1e-13 * abs(sample.eigenvalues).max() / branch.tracer.rate
         return bool(rounding > 1e-8 and abs(sample.growth).min() < min(rounding, 0.01))
 
     for end in (0, -1):
@@ -70,29 +77,29 @@ def _trim_blurred_ends(branch: Branch) -> None:
             del branch.samples[end]
 
 
-def _repeats(curve: Curve, event: Event, other: Event) -> bool:
+def _repeats(tracer: Tracer, event: Event, other: Event) -> bool:
     """Say whether two events are one, seen twice through rounding."""
     return (
-        (event.kind, event.branching) == (other.kind, other.branching)
-        and abs(event.eigenvalue - other.eigenvalue) < 1e-5 * curve.rate
-        and curve.distance(event.point, other.point) < 1e-6
+        (event.cause, event.branching) == (other.cause, other.branching)
+        and abs(event.eigenvalue - other.eigenvalue) < 1e-5 * tracer.rate
+        and tracer.distance(event.point, other.point) < 1e-6
     )
 
 
-def _state(sample: Sample) -> tuple[object, ...]:
+def _state(sample: Waypoint) -> tuple[object, ...]:
     return sample.signs, sample.orientation, sample.in_box
 
 
-def _in_range(branch: Branch, *samples: Sample) -> bool:
-    system = branch.curve.system
+def _in_range(branch: FollowedBranch, *samples: Waypoint) -> bool:
+    system = branch.tracer.system
     return any(s.in_box for s in samples) and any(
         system.in_range(s.point[-1], 1e-6) for s in samples
     )
 
 
-def _subdivide(branch: Branch) -> bool:
+def _subdivide(branch: FollowedBranch) -> bool:
     """Bisect each step across which the state changes, or in which it could change twice."""
-    curve, samples = branch.curve, branch.samples
+    tracer, samples = branch.tracer, branch.samples
     settled: set[tuple[int, int]] = set()
     limit = len(samples) + _MOST_INSERTIONS
     while 1 < len(samples) < limit:
@@ -103,10 +110,10 @@ def _subdivide(branch: Branch) -> bool:
             if key in settled or not (doubtful[i] or _state(first) != _state(second)):
                 continue
             settled.add(key)
-            if curve.distance(first.point, second.point) > _RESOLUTION and _in_range(
+            if tracer.distance(first.point, second.point) > _RESOLUTION and _in_range(
                 branch, first, second
             ):
-                tries = (curve.between(first, second, share) for share in (0.5, 0.3, 0.7))
+                tries = (tracer.between(first, second, share) for share in (0.5, 0.3, 0.7))
                 if middle := next(filter(None, tries), None):
                     samples.insert(i + 1, middle)
         if len(samples) == count:
@@ -114,7 +121,7 @@ def _subdivide(branch: Branch) -> bool:
     return len(samples) < limit
 
 
-def _near_misses(samples: list[Sample]) -> np.ndarray:
+def _near_misses(samples: list[Waypoint]) -> np.ndarray:
     """Mark the steps beside a least |growth| that is small against its change from there."""
     size = abs(np.array([sample.growth for sample in samples]))
     before, after = np.vstack([size[1:2], size[:-1]]), np.vstack([size[1:], size[-2:-1]])
@@ -123,30 +130,30 @@ def _near_misses(samples: list[Sample]) -> np.ndarray:
     return close[:-1] | close[1:]
 
 
-def _events(curve: Curve, first: Sample, second: Sample) -> list[Event]:
-    discrete, rate = curve.system.rules.discrete, curve.rate
+def _events(tracer: Tracer, first: Waypoint, second: Waypoint) -> list[Event]:
+    discrete, rate = tracer.system.rules.discrete, tracer.rate
     point, one = (first.point + second.point) / 2, int(discrete)
     leaves = first.in_box != second.in_box
     # Leaving through an invariant face, the branch crosses one that lies in the face.
-    meets_face = leaves and Pattern.of(curve.system, point, 1e-6) != curve.pattern
+    meets_face = leaves and Pattern.of(tracer.system, point, 1e-6) != tracer.pattern
     if first.orientation != second.orientation or meets_face:
-        found = [Event("fold", point, first.tangent, one, branching=True)]
+        found = [Event(Cause.NEUTRAL, point, first.tangent, one, branching=True)]
     else:
-        found = [Event("wall", point, first.tangent)] if leaves else []
+        found = [Event(Cause.WALL, point, first.tangent)] if leaves else []
     for a, b in (*_crossers(first, second), *_crossers(second, first)):
         if min(abs(a.imag), abs(b.imag)) > 1e-9 * rate:
-            event = Event("pair", point, first.tangent, complex(a.real, abs(a.imag)))
+            event = Event(Cause.PAIR, point, first.tangent, complex(a.real, abs(a.imag)))
         elif discrete and a.real < 0:
-            event = Event("flip", point, first.tangent, -1)
+            event = Event(Cause.FLIPPING, point, first.tangent, -1)
         else:
-            event = Event("fold", point, first.tangent, one)
+            event = Event(Cause.NEUTRAL, point, first.tangent, one)
         if all(abs(event.eigenvalue - other.eigenvalue) > 1e-7 * rate for other in found):
             found.append(event)
     stuck = first.signs.count(0) and second.signs.count(0)
     return [replace(event, doubtful=bool(stuck)) for event in found]
 
 
-def _crossers(first: Sample, second: Sample) -> list[tuple[complex, complex]]:
+def _crossers(first: Waypoint, second: Waypoint) -> list[tuple[complex, complex]]:
     """Pair each eigenvalue with the nearest in the other sample; keep those that change sign."""
     nearest = abs(first.eigenvalues[:, None] - second.eigenvalues).argmin(axis=1)
     pairs = ((i, j) for i, j in enumerate(nearest) if first.signs[i] != second.signs[j])

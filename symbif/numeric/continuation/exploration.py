@@ -7,70 +7,75 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from symbif.numeric.continuation.arclength import Branch, Curve
-from symbif.numeric.continuation.events import Event, find_events
+from symbif.numeric.continuation.arclength import FollowedBranch, Tracer
+from symbif.numeric.continuation.events import Cause, Event, find_events
 from symbif.numeric.continuation.seeds import seeds, switched
 from symbif.numeric.continuation.shooting import Pattern, Rules, Shooting, Window
 
+# Branches times their unknowns: cycles multiply exponentially with the period.
+_FOLLOWED_UNKNOWNS = 512
+
 
 @dataclass
-class Atlas:
+class Exploration:
     """The branches with their events, and what kept the search from going further.
 
     `singular` holds the parameter values of solutions that do not lie on a smooth curve.
     """
 
     system: Shooting
-    branches: list[tuple[Branch, list[Event]]] = field(default_factory=list)
+    branches: list[tuple[FollowedBranch, list[Event]]] = field(default_factory=list)
     singular: list[float] = field(default_factory=list)
     exhausted: bool = False
 
 
-def chart(rules: Rules, window: Window, period: int, landmarks: np.ndarray, most: int = 0) -> Atlas:
+def explore(
+    rules: Rules, window: Window, period: int, landmarks: np.ndarray, most: int = 0
+) -> Exploration:
     """Follow the cycles of this least period; those born at flips come first.
 
     At `most` branches are followed, by default fewer the larger the system.
     """
     system, born = Shooting(rules, window, period), []
-    most = most or int(np.clip(512 // system.size, 8, 100))
+    most = most or int(np.clip(_FOLLOWED_UNKNOWNS // system.size, 8, 100))
     if period % 2 == 0:
-        for _, events in chart(rules, window, period // 2, landmarks, most).branches:
-            for flip in (event for event in events if event.kind == "flip"):
+        for _, events in explore(rules, window, period // 2, landmarks, most).branches:
+            for flip in (event for event in events if event.cause is Cause.FLIPPING):
                 born += list(switched(system, _twice(flip.point), _twice(flip.tangent)))[::2]
     what = "fixed points" if period == 1 else f"cycles of period {period}"
     logging.getLogger("symbif").info("following branches of %s", what)
-    atlas = Atlas(system)
-    _extend(atlas, [*born, *seeds(system, landmarks)], most)
-    return atlas
+    explored = Exploration(system)
+    _extend(explored, [*born, *seeds(system, landmarks)], most)
+    return explored
 
 
 def _twice(point: np.ndarray) -> np.ndarray:
     return np.concatenate([point[:-1], point])
 
 
-def _extend(atlas: Atlas, starts: Iterable[np.ndarray], most: int) -> None:
-    system, pending = atlas.system, deque(starts)
-    paths: list[tuple[Curve, np.ndarray]] = []
+def _extend(explored: Exploration, starts: Iterable[np.ndarray], most: int) -> None:
+    system, pending = explored.system, deque(starts)
+    paths: list[tuple[Tracer, np.ndarray]] = []
     while pending:
         point = pending.popleft()
         if not system.in_box(point) or not system.has_least_period(point):
             continue
-        if any(curve.passes(path, point) for curve, path in paths):
+        if any(tracer.passes(path, point) for tracer, path in paths):
             continue
-        curve = Curve(system, Pattern.of(system, point, 1e-8))
-        start = curve.start(point)
+        tracer = Tracer(system, Pattern.of(system, point, 1e-8))
+        start = tracer.start(point)
         if start is None:
-            atlas.singular.append(float(point[-1]))
+            explored.singular.append(float(point[-1]))
             continue
         # Each event is refined and diagnosed later, which is the larger cost.
-        if len(paths) == most or sum(len(events) for _, events in atlas.branches) > 2 * most:
-            atlas.exhausted = True
+        if len(paths) == most or sum(len(events) for _, events in explored.branches) > 2 * most:
+            explored.exhausted = True
             return
-        branch = curve.follow(start)
-        paths.append((curve, np.array([sample.point for sample in branch.samples])))
+        branch = tracer.follow(start)
+        paths.append((tracer, np.array([sample.point for sample in branch.samples])))
         events, finished = find_events(branch)
-        atlas.branches.append((branch, events))
-        atlas.exhausted |= not finished
+        explored.branches.append((branch, events))
+        explored.exhausted |= not finished
         for event in events:
-            if event.kind == "fold":
+            if event.cause is Cause.NEUTRAL:
                 pending.extend(switched(system, event.point, event.tangent))

@@ -9,7 +9,7 @@ import sympy as sp
 from symbif.algebra.numbers.precision import precision
 from symbif.errors import InputError
 from symbif.model.system import Model
-from symbif.numeric.continuation.arclength import Curve
+from symbif.numeric.continuation.arclength import Tracer
 from symbif.numeric.continuation.shooting import Pattern, Shooting, eigenvalues
 from symbif.numeric.newton import settle
 from symbif.numeric.results import Box
@@ -17,7 +17,10 @@ from symbif.numeric.search.fixed_points import search_box
 
 # Shares of the range, away from the round numbers at which models are degenerate.
 _SEARCHED = (0.5137, 0.0113, 0.9871, 0.2591, 0.7459, 0.1279, 0.3823, 0.6311, 0.8747)
-_SEARCH_BUDGET = 12_000
+# Pieces for each of those searches, which only give seeds and need not finish.
+_LANDMARK_PIECES = 12_000
+# Starting points times entries of the Jacobian, all held in memory at once.
+_SEEDING_WORK = 200_000
 # A cycle more unstable than this bifurcates only in windows too narrow for floats.
 _WILDEST = 1e5
 
@@ -44,9 +47,9 @@ def landmarks(model: Model, vary: sp.Symbol, low: float, high: float, box: Box) 
         except InputError:
             continue  # not real at this value
         with precision(160):
-            found = search_box(fixed, box, _SEARCH_BUDGET)
+            found = search_box(fixed, box, _LANDMARK_PIECES)
         rows += [[*(float(x.ball) for x in point), value] for point in found.points]
-        failures += (not found.complete) * model.dimension
+        failures += 0 if found.complete else model.dimension
         if failures > 3 or len(found.points) > 100:
             break
     return np.array(rows).reshape(-1, model.dimension + 1)
@@ -55,7 +58,7 @@ def landmarks(model: Model, vary: sp.Symbol, low: float, high: float, box: Box) 
 def seeds(system: Shooting, known: np.ndarray) -> list[np.ndarray]:
     """Return solutions of least period, the most stable first; `known` are fixed points."""
     random = np.random.default_rng(0)
-    count = int(np.clip(2e5 / system.size**2, 48, 1200))
+    count = int(np.clip(_SEEDING_WORK / system.size**2, 48, 1200))
     starts = _states(system, known, count, random)
     if system.rules.discrete:
         starts = np.vstack([_orbits(system, starts, random), _recurrences(system, starts)])
@@ -154,7 +157,7 @@ def switched(system: Shooting, point: np.ndarray, tangent: np.ndarray) -> Iterat
         for side in (direction, -direction):
             for length in (1e-3, 1e-4, 1e-5):
                 guess = point + length * side
-                curve = Curve(system, Pattern.of(system, guess, 1e-10))
-                if sample := curve.corrected(guess, side, 100 * length):
+                tracer = Tracer(system, Pattern.of(system, guess, 1e-10))
+                if sample := tracer.corrected(guess, side, 100 * length):
                     yield sample.point
                     break

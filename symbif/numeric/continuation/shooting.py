@@ -5,16 +5,15 @@ A point is the K states in a row and then the parameter. A fixed point is the ca
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import sympy as sp
 from flint import arb, arb_mat
 
+from symbif.evaluate.program import Program
 from symbif.evaluate.tape import Tape
 from symbif.model.derivatives import gradients
 from symbif.model.system import Model
-from symbif.numeric.lambdify import Program
 
 
 class Rules:
@@ -71,7 +70,7 @@ class Shooting:
         slack = 1e-11 * self.floor
         return ((points >= self.low - slack) & (points <= self.high + slack))[..., :-1].all(axis=-1)
 
-    def in_range(self, value: Any, slack: float = 0) -> Any:
+    def in_range(self, value: float | np.ndarray, slack: float = 0) -> np.ndarray:
         """Say whether the parameter is in its range, widened by this share at each end."""
         ends = np.array([self.low, self.high])
         low, high = ends[:, -1] + slack * self.scale(ends)[:, -1] * [-1, 1]

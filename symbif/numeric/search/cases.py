@@ -2,6 +2,7 @@
 
 This is what makes a zero coordinate exactly zero, and keeps the roots of each case regular where
 two branches cross. The cases may overlap, and may hold points at which the system is undefined.
+`Solver` will not do: it multiplies out and adds unknowns, where intervals need the typed form.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,10 +13,12 @@ import sympy as sp
 from symbif.algebra.numbers.reals import evaluate
 from symbif.algebra.polynomials import factorise
 from symbif.algebra.rational import Field
+from symbif.algebra.solving.functions import is_undefined
 from symbif.errors import Pole, TooLarge
+from symbif.model.growth import divided, multiplicity
 
-_MOST_NODES = 600
-_UNDEFINED = (sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I, sp.AccumBounds)
+# Substitution can double an expression at each step, and a long one encloses badly.
+_MOST_SUBSTITUTED_NODES = 600
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,8 @@ class Splitter:
 
     def cases(self, case: Case) -> Iterator[Case | None]:
         """Yield cases that hold every root between them; None stands for one that has no root."""
-        if any(part.has(*_UNDEFINED) for part in (*case.equations, *case.coordinates)):
+        parts = sp.Tuple(*case.equations, *case.coordinates)
+        if is_undefined(parts) or parts.has(sp.AccumBounds):
             yield None
             return
         for i, equation in enumerate(case.equations):
@@ -102,27 +106,9 @@ def _visible(expression: sp.Expr) -> list[sp.Expr]:
         return []
     if expression.is_Add:
         for x in sp.ordered(expression.free_symbols):
-            if order := _order(expression, x):
-                return [*_visible(_divided(expression, x, order)), x]
+            if order := multiplicity(expression, x):
+                return [*_visible(divided(expression, x, order)), x]
     return [expression]
-
-
-def _order(expression: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """Return a power of x that divides every term."""
-    if expression.is_Add or expression.is_Mul:
-        orders = [_order(argument, x) for argument in expression.args]
-        return min(orders) if expression.is_Add else sum(orders)
-    base, exponent = expression.as_base_exp()
-    return exponent if base == x and exponent.is_Rational and exponent > 0 else sp.S.Zero
-
-
-def _divided(expression: sp.Expr, x: sp.Symbol, order: sp.Expr) -> sp.Expr:
-    if expression.is_Add:
-        return sp.Add(*(_divided(term, x, order) for term in expression.args))
-    if expression.is_Mul:
-        bare = (_divided(part, x, _order(part, x)) for part in expression.args)
-        return sp.Mul(*bare) * x ** (_order(expression, x) - order)
-    return expression / x**order
 
 
 def _without_exp(factor: sp.Expr) -> sp.Expr:
@@ -145,13 +131,10 @@ def _solved(
         weight = sp.Add(*(part / x for part in sp.Add.make_args(term)))
         if weight.is_number and weight.is_nonzero:
             solved = {x: -rest / weight}
-            if rest.is_number or all(_nodes(e.xreplace(solved)) < _MOST_NODES for e in others):
+            sizes = (len([*sp.preorder_traversal(e.xreplace(solved))]) for e in others)
+            if rest.is_number or all(size < _MOST_SUBSTITUTED_NODES for size in sizes):
                 return solved
     return {}
-
-
-def _nodes(expression: sp.Expr) -> int:
-    return sum(1 for _ in sp.preorder_traversal(expression))
 
 
 def _substituted(

@@ -1,7 +1,7 @@
 """Every fixed point in a box, without a starting guess, and the proof that none is missing."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -9,23 +9,28 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
+from symbif.algebra.elementary import ELEMENTARY
 from symbif.algebra.numbers.reals import Real, evaluate
 from symbif.errors import Pole
 from symbif.evaluate.intervals import Interval
 from symbif.model.system import Model
+from symbif.numeric.local import overlap
 from symbif.numeric.newton import polish_singular
 from symbif.numeric.recognise import recognise
 from symbif.numeric.results import Box
 from symbif.numeric.search.cases import Case, Splitter
-from symbif.numeric.search.paving import Equations, pave
+from symbif.numeric.search.paving import IntervalSystem, pave
 
+# The reach of the box when points repeat without end: a few periods of a sine.
 NEAR = 10
-# Pieces of the box to examine, in one case and in all; fewer in high dimension.
-_CASE_BUDGET = 40_000
-_BUDGET = 160_000
-_MOST_CASES = 300
-_MOST_POINTS = 300
-_MOST_GUESSES = 12
+# Pieces to examine in one case and in all, so that a hopeless search ends within seconds.
+_PIECES_PER_CASE, _PIECES = 40_000, 160_000
+# Cases double with each species; this allows eight.
+_MOST_SEARCHED_CASES = 300
+# Each isolated root is refined in Arb, and then classified.
+_MOST_REFINED_ROOTS = 300
+# Tries at a multiple root times unknowns; each runs at six times the precision.
+_SINGULAR_TRIES = 12
 
 Point = tuple[Real, ...]
 
@@ -67,7 +72,7 @@ def search_fixed_points(model: Model, box: Box | None, digits: int) -> Search:
         smaller = default_box(model, reach)
         if not endless and not all(_inside(point, smaller) for point in widest.points):
             break
-        found = search_box(model, smaller, _BUDGET // 8)
+        found = search_box(model, smaller, _PIECES // 8)
         if endless or found.complete:
             return replace(found, notes=(*found.notes, confined(reach)))
     return widest
@@ -75,7 +80,8 @@ def search_fixed_points(model: Model, box: Box | None, digits: int) -> Search:
 
 def is_endless(model: Model, count: int) -> bool:
     """Say whether a periodic term seems to repeat the `count` points found without end."""
-    return count > 10 and any(rule.has(sp.sin, sp.cos, sp.tan) for rule in model.rules)
+    periodic = [function for function, entry in ELEMENTARY.items() if entry.is_periodic]
+    return count > 10 and any(rule.has(*periodic) for rule in model.rules)
 
 
 def confined(reach: int) -> str:
@@ -86,20 +92,20 @@ def confined(reach: int) -> str:
     )
 
 
-def search_box(model: Model, box: Box, budget: int = _BUDGET) -> Search:
+def search_box(model: Model, box: Box, budget: int = _PIECES) -> Search:
     """Search one box, examining about `budget` pieces of it at most."""
     searcher = _Searcher(model, box, budget)
     nonnegative = [x for x, (low, _) in zip(model.state, box, strict=True) if low >= 0]
-    cases = Splitter(nonnegative).cases(Case(model.residuals, model.state, model.state))
-    for case in islice(cases, max(_MOST_CASES * budget // _BUDGET, 40)):
-        if case is not None:
-            searcher.search(case)
-    for _ in islice(cases, 1):
+    whole = Case(model.residuals, model.state, model.state)
+    cases = Splitter(nonnegative).cases(whole)
+    allowed = islice(cases, max(_MOST_SEARCHED_CASES * budget // _PIECES, 40))
+    decided = [searcher.search(case) for case in allowed if case is not None]
+    if cut_short := list(islice(cases, 1)):
         searcher.notes.append("The equations split into too many cases to search them all.")
-        searcher.search(Case(model.residuals, model.state, model.state))
+        searcher.search(whole)
     points = sorted(searcher.points, key=lambda point: [float(x.ball) for x in point])
     notes = tuple(dict.fromkeys(searcher.notes))
-    return Search(tuple(points), not notes, box, notes)
+    return Search(tuple(points), all(decided) and not cut_short, box, notes)
 
 
 class _Searcher:
@@ -114,33 +120,39 @@ class _Searcher:
         self.points: list[Point] = []
         self.notes: list[str] = []
 
-    def search(self, case: Case) -> None:
+    def search(self, case: Case) -> bool:
+        """Keep the points of a case, and say whether it is proved that it has no other."""
         if not case.unknowns:
             self._keep(self._lifted(case, []))
-            return
+            return True
         pairs = zip(case.coordinates, self.ranges.values(), strict=True)
-        system = Equations(case.equations, case.unknowns, [p for p in pairs if not p[0].is_Symbol])
+        system = IntervalSystem(
+            case.equations, case.unknowns, [p for p in pairs if not p[0].is_Symbol]
+        )
         ends = np.array([[self.ranges[x].low, self.ranges[x].high] for x in case.unknowns])
         cost = 1 + len(ends) ** 2 // 16 if system.square else 8
-        allowed = max(min(self.budget, _CASE_BUDGET) // cost, 1)
+        allowed = max(min(self.budget, _PIECES_PER_CASE) // cost, 1)
         paving = pave(system, Interval(*ends.T), allowed)
         self.budget -= paving.work * cost
-        if len(paving.isolated.low) > _MOST_POINTS:
-            self.notes.append(f"There are over {_MOST_POINTS} fixed points: pass a smaller `box`.")
-        nearest = np.argsort(paving.isolated.magnitude.max(axis=1))[:_MOST_POINTS]
+        nearest = np.argsort(paving.isolated.magnitude.max(axis=1))[:_MOST_REFINED_ROOTS]
+        unlisted = len(paving.isolated.low)
+        if unlisted > len(nearest):
+            self.notes.append(f"There are over {len(nearest)} fixed points: pass a smaller `box`.")
         for piece in (paving.isolated[i] for i in nearest):
             root = system.certified(piece.middle.tolist())
             ends_of_piece = zip(root or (), piece.low.tolist(), piece.high.tolist(), strict=False)
             if root and all(low <= x <= high for x, low, high in ends_of_piece):
                 self._keep(self._lifted(case, root))
+                unlisted -= 1
             else:
                 self.notes.append("A fixed point was isolated but could not be refined.")
         if len(paving.undecided.low):
             self._explore(case, system, paving.undecided)
+        return not unlisted and not len(paving.undecided.low)
 
-    def _explore(self, case: Case, system: Equations, pieces: Interval) -> None:
+    def _explore(self, case: Case, system: IntervalSystem, pieces: Interval) -> None:
         """Look into undecided pieces by Newton's method, and say what seems to be there."""
-        tries = max(_MOST_GUESSES // system.size, 2)
+        tries = max(_SINGULAR_TRIES // system.size, 2)
         for guess in system.guesses(pieces):
             if root := system.certified(guess.tolist()):
                 self._keep(self._lifted(case, root))
@@ -148,26 +160,23 @@ class _Searcher:
                 tries -= 1
                 scale = abs(guess) + 1e-2
                 root = _singular_root(case, system, guess, scale)
-                if (
-                    not root
-                    or not (point := self._lifted(case, root))
-                    or not _inside(point, self.box)
-                ):
+                point = self._lifted(case, root) if root else None
+                if not root or not point or not _inside(point, self.box):
                     continue
-                place = ", ".join(f"{float(x.ball):.6g}" for x in point)
+                where = ", ".join(f"{float(x.ball):.6g}" for x in point)
                 # A root is isolated if Newton's method comes back to it after a nudge.
                 centre = np.array(root, dtype=float)
                 nudge = 1e-5 * scale * np.sqrt(np.arange(2, len(scale) + 2))
                 other = _singular_root(case, system, centre + nudge, scale)
-                if other and not _overlap(root, other):
+                if other and not overlap(root, other):
                     self.notes.append(
-                        f"The fixed points near ({place}) are not isolated: they seem to fill a "
+                        f"The fixed points near ({where}) are not isolated: they seem to fill a "
                         "curve or a surface, which is not listed."
                     )
                     return
                 self._keep(point)
                 self.notes.append(
-                    f"The fixed point ({place}) is a multiple root, so interval Newton cannot "
+                    f"The fixed point ({where}) is a multiple root, so interval Newton cannot "
                     "prove that no other lies beside it."
                 )
                 pieces = pieces[(abs(pieces.middle - centre) > scale / 10).any(axis=1)]
@@ -199,12 +208,12 @@ class _Searcher:
     def _keep(self, point: Point | None) -> None:
         if point is None or not _inside(point, self.box):
             return
-        if not any(_overlap((x.ball for x in point), (x.ball for x in p)) for p in self.points):
+        if not any(overlap((x.ball for x in point), (x.ball for x in p)) for p in self.points):
             self.points.append(point)
 
 
 def _singular_root(
-    case: Case, system: Equations, start: np.ndarray, scale: np.ndarray
+    case: Case, system: IntervalSystem, start: np.ndarray, scale: np.ndarray
 ) -> list[arb] | None:
     if not case.equations:
         return [arb(x) for x in start.tolist()]
@@ -221,7 +230,3 @@ def _inside(point: Point, box: Box) -> bool:
         x.ball < evaluate(low, {}).ball or x.ball > evaluate(high, {}).ball
         for x, (low, high) in zip(point, box, strict=True)
     )
-
-
-def _overlap(left: Iterable[arb], right: Iterable[arb]) -> bool:
-    return all(a.overlaps(b) for a, b in zip(left, right, strict=True))

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
-from flint import arb, arb_mat, ctx
+from flint import arb
 
 from symbif.evaluate.intervals import Interval
+from symbif.evaluate.program import Program
 from symbif.evaluate.tape import Tape
 from symbif.model.derivatives import gradients
-from symbif.numeric.lambdify import Program
-from symbif.numeric.newton import settle
+from symbif.numeric.newton import certify, settle
 
 # A round costs about the same for any number of boxes up to this.
 _BATCH = 200
@@ -19,7 +19,7 @@ _BATCH = 200
 _SMALL = 1e-3
 
 
-class Equations:
+class IntervalSystem:
     """Equations in as many unknowns or more, with `sides`: expressions that must lie in a range."""
 
     def __init__(
@@ -86,26 +86,7 @@ class Equations:
 
     def certified(self, guess: Sequence[float]) -> list[arb] | None:
         """Run Newton's method, and return tight balls if they provably hold a root."""
-        if not self.square:
-            return None
-        n, point = self.size, arb_mat([[x] for x in guess])
-        identity = arb_mat([[int(i == j) for j in range(n)] for i in range(n)])
-        for _ in range(40):
-            slopes = self.slopes.balls(point.entries())
-            inverse = arb_mat(n, n, slopes[: n * n]).solve(identity, True, "approx").mid()
-            step = inverse * arb_mat(n, 1, slopes[n * n :])
-            if not all(entry.is_finite() for entry in step.entries()):
-                return None
-            radius = 4 * max(entry.abs_upper() for entry in step.entries()) + arb(2) ** -ctx.prec
-            if radius < (1 + max(x.abs_upper() for x in point.entries())) / 2 ** (ctx.prec - 64):
-                offset = arb_mat(n, 1, [arb(0, radius)] * n)
-                slope = arb_mat(n, n, self.slopes.balls((point + offset).entries())[: n * n])
-                image = (identity - inverse * slope) * offset - step
-                if all(abs(entry) < radius for entry in image.entries()):
-                    return (point + image).entries()
-                return None
-            point = (point - step).mid()
-        return None
+        return certify(self.slopes.balls, guess) if self.square else None
 
 
 @dataclass(frozen=True)
@@ -117,7 +98,7 @@ class Paving:
     work: int
 
 
-def pave(system: Equations, box: Interval, budget: int) -> Paving:
+def pave(system: IntervalSystem, box: Interval, budget: int) -> Paving:
     """Search `box`, examining at most about `budget` pieces."""
     boxes, work = box[None, :], 0
     isolated, undecided = [boxes[:0]], [boxes[:0]]
