@@ -143,3 +143,20 @@ def test_gains_with_an_exponent_that_has_all_the_digits_of_a_float():
     point = sb.control(hill, {"r": r, "K": 18, "n": n}, through="r").interior
     state, slope = 18 * (r - 1) ** (1 / n), 1 - n * (r - 1) / r
     assert float(*point.feedback.placed) == pytest.approx(slope * r / state)
+
+
+def test_the_exact_bound_is_the_root_that_comes_first():
+    point = sb.control(sb.parse("x' = -2*x; y' = -3*y"))["origin"]
+    assert (point.upper, point.exact, point.lost_by) == (0.5, sp.S.Half, "flip")
+    point = sb.control(sb.parse("x' = -3*x; y' = -2*y"))["origin"]
+    assert (point.upper, point.exact) == (0.5, sp.S.Half)
+
+
+def test_a_bound_that_is_not_algebraic_is_not_exact():
+    point = sb.control(sb.parse("x' = -acos(-1)*x"))["origin"]
+    assert (float(point.upper), point.exact) == (pytest.approx(2 / (1 + np.pi)), None)
+
+
+def test_an_eigenvalue_with_real_part_one_is_an_obstacle():
+    point = sb.control(sb.parse("x' = x - y; y' = x + y"))["origin"]
+    assert (point.upper, point.obstacle) == (None, 1 + 1j)
