@@ -1,7 +1,7 @@
 """The commands that iterate: `lyapunov` and `plot`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -9,6 +9,11 @@ from symbif.cli import options
 from symbif.cli.options import At, Example, Json, Latex, ModelText, Positive, Range, Start, Vary
 from symbif.cli.output import show
 from symbif.errors import InputError, unknown_name
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from symbif.model.system import Model
 
 Steps = Annotated[int | None, Option(metavar="N", help="Steps after the transient.")]
 Transient = Annotated[int | None, Option(metavar="N", help="Steps (or time) to discard first.")]
@@ -23,7 +28,7 @@ Files = Annotated[
 # For each kind of figure, the flags that it computes with and those that it draws with.
 _ORBIT = "start steps transient time control"
 _SWEEP = "vary range start steps transient samples"
-_KINDS = {
+_FIGURES = {
     "diagram": (f"{_SWEEP} keep follow", "coordinates no-theory"),
     "lyapunov": (f"{_SWEEP} spectrum", ""),
     "phase": (_ORBIT, "coordinates no-theory"),
@@ -56,7 +61,7 @@ def lyapunov(
 
     loaded = options.load(model, positive)
     sweep = any(flag is not None for flag in (vary, range, samples))
-    pictures = _pictures(output, (*saving.PICTURES * sweep, *saving.TABLES))
+    pictures = _pictures(output, saving.PICTURES + saving.TABLES if sweep else saving.TABLES)
     given = _given(steps=steps, transient=transient, samples=samples, spectrum=spectrum)
     given |= {"start": options.coordinates(start), "at": options.assignments(at)}
     result: Any = sb.lyapunov(loaded, vary, range, example=example, **given)
@@ -66,7 +71,7 @@ def lyapunov(
 
 
 def plot(
-    kind: Annotated[str, Argument(metavar="KIND", help=f"One of {', '.join(_KINDS)}.")],
+    kind: Annotated[str, Argument(metavar="KIND", help=f"One of {', '.join(_FIGURES)}.")],
     model: ModelText,
     output: Files = None,
     example: Example = None,
@@ -123,15 +128,15 @@ def plot(
     """
     from symbif.export import saving
 
-    if kind not in _KINDS:
-        raise unknown_name("kind of figure", kind, _KINDS)
+    if kind not in _FIGURES:
+        raise unknown_name("kind of figure", kind, _FIGURES)
     flags = _given(
         start=start, steps=steps, transient=transient, time=time, control=control, vary=vary,
         range=range, vary2=vary2, range2=range2, samples=samples, keep=keep, follow=follow,
         spectrum=spectrum, coordinates=options.coordinates(coordinates), point=point, chart=chart,
         **{"no-theory": no_theory},
     )  # fmt: skip
-    computing, drawing = (names.split() for names in _KINDS[kind])
+    computing, drawing = (names.split() for names in _FIGURES[kind])
     for name in flags:
         if name not in computing + drawing:
             takes = ", ".join(f"--{flag}" for flag in computing + drawing)
@@ -152,7 +157,7 @@ def plot(
     look |= {"theory": False} if look.pop("no-theory", False) else {}
     figure = _draw(kind, results, look) if pictures else None
     for path in output or ():
-        saving.save(figure if path in pictures else results[0][0], path)
+        saving.save(figure if figure and path in pictures else results[0][0], path)
     if json:
         show(results[0][0], None, json=True)
     else:
@@ -160,7 +165,7 @@ def plot(
         print("\nWrote", ", ".join(map(str, output or ())))
 
 
-def _given(**flags: Any) -> dict[str, Any]:
+def _given(**flags: object) -> dict[str, Any]:
     return {name: v for name, v in flags.items() if not (v is None or v is False or v == [])}
 
 
@@ -171,7 +176,7 @@ def _pictures(paths: list[Path] | None, allowed: tuple[str, ...]) -> list[Path]:
     return [path for path in paths or () if checked_suffix(path, allowed) in PICTURES]
 
 
-def _compute(kind: str, model: Any, **given: Any) -> list[list[Any]]:
+def _compute(kind: str, model: "Model", **given: Any) -> list[list[Any]]:
     """Return the results to draw and, in a second list, any controlled ones."""
     import symbif as sb
 
@@ -200,7 +205,7 @@ def _compute(kind: str, model: Any, **given: Any) -> list[list[Any]]:
     return [[getattr(sb, verbs.get(kind, kind))(model, **given)]]
 
 
-def _draw(kind: str, results: list[list[Any]], look: dict[str, Any]) -> Any:
+def _draw(kind: str, results: list[list[Any]], look: dict[str, Any]) -> "Figure":
     import symbif as sb
 
     if kind == "series":

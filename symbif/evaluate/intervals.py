@@ -7,18 +7,24 @@ infinite. Callers silence NumPy's floating-point warnings.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+import sympy as sp
 from flint import arb, ctx
+
+from symbif.algebra.elementary import ELEMENTARY, Elementary, Shape
+
+# An array of any shape, or one number that stands for all entries. NumPy has no type for both.
+Entries: TypeAlias = Any
 
 
 @dataclass(slots=True)
 class Interval:
     """The sets [low, high], entry by entry; one with low > high is empty."""
 
-    low: Any
-    high: Any
+    low: Entries
+    high: Entries
 
     @staticmethod
     def around(ball: arb) -> "Interval":
@@ -27,7 +33,7 @@ class Interval:
             return Interval(np.float64(0), np.float64(0))
         return _outward(float(ball.lower()), float(ball.upper()))
 
-    def __getitem__(self, index: Any) -> "Interval":
+    def __getitem__(self, index: Entries) -> "Interval":
         return Interval(self.low[index], self.high[index])
 
     def __and__(self, other: "Interval") -> "Interval":
@@ -70,23 +76,23 @@ class Interval:
         return half * half
 
     @property
-    def empty(self) -> Any:
+    def empty(self) -> Entries:
         return self.low > self.high
 
     @property
-    def holds_zero(self) -> Any:
+    def holds_zero(self) -> Entries:
         return (self.low <= 0) & (self.high >= 0)
 
     @property
-    def magnitude(self) -> Any:
+    def magnitude(self) -> Entries:
         return np.maximum(-self.low, self.high)
 
     @property
-    def middle(self) -> Any:
+    def middle(self) -> Entries:
         return self.low / 2 + self.high / 2
 
     @property
-    def radius(self) -> Any:
+    def radius(self) -> Entries:
         """An upper bound on the distance from `middle` to either end."""
         return (self - Interval(self.middle, self.middle)).magnitude
 
@@ -111,14 +117,30 @@ class Interval:
         return _outward(np.sqrt(self.low), np.sqrt(self.high)) & NONNEGATIVE
 
     def exp(self) -> "Interval":
-        return self.increasing(arb.exp, 750) & NONNEGATIVE
+        return self.image(ELEMENTARY[sp.exp])
 
     def log(self) -> "Interval":
         """Enclose the logarithm of the positive part."""
-        tiny = np.finfo(float).smallest_subnormal
-        return Interval(self.low, np.maximum(self.high, tiny)).increasing(arb.log)
+        return self.image(ELEMENTARY[sp.log])
 
-    def increasing(self, function: Callable[[arb], arb], flat: float = np.inf) -> "Interval":
+    def image(self, entry: Elementary) -> "Interval":
+        """Enclose a function's values, from the shape of its graph."""
+        # At the edge of its domain a function may have no value, and so would give no bound.
+        x = Interval(self.low, np.maximum(self.high, np.nextafter(entry.domain[0], np.inf)))
+        match entry.shape:
+            case Shape.INCREASING:
+                found = x._increasing(entry.on_ball, entry.flat)
+            case Shape.DECREASING:
+                found = -x._increasing(lambda ball: -entry.on_ball(ball), entry.flat)
+            case Shape.VALLEY:
+                found = abs(x)._increasing(entry.on_ball, entry.flat)
+            case Shape.WAVE:
+                found = x._wave(entry.on_ball)
+            case _:
+                raise ValueError(f"{entry.name} has poles; enclose its parts")
+        return found & NONNEGATIVE if entry.positive else found
+
+    def _increasing(self, function: Callable[[arb], arb], flat: float) -> "Interval":
         """Apply an increasing function, whose value as a float is constant beyond ±`flat`."""
         low, high = (np.clip(end, -flat, flat) for end in (self.low, self.high))
         with ctx.workprec(64):
@@ -127,8 +149,7 @@ class Interval:
                 _each(lambda end: function(arb(end)).upper(), high),
             )
 
-    def wave(self, function: Callable[[arb], arb]) -> "Interval":
-        """Apply the sine or the cosine."""
+    def _wave(self, function: Callable[[arb], arb]) -> "Interval":
         middle, radius = self.middle, self.radius
         low, high = np.full(middle.shape, -1.0), np.full(middle.shape, 1.0)
         with ctx.workprec(64):
@@ -142,18 +163,18 @@ EVERYTHING = Interval(-np.inf, np.inf)
 NONNEGATIVE = Interval(0.0, np.inf)
 
 
-def _outward(low: Any, high: Any) -> Interval:
+def _outward(low: Entries, high: Entries) -> Interval:
     """Round outwards; an end that is not a number becomes infinite."""
     return Interval(
         np.fmax(np.nextafter(low, -np.inf), -np.inf), np.fmin(np.nextafter(high, np.inf), np.inf)
     )
 
 
-def _unless(empty: Any, interval: Interval) -> Interval:
+def _unless(empty: Entries, interval: Interval) -> Interval:
     return Interval(np.where(empty, np.inf, interval.low), np.where(empty, -np.inf, interval.high))
 
 
 def _each(function: Callable[[float], arb], ends: np.ndarray) -> np.ndarray:
     # Neighbouring boxes share most of their ends.
-    distinct, places = np.unique(ends, return_inverse=True)
-    return np.array([float(function(end)) for end in distinct.tolist()])[places]
+    distinct, positions = np.unique(ends, return_inverse=True)
+    return np.array([float(function(end)) for end in distinct.tolist()])[positions]

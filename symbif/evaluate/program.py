@@ -14,6 +14,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from symbif import limits
+from symbif.algebra.elementary import ELEMENTARY, lambert_branch
 from symbif.algebra.named import Named
 from symbif.errors import InputError
 
@@ -87,11 +88,12 @@ class Program:
         lamberts = []
         for symbol, value in self.steps:
             if isinstance(value, sp.LambertW):
-                lamberts.append((compiled(value.args[:1]), int((*value.args, 0)[1])))
+                lamberts.append((compiled(value.args[:1]), lambert_branch(value)))
                 inputs.append(se.Symbol(symbol.name))
             else:
                 inlined[se.Symbol(symbol.name)] = se.sympify(value).xreplace(inlined)
-        exponents = [node.args[0] for node in self._all.atoms(sp.exp, sp.sinh, sp.cosh)]
+        growing = [function for function, entry in ELEMENTARY.items() if entry.exponential]
+        exponents = [node.args[0] for node in self._all.atoms(*growing)]
         powers = [p for p in self._all.atoms(sp.Pow) if not (p.exp.is_number and abs(p.exp) < 9)]
         exponents += [p.exp * sp.log(p.base**2) / 2 for p in powers]
         return lamberts, compiled(self.outputs), compiled(exponents) if exponents else None

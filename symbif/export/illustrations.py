@@ -4,29 +4,34 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import sympy as sp
+from matplotlib.figure import Figure
 
+from symbif.algebra.numbers.decimals import decimal
 from symbif.errors import LimitError, MethodError, warn
 from symbif.export.describe.common import point_phrase, state, values
 from symbif.export.document import Inline, Math
 from symbif.export.figures.diagram import plot_orbit_diagram
 from symbif.export.figures.eigenvalues import plot_eigenvalues
 from symbif.export.figures.portraits import plot_phase_portrait, plot_time_series
-from symbif.export.numbers import decimal, typed
+from symbif.export.numbers import typed
+from symbif.model.system import Numbers
 from symbif.numeric.results import Bifurcations
+from symbif.orbits.results import Status
 from symbif.orbits.sweeps import orbit_diagram
 from symbif.orbits.trajectories import orbit
 from symbif.stabilise.control import ControlledPoint
 from symbif.stabilise.hybrid import hybrid
 from symbif.study import Study
 
+# Enough for a figure of a report's size, and quick.
 _SAMPLES = 600
 _PORTRAIT_STEPS = 10_000
 _SERIES_STEPS = (100, 2000)
 
-Drawn = tuple[Any, Inline]
+Start = tuple[sp.Expr, ...] | None
+Drawn = tuple[Figure, Inline]
 
 
 @dataclass(frozen=True)
@@ -35,12 +40,12 @@ class Illustration:
 
     section: str
     name: str
-    figure: Any
+    figure: Figure
     caption: Inline
 
 
 def illustrations(
-    study: Study, sections: Sequence[str], start: Sequence[Any] | None = None
+    study: Study, sections: Sequence[str], start: Numbers | None = None
 ) -> Iterator[Illustration]:
     """Draw the figures of these sections. One that cannot be drawn is left out, with a warning."""
     start = study.model.setting(start=start).start or study.setting.start
@@ -50,8 +55,7 @@ def illustrations(
             try:
                 yield Illustration(section, name, *draw(study, start))
             except (MethodError, LimitError) as error:
-                message = f"the figure {name!r} is left out: {error}"
-                warn(message)
+                warn(f"the figure {name!r} is left out: {error}")
 
 
 def _plan(study: Study) -> Iterator[tuple[str, str, Callable[..., Drawn]]]:
@@ -68,7 +72,7 @@ def _plan(study: Study) -> Iterator[tuple[str, str, Callable[..., Drawn]]]:
         yield "control", "control", partial(_control, helped[0])
 
 
-def _diagram(located: Bifurcations, study: Study, start: Any) -> Drawn:
+def _diagram(located: Bifurcations, study: Study, start: Start) -> Drawn:
     diagram = orbit_diagram(
         study.model, located.vary, located.range, at=located.at, start=start, samples=_SAMPLES
     )
@@ -80,7 +84,7 @@ def _diagram(located: Bifurcations, study: Study, start: Any) -> Drawn:
     return plot_orbit_diagram(diagram, bifurcations=located), caption
 
 
-def _eigenvalues(located: Bifurcations, study: Study, start: Any) -> Drawn:
+def _eigenvalues(located: Bifurcations, study: Study, start: Start) -> Drawn:
     stable = [part.label for part in located.stable]
     label = max(stable, key=lambda label: (label.startswith("interior"), label != "origin"))
     low, high = map(typed, located.range)
@@ -89,17 +93,17 @@ def _eigenvalues(located: Bifurcations, study: Study, start: Any) -> Drawn:
     return plot_eigenvalues(located, point=label), caption
 
 
-def _orbit(study: Study, start: Any) -> Drawn:
+def _orbit(study: Study, start: Start) -> Drawn:
     model, portrait = study.model, study.model.dimension > 1
     steps = _PORTRAIT_STEPS if portrait else _SERIES_STEPS[0]
     path = orbit(model, start, at=study.setting.at, steps=steps if model.discrete else None)
-    if path.status in ("diverged", "non-finite"):
+    if path.status in (Status.DIVERGED, Status.NON_FINITE):
         raise MethodError(f"the orbit is {path.status}; give another `start`")
     caption = ["The orbit from ", state(path.states[0]), _where(study), "."]
     return (plot_phase_portrait if portrait else plot_time_series)(path), caption
 
 
-def _control(point: ControlledPoint, study: Study, start: Any) -> Drawn:
+def _control(point: ControlledPoint, study: Study, start: Start) -> Drawn:
     """Start beside the point, since control is only known to work there."""
     gain = sp.Rational(decimal(point.fastest, 3))
     settling = int(6 / max(1 - float(point.radius or 0), 1e-9))

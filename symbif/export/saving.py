@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from symbif.errors import InputError
 from symbif.export.atomic import replacing, writable
 from symbif.orbits.results import Orbit, OrbitDiagram, Orbits, Plane, Region, Spectrum, Sweep
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_Data: TypeAlias = Orbit | Spectrum | Sweep | Plane | Region
 PICTURES = (".png", ".pdf", ".svg")
 TABLES = (".csv", ".npz")
 
@@ -22,27 +26,32 @@ _PICTURE_SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "symbif"}
 _UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
-def save(result: Any, path: str | os.PathLike[str]) -> None:
-    """Write a figure as PNG, PDF or SVG, or an orbit, sweep, plane or region as CSV or NPZ."""
-    picture = hasattr(result, "savefig")
-    if not (picture or isinstance(result, (Orbit, Spectrum, Orbits, Region))):
+def save(result: "Figure | _Data", path: str | os.PathLike[str]) -> None:
+    """Write a figure as PNG, PDF or SVG, or an orbit, sweep, plane or region as CSV or NPZ.
+
+    >>> sb.save(sb.orbit(sb.load("logistic"), [0.5], steps=1, at={"r": 3}), "orbit.csv")
+    >>> with open("orbit.csv") as file:
+    ...     file.read().split()
+    ['n,x', '0,0.5', '1,0.75']
+    """
+    if isinstance(result, _Data):
+        suffix = checked_suffix(path, TABLES)
+        with replacing(path) as draft:
+            (_write_npz if suffix == ".npz" else _write_csv)(result, draft)
+    elif hasattr(result, "savefig"):
+        import matplotlib
+
+        suffix = checked_suffix(path, PICTURES)
+        with replacing(path) as draft, matplotlib.rc_context(_PICTURE_SETTINGS):
+            result.savefig(
+                draft, format=suffix[1:], dpi=300, metadata=_UNDATED.get(suffix),
+                bbox_inches="tight", pad_inches=0.04,
+            )  # fmt: skip
+    else:
         raise InputError(
             f"cannot save a {type(result).__name__}: give a figure, an orbit, exponents, "
             "a diagram, a plane or a region. Other results have to_json() and latex()"
         )
-    suffix = checked_suffix(path, PICTURES if picture else TABLES)
-    with replacing(path) as draft:
-        if picture:
-            import matplotlib
-
-            with matplotlib.rc_context(_PICTURE_SETTINGS):
-                options = {"bbox_inches": "tight", "pad_inches": 0.04, "format": suffix[1:]}
-                result.savefig(draft, dpi=300, metadata=_UNDATED.get(suffix), **options)
-        elif suffix == ".npz":
-            with draft.open("wb") as file:
-                np.savez_compressed(file, **_arrays(result))
-        else:
-            _write_csv(result, draft)
 
 
 def checked_suffix(path: str | os.PathLike[str], allowed: tuple[str, ...]) -> str:
@@ -54,8 +63,8 @@ def checked_suffix(path: str | os.PathLike[str], allowed: tuple[str, ...]) -> st
     return suffix
 
 
-def _arrays(result: Any) -> dict[str, Any]:
-    """Return the result's fields as plain arrays, which load without unpickling."""
+def _write_npz(result: _Data, path: Path) -> None:
+    """Write the result's fields as plain arrays, which load without unpickling."""
     content = {field.name: getattr(result, field.name) for field in fields(result)}
     model, at = content.pop("model"), content.pop("at")
     content |= {
@@ -76,14 +85,15 @@ def _arrays(result: Any) -> dict[str, Any]:
         names = ["curve", "kind", "label", "others_inside", "value0", "value1"]
         columns = zip(names, zip(*_curve_rows(result), strict=True), strict=False)
         content |= {"curves": None, **dict(columns)}
-    return {name: value for name, value in content.items() if value is not None}
+    with path.open("wb") as file:
+        np.savez_compressed(file, **{name: v for name, v in content.items() if v is not None})
 
 
-def _write_csv(result: Any, path: Path) -> None:
+def _write_csv(result: _Data, path: Path) -> None:
     rows = _rows(result)
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(map(_inert, next(rows)))
+        writer.writerow(_inert(str(name)) for name in next(rows))
         writer.writerows(rows)
 
 
@@ -92,7 +102,7 @@ def _inert(text: str) -> str:
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
 
 
-def _rows(result: Any) -> Iterator[list[Any]]:
+def _rows(result: _Data) -> Iterator[list[object]]:
     """Yield the header, then a row for each state, exponent, parameter value or vertex."""
     state = [x.name for x in result.model.state]
 
@@ -111,22 +121,27 @@ def _rows(result: Any) -> Iterator[list[Any]]:
         yield [*ours("curve", "kind", "label", "others_inside"), *map(str, result.vary)]
         yield from _curve_rows(result)
     else:
-        plane, diagram = isinstance(result, Plane), isinstance(result, OrbitDiagram)
-        vary, axes = (result.vary, result.values) if plane else ([result.vary], [result.values])
+        points = result.points if isinstance(result, OrbitDiagram) else None
+        vary = result.vary if isinstance(result, Plane) else (result.vary,)
+        axes = result.values if isinstance(result, Plane) else (result.values,)
         count = result.exponents.shape[-1]
         measures = [f"{name}{i + 1}" for name in ("exponent", "error") for i in range(count)]
-        yield [*map(str, vary), *state * diagram, *ours(*measures, "period", "status", "step")]
+        yield [
+            *map(str, vary),
+            *([] if points is None else state),
+            *ours(*measures, "period", "status", "step"),
+        ]
         statuses = result.status
         for node in np.ndindex(result.codes.shape):
             values = [axis[i].item() for axis, i in zip(axes, node, strict=True)]
             found = [*result.exponents[node].tolist(), *result.errors[node].tolist()]
             step = result.step[node]
             found += [result.periods[node], statuses[node], step if step >= 0 else ""]
-            for point in result.points[node].tolist() if diagram else [[]]:
+            for point in [[]] if points is None else points[node].tolist():
                 yield [*values, *point, *found]
 
 
-def _curve_rows(region: Region) -> Iterator[list[Any]]:
+def _curve_rows(region: Region) -> Iterator[list[object]]:
     for index, curve in enumerate(region.curves):
         for vertex in curve.points.tolist():
             yield [index, curve.kind, curve.label, curve.others_inside, *vertex]

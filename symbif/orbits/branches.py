@@ -8,15 +8,16 @@ import sympy as sp
 
 from symbif.model.system import Model
 from symbif.orbits.grid import Grid
-from symbif.orbits.grid_points import Sheets, runs
+from symbif.orbits.grid_points import GridPoints, runs
 
+# About one for every two pixels of a figure.
 _SAMPLES = 300
 _JUMP = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Branch:
-    """A stretch on which a fixed point is feasible, and is a sink throughout or nowhere."""
+class Stretch:
+    """Part of a branch, on which a fixed point is feasible, and is a sink throughout or nowhere."""
 
     label: str
     stable: bool
@@ -24,10 +25,10 @@ class Branch:
     states: np.ndarray
     eigenvalues: np.ndarray
 
-    def reaches(self, place: np.ndarray) -> bool:
+    def reaches(self, point: np.ndarray) -> bool:
         """Say whether the branch passes by this parameter value followed by a state."""
         near = np.r_[1.5 * np.diff(self.values).max(), 0.02 * abs(self.states).max(axis=0) + 1e-9]
-        return bool((abs(np.c_[self.values, self.states] - place) <= near).all(axis=1).any())
+        return bool((abs(np.c_[self.values, self.states] - point) <= near).all(axis=1).any())
 
 
 def branches(
@@ -36,7 +37,7 @@ def branches(
     vary: sp.Symbol,
     ends: tuple[sp.Expr, sp.Expr],
     critical: Sequence[float],
-) -> list[Branch]:
+) -> list[Stretch]:
     """Follow every fixed point, in steps that shrink towards each `critical` value."""
     low, high = map(float, ends)
     approach = (high - low) * np.geomspace(1e-6, 1.5 / _SAMPLES, 12)
@@ -48,13 +49,13 @@ def branches(
     values = np.unique(np.r_[even, between.ravel(), close.ravel()])
     values = values[(low <= values) & (values <= high)]
     others = {p: value for p, value in at.items() if p != vary}
-    sheets = Sheets(Grid(model, others, None, (vary,), (ends,), (values,)))
+    fixed = GridPoints(Grid(model, others, None, (vary,), (ends,), (values,)))
     found = []
-    for label, states, eigenvalues in sheets.pieces():
-        feasible = sheets.clearance(states) >= 0
-        margin = sheets.margin(eigenvalues).min(axis=1)
-        jumps = sheets.gap(states[:-1], states[1:]) > _JUMP
-        for stable, mask in ((True, margin > 1e-12), (False, margin <= 1e-12)):
+    for label, states, eigenvalues in fixed.pieces():
+        feasible = fixed.clearance(states) >= 0
+        sink = fixed.count(eigenvalues).stable == model.dimension
+        jumps = fixed.gap(states[:-1], states[1:]) > _JUMP
+        for stable, mask in ((True, sink), (False, ~sink & ~np.isnan(eigenvalues[:, 0]))):
             for run in runs(mask & feasible, jumps):
-                found.append(Branch(label, stable, values[run], states[run], eigenvalues[run]))
+                found.append(Stretch(label, stable, values[run], states[run], eigenvalues[run]))
     return found

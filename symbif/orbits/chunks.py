@@ -20,6 +20,7 @@ from symbif.orbits.kernel.vectors import WIDTH
 from symbif.orbits.periods import LONGEST
 from symbif.orbits.starts import Starts
 
+# A chunk's states fit the processor's cache, and its work is a fraction of a second.
 _NUMBERS_A_CHUNK, _STEPS_A_CHUNK = 1 << 18, 1 << 25
 # Enough chunks in flight to keep a cluster busy, without holding a whole plane twice.
 _CLUSTER_BACKLOG = 512
@@ -110,5 +111,7 @@ def gathered(chunks: Chunks, grid: Grid, progress: bool) -> Outcome:
             bar = f"[{'#' * (_BAR * done // grid.size):.<{_BAR}}] {done:,} of {grid.size:,} orbits"
             logging.getLogger("symbif").info(bar)
             if progress:
-                print(f"\r{bar}", end="\n" * (done == grid.size), file=sys.stderr, flush=True)
+                print(
+                    f"\r{bar}", end="\n" if done == grid.size else "", file=sys.stderr, flush=True
+                )
     return {name: array.reshape(*grid.shape, *array.shape[1:]) for name, array in whole.items()}

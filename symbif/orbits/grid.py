@@ -1,16 +1,18 @@
 """The parameter values at which orbits are run: one point, a line or a plane."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 import sympy as sp
 
 from symbif import limits
 from symbif.errors import InputError, LimitError
-from symbif.model.system import Example, Model, Name, Values
+from symbif.model.system import Example, Model, Name, Numbers, Values
+
+_Ends = tuple[sp.Expr, sp.Expr]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,7 @@ class Grid:
     at: Mapping[sp.Symbol, sp.Expr]
     start: tuple[float, ...] | None
     vary: tuple[sp.Symbol, ...] = ()
-    range: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    range: tuple[_Ends, ...] = ()
     axes: tuple[np.ndarray, ...] = ()
 
     @property
@@ -50,11 +52,18 @@ class Grid:
         return np.reshape([rows[p] for p in self.model.parameters], (len(rows), len(nodes)))
 
 
-def setting(model: Model, example: str | None, **given: Any) -> Example:
+def setting(
+    model: Model,
+    example: str | None,
+    at: Values | None,
+    start: Numbers | None,
+    vary: Name | None = None,
+    range: Numbers | None = None,
+) -> Example:
     """Lay the arguments over the example, once it is known that `model` is a model."""
     if not isinstance(model, Model):
         raise InputError(f"give a model, from load(), parse() or Map(), not {model!r}")
-    return model.setting(example, **given)
+    return model.setting(example, at=at, start=start, vary=vary, range=range)
 
 
 def point(model: Model, chosen: Example) -> Grid:
@@ -78,9 +87,9 @@ def line(model: Model, chosen: Example, samples: int) -> Grid:
 def rectangle(
     model: Model,
     vary: Sequence[Name],
-    ranges: Sequence[Sequence[Any]],
+    ranges: Sequence[Numbers],
     samples: int | Sequence[int],
-    start: Sequence[Any] | None,
+    start: Numbers | None,
     at: Values | None,
     example: str | None,
 ) -> Grid:
@@ -91,7 +100,7 @@ def rectangle(
         if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
             raise InputError(f"a plane takes `{name}` for each of two parameters, not {pair!r}")
     ends = {
-        model.parameter(p): model.setting(range=() if given is None else given).range
+        model.parameter(p): cast(_Ends, model.setting(range=() if given is None else given).range)
         for p, given in zip(vary, ranges, strict=True)
     }
     if len(ends) < 2:
@@ -100,7 +109,10 @@ def rectangle(
 
 
 def _grid(
-    model: Model, chosen: Example, ranges: Mapping[sp.Symbol, Any], samples: Sequence[Any]
+    model: Model,
+    chosen: Example,
+    ranges: Mapping[sp.Symbol, _Ends],
+    samples: Iterable[int],
 ) -> Grid:
     at = {p: value for p, value in chosen.at.items() if p not in ranges}
     model.fix_all(at, but=list(ranges))

@@ -2,7 +2,10 @@
 
 `classify` finds them at a few nodes, scattered guesses add to those, and Newton's method with a
 tangent predictor carries each one from node to node. No closed form is needed, and nothing is
-proved: a sheet that no seed touches is missed.
+proved: a branch that no seed touches is missed.
+
+`numeric.continuation` stays apart: it walks one curve at a time, by arclength, to find events.
+A figure needs every point at each node of a line or a plane, and gets them in batches.
 """
 
 import logging
@@ -14,28 +17,35 @@ from itertools import product
 import numpy as np
 import sympy as sp
 
+from symbif.algebra.numbers.root_counts import RootCount, count_approximately
 from symbif.errors import InputError, SymbifWarning
+from symbif.kinds import FLOAT_TOLERANCE, PointType
 from symbif.model.derivatives import gradients
 from symbif.model.labels import support_label
 from symbif.numeric.classify import classify
 from symbif.numeric.lambdify import lambdify
+from symbif.numeric.newton import settle
 from symbif.orbits.grid import Grid
 
+# Where along each axis `classify` is called, by the number of axes.
 _SEEDS = {0: (), 1: (0.02, 0.27, 0.51, 0.76, 0.98), 2: (0.04, 0.51, 0.96)}
+# One batch of Newton's method, which costs less than one call of `classify`.
 _GUESSES = 600
-_POINTS = 32
+# More points than this at one seed would not be legible in a figure.
+_POINTS_A_SEED = 32
 # Above this, `classify` can take many seconds, so it is called once.
 _SLOW_DIMENSION = 8
-_NEWTON_STEPS = 30
-_CONVERGED, _ZERO, _SAME = 1e-9, 1e-11, 1e-7
+_ZERO, _SAME = 1e-11, 1e-7
 
 
-class Sheets:
+class GridPoints:
     """`states[node, slot]` is a fixed point, or NaN; the order of the slots means nothing."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid, model = grid, grid.model
         self.n = model.dimension
+        # A flow's eigenvalues have units, and may all be tiny: only rounding is allowed for there.
+        self.tolerance = FLOAT_TOLERANCE if model.discrete else 1e-12
         variables = (*model.state, *grid.vary)
         system = sp.Matrix(model.residuals).row_join(gradients(model.residuals, variables))
         self._system = lambdify(system, variables, at={**grid.at})
@@ -45,9 +55,9 @@ class Sheets:
         self._most = 2 * np.bincount(nodes, minlength=1).max() + 4
         self.states = np.full((grid.size, 1, self.n), np.nan)
         with np.errstate(all="ignore"):
-            self._spread(*self._settle(nodes, seeds))
+            self._spread(*self._record(nodes, seeds))
             if grid.axes and len(seeds):
-                self._spread(*self._settle(*self._scattered(seeds)))
+                self._spread(*self._record(*self._scattered(seeds)))
 
     @property
     def present(self) -> np.ndarray:
@@ -72,6 +82,10 @@ class Sheets:
     def margin(self, eigenvalues: np.ndarray) -> np.ndarray:
         """Return how far inside the stable set each eigenvalue lies."""
         return 1 - abs(eigenvalues) if self.grid.model.discrete else -eigenvalues.real
+
+    def count(self, eigenvalues: np.ndarray) -> RootCount:
+        """Count the stable, unstable and critical eigenvalues of each point; NaN is none."""
+        return count_approximately(eigenvalues, self.grid.model.discrete, self.tolerance)
 
     def system(self, states: np.ndarray, values: np.ndarray) -> np.ndarray:
         """Return, in columns, the residual and its derivatives in the state and the parameters."""
@@ -121,8 +135,8 @@ class Sheets:
     def _seeds(self) -> tuple[np.ndarray, np.ndarray]:
         grid, nodes, states = self.grid, [], []
         logging.getLogger("symbif").info("following the fixed points")
-        places = _SEEDS[len(grid.axes)] if self.n <= _SLOW_DIMENSION else (0.51,)
-        for fractions in product(places, repeat=len(grid.axes)):
+        along = _SEEDS[len(grid.axes)] if self.n <= _SLOW_DIMENSION else (0.51,)
+        for fractions in product(along, repeat=len(grid.axes)):
             node, at = 0, dict(grid.at)
             for p, axis, fraction in zip(grid.vary, grid.axes, fractions, strict=True):
                 index = np.abs(axis - axis[0] - fraction * np.ptp(axis)).argmin()
@@ -134,13 +148,15 @@ class Sheets:
                     points = list(classify(grid.model, at, digits=16))
             except InputError:
                 continue  # The model is undefined here; the other seeds remain.
-            points = sorted(points, key=lambda p: (not p.feasible, p.type != "sink"))[:_POINTS]
+            points = sorted(points, key=lambda p: (not p.feasible, p.type != PointType.SINK))[
+                :_POINTS_A_SEED
+            ]
             nodes += [node] * len(points)
             states += [[float(point.state[x]) for x in grid.model.state] for point in points]
         return np.array(nodes, int), np.reshape(states, (len(nodes), self.n))
 
     def _scattered(self, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Guess between the seeds, where the sheets that join them lie."""
+        """Guess between the seeds, where the branches that join them lie."""
         random = np.random.default_rng(0)
         a, b = seeds[random.integers(len(seeds), size=(2, _GUESSES))]
         guesses = a + random.random(a.shape) * (b - a)
@@ -164,11 +180,11 @@ class Sheets:
                 wanted = ~(self.gap(guess[:, None], self.states[target]) <= near[:, None]).any(1)
                 targets.append(target[wanted])
                 guesses.append(guess[wanted])
-            nodes, states = self._settle(np.concatenate(targets), np.concatenate(guesses))
+            nodes, states = self._record(np.concatenate(targets), np.concatenate(guesses))
 
-    def _settle(self, nodes: np.ndarray, guesses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _record(self, nodes: np.ndarray, guesses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Refine guesses, and record and return the points that are new."""
-        states = self._newton(guesses, self.grid.varied(nodes).T)
+        states = self._refined(guesses, self.grid.varied(nodes).T)
         waiting, added = np.flatnonzero(~np.isnan(states[:, 0])), np.zeros(len(nodes), bool)
         while len(waiting):
             held = self.states[nodes[waiting]]
@@ -184,21 +200,17 @@ class Sheets:
             waiting = waiting[~added[waiting]]
         return nodes[added], states[added]
 
-    def _newton(self, guesses: np.ndarray, values: np.ndarray) -> np.ndarray:
-        states, found = guesses.copy(), np.full(guesses.shape, np.nan)
-        active, before = np.arange(len(states)), np.full(len(states), np.inf)
-        for _ in range(_NEWTON_STEPS):
-            if not len(active):
-                break
-            system = self.system(states[active], values[active])
-            step = _solved(system[..., 1 : self.n + 1], system[..., :1])[..., 0]
-            step[(system[..., 0] == 0).all(axis=1) & np.isnan(step[:, 0])] = 0
-            size = self.gap(states[active], states[active] - step)
-            states[active] -= step
-            found[active[size < _CONVERGED]] = states[active[size < _CONVERGED]]
-            going = (size >= _CONVERGED) & (size < np.minimum(before, 1))
-            active, before = active[going], size[going]
-        return np.where(abs(found) < _ZERO * self.typical, 0, found)
+    def _refined(self, guesses: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Return the fixed point near each guess, or NaN, with the parameters held still."""
+        n, typical = self.n, np.r_[self.typical, np.ones(values.shape[1])]
+
+        def linearised(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            system = self.system(points[:, :n], points[:, n:])
+            return system[..., 0], system[..., 1:]
+
+        points, movable = np.c_[guesses, values], np.arange(len(typical)) < n
+        found = settle(linearised, lambda x: abs(x) + typical, points, movable, 0, nearby=True)
+        return np.where(abs(found[:, :n]) < _ZERO * self.typical, 0, found[:, :n])
 
 
 def _solved(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+# Each orbit keeps this many last states; longer cycles have windows too thin to see.
 LONGEST = 64
 _RETURN = 1e-6
 _CLEARLY_CLOSER = 1e-5

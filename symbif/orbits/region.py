@@ -7,25 +7,25 @@ as these products, which keep their sign in floats where the determinants would 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
 
-from symbif.model.system import Model, Name, Values
+from symbif.kinds import Kind
+from symbif.model.system import Model, Name, Numbers, Values
+from symbif.numeric.newton import settle
 from symbif.orbits import grid as grids
-from symbif.orbits.grid_points import Sheets, runs
+from symbif.orbits.grid_points import GridPoints, runs
 from symbif.orbits.results import Curve, Region
-from symbif.theory.determinants import crossing_kinds
+from symbif.theory.bifurcations import FOLD, TRANSCRITICAL, CriticalMode, modes
 
 _CRITICAL = 0.05
-_FOLD_STEPS = 40
 
 
 def stable_region(
     model: Model,
     vary: Sequence[Name],
-    range: Sequence[Sequence[Any]],
+    range: Sequence[Numbers],
     *,
     samples: int | Sequence[int] = 150,
     at: Values | None = None,
@@ -34,127 +34,138 @@ def stable_region(
     """Return where each feasible fixed point is a sink, with its bifurcation curves.
 
     `vary` and `range` are pairs. The result is traced on a grid, and is not proved complete.
+
+    >>> region = sb.stable_region(sb.load("henon"), ("a", "b"), ((0.1, 1), (0, 0.5)), samples=20)
+    >>> [curve.kind for curve in region.curves if curve.others_inside]
+    ['flip']
     """
     grid = grids.rectangle(model, vary, range, samples, None, at, example)
     grids.check_size(grid.size * model.dimension * 50, "samples")
     # Off round numbers, where curves tend to lie, and off the diagonal.
     inset = zip(grid.axes, (1.1e-5, 1.7e-5), strict=True)
     axes = [np.linspace(a[0] + e * np.ptp(a), a[-1] - e * np.ptp(a) / 3, len(a)) for a, e in inset]
-    sheets = Sheets(replace(grid, axes=tuple(axes)))
+    fixed = GridPoints(replace(grid, axes=tuple(axes)))
     with np.errstate(all="ignore"):
-        sink = np.minimum(
-            sheets.margin(sheets.eigenvalues).min(-1), sheets.clearance(sheets.states)
-        )
+        sink = np.minimum(fixed.margin(fixed.eigenvalues).min(-1), fixed.clearance(fixed.states))
         margins = {
-            label: np.fmax.reduce(np.where(members, sink - 1e-12, np.nan), 1).reshape(grid.shape)
-            for label, members in sheets.families()
-            if (members & sheets.feasible).any()
+            label: np.fmax.reduce(np.where(members, sink - fixed.tolerance, np.nan), 1).reshape(
+                grid.shape
+            )
+            for label, members in fixed.families()
+            if (members & fixed.feasible).any()
         }
-        curves = (*_crossings(sheets), *_folds(sheets))
+        curves = (*_crossings(fixed), *_folds(fixed))
     return Region(model, grid.at, grid.vary, grid.range, tuple(axes), margins, curves)
 
 
-def _factors(kind: str, eigenvalues: np.ndarray, discrete: bool) -> tuple[np.ndarray, np.ndarray]:
+def _factors(
+    mode: CriticalMode, eigenvalues: np.ndarray, discrete: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the factors of a test function, and the two eigenvalues' indices for each."""
     n = eigenvalues.shape[-1]
-    if kind in ("neimark-sacker", "hopf"):
+    if mode.is_pair:
         pairs = np.array(np.triu_indices(n, 1))
-        a, b = eigenvalues[:, pairs[0]], eigenvalues[:, pairs[1]]
-        return (1 - a * b if discrete else a + b), pairs
-    return eigenvalues - (-1 if kind == "flip" else discrete), np.array([range(n)] * 2)
+        return mode.pair_factor(eigenvalues[:, pairs[0]], eigenvalues[:, pairs[1]]), pairs
+    return eigenvalues - mode.eigenvalue(discrete), np.array([range(n)] * 2)
 
 
-def _contours(sheets: Sheets, field: np.ndarray, level: float) -> Iterator[tuple[np.ndarray, ...]]:
+def _contours(
+    fixed: GridPoints, field: np.ndarray, level: float
+) -> Iterator[tuple[np.ndarray, ...]]:
     """Yield, for each contour, the nodes either side of its vertices and the fraction between."""
-    shape = sheets.grid.shape
+    shape = fixed.grid.shape
     for line in contour_generator(z=field.reshape(shape).T, corner_mask=False).lines(level):
-        place = np.round(np.asarray(line), 9)
-        low, high = np.floor(place).astype(int), np.ceil(place).astype(int)
+        vertices = np.round(np.asarray(line), 9)
+        low, high = np.floor(vertices).astype(int), np.ceil(vertices).astype(int)
         nodes = (np.ravel_multi_index(tuple(corner.T), shape) for corner in (low, high))
-        yield *nodes, (place - low).sum(axis=1, keepdims=True)
+        yield *nodes, (vertices - low).sum(axis=1, keepdims=True)
 
 
-def _crossings(sheets: Sheets) -> Iterator[Curve]:
-    """Trace where a test function changes sign along a sheet; if P(1) does, the sheet goes on."""
-    grid, discrete = sheets.grid, sheets.grid.model.discrete
-    for label, states, eigenvalues in sheets.pieces():
-        for kind in crossing_kinds(sheets.n, discrete):
-            factors, _ = _factors(kind, eigenvalues, discrete)
+def _crossings(fixed: GridPoints) -> Iterator[Curve]:
+    """Trace where a test function changes sign along a branch; if P(1) does, the branch goes on."""
+    grid, discrete = fixed.grid, fixed.grid.model.discrete
+    for label, states, eigenvalues in fixed.pieces():
+        for mode in modes(fixed.n, discrete):
+            factors, _ = _factors(mode, eigenvalues, discrete)
             # A test that is zero throughout, as in an area-preserving map, gives no curve.
             usable = abs(factors).min(axis=1) > 1e-13
             if not usable.any():
                 continue
             unit = np.exp(np.log(abs(factors[usable])).mean())  # Long products would underflow.
             test = np.where(usable, (factors / unit).prod(axis=1).real, np.nan)
-            for low, high, fraction in _contours(sheets, test, 0):
+            for low, high, fraction in _contours(fixed, test, 0):
                 values = (1 - fraction) * grid.varied(low).T + fraction * grid.varied(high).T
                 points = (1 - fraction) * states[low] + fraction * states[high]
-                points[sheets.gap(states[low], states[high]) > 0.5] = np.nan
-                named = "transcritical" if kind == "fold" else kind
-                yield from _checked(sheets, named, label, points, values)
+                points[fixed.gap(states[low], states[high]) > 0.5] = np.nan
+                kind = TRANSCRITICAL if mode.on_edge else mode
+                yield from _checked(fixed, mode, kind, label, points, values)
 
 
-def _folds(sheets: Sheets) -> Iterator[Curve]:
+def _folds(fixed: GridPoints) -> Iterator[Curve]:
     """Trace where the number of fixed points changes, and move each vertex onto P(1) = 0."""
-    grid = sheets.grid
-    distance = abs(sheets.eigenvalues - grid.model.discrete).min(axis=-1)
-    for label, members in sheets.families():
+    grid = fixed.grid
+    distance = abs(fixed.eigenvalues - FOLD.eigenvalue(grid.model.discrete)).min(axis=-1)
+    for label, members in fixed.families():
         counts = members.sum(axis=1)
         closest = np.where(members, distance, np.inf).argmin(axis=1)
         for level in np.unique(counts)[:-1]:
-            for low, high, _ in _contours(sheets, (counts > level).astype(float), 0.5):
+            for low, high, _ in _contours(fixed, (counts > level).astype(float), 0.5):
                 nodes = np.where(counts[low] > counts[high], low, high)
-                start = np.c_[sheets.states[nodes, closest[nodes]], grid.varied(nodes).T]
-                points, turning = _onto_fold(sheets, start)
-                for kind, mask in (("fold", turning), ("transcritical", ~turning)):
-                    states, values = np.hsplit(np.where(mask[:, None], points, np.nan), [sheets.n])
-                    yield from _checked(sheets, kind, label, states, values)
+                start = np.c_[fixed.states[nodes, closest[nodes]], grid.varied(nodes).T]
+                points, turning = _onto_fold(fixed, start)
+                for kind, mask in ((FOLD, turning), (TRANSCRITICAL, ~turning)):
+                    states, values = np.hsplit(np.where(mask[:, None], points, np.nan), [fixed.n])
+                    yield from _checked(fixed, FOLD, kind, label, states, values)
 
 
-def _onto_fold(sheets: Sheets, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Solve F(x) = x and P(1) = 0 by Gauss-Newton; say too whether the sheet turns there."""
-    n = sheets.n
-    cell = np.array([axis[1] - axis[0] for axis in sheets.grid.axes])
-    scale = np.c_[abs(start[:, :n]) + sheets.typical, np.tile(10 * cell, (len(start), 1))]
+def _onto_fold(fixed: GridPoints, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Solve F(x) = x and P(1) = 0 by Gauss-Newton; say too whether the branch turns there."""
+    n = fixed.n
+    cell = np.array([axis[1] - axis[0] for axis in fixed.grid.axes])
 
-    def system(points: np.ndarray) -> np.ndarray:
-        rows = sheets.system(points[:, :n], points[:, n:]) / scale[:, :n, None]
-        return np.nan_to_num(rows * np.c_[np.ones(len(scale)), scale][:, None], posinf=0, neginf=0)
+    def scale(points: np.ndarray) -> np.ndarray:
+        return np.c_[abs(points[:, :n]) + fixed.typical, np.tile(10 * cell, (len(points), 1))]
 
-    def test(points: np.ndarray) -> np.ndarray:
-        return np.linalg.det(system(points)[..., 1 : n + 1])
+    def system(points: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+        rows = fixed.system(points[:, :n], points[:, n:]) / sizes[:, :n, None]
+        return np.nan_to_num(rows * np.c_[np.ones(len(sizes)), sizes][:, None], posinf=0, neginf=0)
 
-    points = start.copy()
-    for _ in range(_FOLD_STEPS):
-        value = test(points)
-        slopes = [(test(points + 1e-7 * scale * unit) - value) / 1e-7 for unit in np.eye(n + 2)]
-        last = np.column_stack([value, *slopes])
-        last /= abs(last[:, 1:]).max(axis=1, keepdims=True)
-        rows = np.nan_to_num(np.concatenate([system(points), last[:, None]], axis=1), posinf=0)
-        step = np.clip((np.linalg.pinv(rows[..., 1:]) @ rows[..., :1])[..., 0], -0.2, 0.2)
-        points -= step * scale
-        if abs(step).max() < 1e-9:
-            break
-    rows = system(points)
-    solved = (abs(step).max(axis=1) < 1e-5) & (abs(rows[..., 0]).max(axis=1) < 1e-8)
+    def linearised(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        sizes = scale(points)
+        moves = 1e-7 * np.eye(n + 2)
+        here, *moved = (system(points + move * sizes, sizes) for move in (0, *moves))
+        test, *others = (np.linalg.det(rows[..., 1 : n + 1]) for rows in (here, *moved))
+        last = np.column_stack([test, *((other - test) / 1e-7 for other in others)])
+        rows = np.concatenate([here, last[:, None]], axis=1)
+        return rows[..., 0], rows[..., 1:] / sizes[:, None]
+
+    # Short steps, so that a vertex stays with its own curve.
+    points = settle(linearised, lambda x: scale(x) / 5, start, np.ones(n + 2, bool), 1e-4)
+    rows = system(points, scale(points))
+    solved = abs(rows[..., 0]).max(axis=1) < 1e-8
     points[~(solved & (abs(points - start)[:, n:] < 3 * cell).all(axis=1))] = np.nan
     # At a pitchfork the parameters' columns do not make up the rank that the Jacobian loses.
     return points, np.linalg.svd(rows[..., 1:], compute_uv=False)[:, -1] > 1e-6
 
 
 def _checked(
-    sheets: Sheets, kind: str, label: str, states: np.ndarray, values: np.ndarray
+    fixed: GridPoints,
+    mode: CriticalMode,
+    kind: Kind,
+    label: str,
+    states: np.ndarray,
+    values: np.ndarray,
 ) -> Iterator[Curve]:
     """Keep the feasible vertices with critical eigenvalues: no pole, and no neutral saddle."""
-    eigenvalues = sheets.spectra(states, values)
-    factors, pairs = _factors(kind, eigenvalues, sheets.grid.model.discrete)
+    eigenvalues = fixed.spectra(states, values)
+    factors, pairs = _factors(mode, eigenvalues, fixed.grid.model.discrete)
     critical = pairs[:, abs(factors).argmin(axis=1)].T
     real = abs(factors).min(axis=1) < _CRITICAL * np.maximum(abs(eigenvalues).max(axis=1), 1)
-    if kind in ("neimark-sacker", "hopf"):
+    if mode.is_pair:
         a, b = np.take_along_axis(eigenvalues, critical, axis=1).T
         real &= (a.imag != 0) & (a == b.conj())
-    real &= sheets.clearance(states) > -1e-3
-    margins = sheets.margin(eigenvalues)
+    real &= fixed.clearance(states) > -1e-3
+    margins = fixed.margin(eigenvalues)
     np.put_along_axis(margins, critical, np.inf, axis=1)
     inside = margins.min(axis=1) > 0
     for others_inside, mask in ((True, inside), (False, ~inside)):

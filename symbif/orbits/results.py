@@ -2,28 +2,43 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 
+from symbif.kinds import Kind, Word
 from symbif.model.system import Model
 from symbif.result import Result
 
-STATUSES = {
-    "ok": "nothing to report",
-    "diverged": "the orbit diverges",
-    "non-finite": "a rule or its derivative is undefined on the orbit",
-    "superstable": "the orbit meets a derivative that is zero, exactly or to rounding",
-    "zero-derivative": "the orbit meets a zero derivative in the transient or in some directions",
-    "repelling": "the orbit lands on a repelling cycle, which nearby orbits leave",
-}
-CODES = {status: code for code, status in enumerate(STATUSES)}
+
+class Status(Word):
+    """How an orbit went. Arrays hold each status as its `code`."""
+
+    OK = "ok"
+    DIVERGED = "diverged"
+    NON_FINITE = "non-finite"
+    SUPERSTABLE = "superstable"
+    ZERO_DERIVATIVE = "zero-derivative"
+    REPELLING = "repelling"
+    STALLED = "stalled"
+
+    @property
+    def code(self) -> int:
+        return list(Status).index(self)
 
 
-def repels(largest: Any, error: Any, period: Any) -> Any:
+def is_positive(exponent: ArrayLike, error: ArrayLike) -> np.ndarray:
+    """Say whether an exponent is clearly above zero. Off a cycle, that is chaos.
+
+    It must clear three standard errors, and the drift of an orbit that is still settling.
+    """
+    return np.greater(exponent, np.multiply(3, error) + 1e-3)
+
+
+def repels(largest: ArrayLike, error: ArrayLike, period: int | np.ndarray) -> np.ndarray:
     """Say whether an orbit sits on a cycle with a positive exponent, which is then not chaos."""
-    return (period > 0) & (largest > 3 * error + 1e-3)
+    return is_positive(largest, error) & (period > 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +55,7 @@ class Orbit(Result):
     start: tuple[float, ...]
     times: np.ndarray
     states: np.ndarray
-    status: str
+    status: Status
     step: float | None
     period: int
 
@@ -49,7 +64,7 @@ class Orbit(Result):
 class Spectrum(Result):
     """The Lyapunov exponents of one orbit, largest first, with their standard `errors`.
 
-    `status` is a key of `STATUSES`, and `step` the step that it refers to, the start being step 0.
+    `step` is the step that `status` refers to, the start being step 0.
     """
 
     model: Model
@@ -59,7 +74,7 @@ class Spectrum(Result):
     steps: int
     exponents: np.ndarray
     errors: np.ndarray
-    status: str
+    status: Status
     step: int | None
     period: int
 
@@ -98,7 +113,7 @@ class Orbits(Result):
     @property
     def status(self) -> np.ndarray:
         """The status of each orbit, as text."""
-        return np.array(list(STATUSES))[self.codes]
+        return np.array([status.value for status in Status])[self.codes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +150,7 @@ class Curve:
     `hopf`. With `others_inside` the curve is an edge of the point's stable region.
     """
 
-    kind: str
+    kind: Kind
     label: str
     others_inside: bool
     points: np.ndarray

@@ -9,13 +9,13 @@ import numpy as np
 
 from symbif import limits
 from symbif.errors import InputError, MethodError
-from symbif.model.system import Model, Name, Values
+from symbif.model.system import Model, Name, Numbers, Values
 from symbif.orbits import grid as grids
 from symbif.orbits.chunks import following, gathered, in_parallel
 from symbif.orbits.grid import Grid
 from symbif.orbits.kernel.iteration import Job, iterate
 from symbif.orbits.kernel.source import kernel_source
-from symbif.orbits.results import STATUSES, OrbitDiagram, Plane, Spectrum, Sweep
+from symbif.orbits.results import OrbitDiagram, Plane, Spectrum, Status, Sweep
 from symbif.orbits.starts import starts_of
 
 _SAMPLES = 1000
@@ -24,9 +24,9 @@ _SAMPLES = 1000
 def lyapunov(
     model: Model,
     vary: Name | None = None,
-    range: Sequence[Any] | None = None,
+    range: Numbers | None = None,
     *,
-    start: Sequence[Any] | None = None,
+    start: Numbers | None = None,
     steps: int | None = None,
     transient: int = 10_000,
     samples: int | None = None,
@@ -41,6 +41,9 @@ def lyapunov(
     For one orbit this is the whole spectrum, over 1,000,000 steps (fewer above dimension 5). It is
     a sweep of the largest exponent, over 10,000 steps, if `vary`, `range` or `samples` is given or
     the example's varied parameter has no value. `spectrum` overrides which exponents are computed.
+
+    >>> round(sb.lyapunov(sb.load("logistic"), at={"r": 4}, start=[0.3]).largest, 3)  # log 2
+    0.693
     """
     chosen = grids.setting(model, example, at=at, vary=vary, range=range, start=start)
     unset = chosen.vary is not None and chosen.vary not in chosen.at
@@ -49,7 +52,7 @@ def lyapunov(
         job = _job(grid, transient, 10_000 if steps is None else steps, bool(spectrum))
         return Sweep(**_run(job, grid, executor, progress), **_along(grid))
     grid = grids.point(model, chosen)
-    usual = 10 ** (6 - (model.dimension > 5) - (model.dimension > 12))  # A step costs n³.
+    usual = 10**6 if model.dimension <= 5 else 10**5 if model.dimension <= 12 else 10**4  # n³ each
     job = _job(grid, transient, usual if steps is None else steps, spectrum is not False)
     node = np.arange(1)
     first = starts_of(grid)(node)
@@ -62,7 +65,7 @@ def lyapunov(
         job.steps,
         found["exponents"],
         found["errors"],
-        status=list(STATUSES)[found["codes"]],
+        status=list(Status)[found["codes"]],
         step=int(found["step"]) if found["step"] >= 0 else None,
         period=int(found["periods"]),
     )
@@ -71,9 +74,9 @@ def lyapunov(
 def orbit_diagram(
     model: Model,
     vary: Name | None = None,
-    range: Sequence[Any] | None = None,
+    range: Numbers | None = None,
     *,
-    start: Sequence[Any] | None = None,
+    start: Numbers | None = None,
     steps: int = 5000,
     transient: int = 20_000,
     samples: int = _SAMPLES,
@@ -89,6 +92,10 @@ def orbit_diagram(
 
     Every orbit begins at `start`, unless `follow` is "up" (or True) or "down": the parameter then
     moves that way, and each orbit begins where the one before ended, which shows hysteresis.
+
+    >>> diagram = sb.orbit_diagram(sb.load("logistic"), "r", (2.9, 3.5), samples=3, start=[0.3])
+    >>> diagram.periods.tolist()
+    [1, 2, 4]
     """
     chosen = grids.setting(model, example, at=at, vary=vary, range=range, start=start)
     direction = "up" if follow is True else follow or None
@@ -109,9 +116,9 @@ def orbit_diagram(
 def plane(
     model: Model,
     vary: Sequence[Name],
-    range: Sequence[Sequence[Any]],
+    range: Sequence[Numbers],
     *,
-    start: Sequence[Any] | None = None,
+    start: Numbers | None = None,
     steps: int = 1000,
     transient: int = 4000,
     samples: int | Sequence[int] = 400,
@@ -125,6 +132,10 @@ def plane(
 
     `vary` and `range` are pairs. Chunks of the grid run on every core, or on `executor`, which
     may be a Dask client; the numbers are the same either way.
+
+    >>> ranges = (0.2, 0.5), (0.2, 0.3)
+    >>> sb.plane(sb.load("henon"), ("a", "b"), ranges, samples=2, start=(0, 0)).periods.tolist()
+    [[1, 1], [2, 2]]
     """
     grid = grids.rectangle(model, vary, range, samples, start, at, example)
     found = _run(_job(grid, transient, steps, spectrum), grid, executor, progress)

@@ -24,8 +24,8 @@ EVERY_FUNCTION = sb.Map(
 
 @numba.njit
 def _exp_in_place(table):
-    for lane in range(0, table.shape[1], WIDTH):
-        store(table, 0, lane, exp(load(table, 0, lane)))
+    for column in range(0, table.shape[1], WIDTH):
+        store(table, 0, column, exp(load(table, 0, column)))
 
 
 def vector_exp(values):
@@ -47,7 +47,7 @@ def test_exp_is_within_two_ulp_down_to_the_subnormals():
     assert max(ulps) <= 2
 
 
-def test_exp_at_overflow_underflow_and_nan_spoils_no_other_lane():
+def test_exp_at_overflow_underflow_and_nan_spoils_no_other_entry():
     values = [709.79, 1e300, np.inf, -745.2, -1e300, -np.inf, np.nan, 0, -0.0, 0.7]
     expected = [np.inf] * 3 + [0] * 3 + [np.nan, 1, 1, vector_exp([0.7])[0]]
     np.testing.assert_array_equal(vector_exp(values), expected)

@@ -41,7 +41,7 @@ def test_the_region_is_where_the_determinants_are_positive():
     rows = [[1, a, 1.05], [1.05, 1, a], [a, 1.05, 1]]
     matrix = [[(i == j) - r * rows[i][j] / (2.05 + a) for j in range(3)] for i in range(3)]
     p = Monic(characteristic_coefficients(matrix))
-    sink = np.all([p.quantity(name) > 0 for name in stability_tests(3)], axis=0)
+    sink = np.all([test.of(p) > 0 for test in stability_tests(3)], axis=0)
     assert 0.2 < sink.mean() < 0.8
     assert (region.stable["interior"] == sink).all()
 

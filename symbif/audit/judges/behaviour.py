@@ -1,15 +1,18 @@
 """Judge what is said of orbits, by iteration. This is evidence, not proof."""
 
 import re
-from typing import Any
+from functools import partial
+from typing import cast
 
+from symbif.algebra.numbers.decimals import brief
 from symbif.audit.claims import Claim
-from symbif.audit.results import Judgement, undecided
+from symbif.audit.results import Judgement, Verdict, undecided
 from symbif.errors import unknown_name
+from symbif.orbits.results import Spectrum, Status, Sweep, is_positive
 
 _BEHAVIOURS = ("chaotic", "invariant curve", "fixed point", "divergent", "2-cycle")
-_STEPS = 20_000
-_VALUES = 161
+# Enough for an exponent to two places, and for a sweep within a second.
+_STEPS, _VALUES = 20_000, 161
 
 
 def judge_orbit(claim: Claim) -> Judgement:
@@ -17,20 +20,20 @@ def judge_orbit(claim: Claim) -> Judgement:
     from symbif.orbits.sweeps import lyapunov  # loads Numba
 
     wanted, setting = _behaviour_named(claim.printed), claim.setting
-    run: Any = {"at": setting.at, "start": setting.start, "steps": _STEPS, "spectrum": False}
+    run = partial(lyapunov, at={**setting.at}, start=setting.start, steps=_STEPS, spectrum=False)
     if not claim.sweeps:
-        orbit: Any = lyapunov(claim.model, **run)
+        orbit = cast(Spectrum, run(claim.model))
         seen = _behaviour(orbit.status, orbit.largest, orbit.errors[0], orbit.period)
         note = f"By iteration; the largest Lyapunov exponent is {orbit.largest:.2f}."
         if seen is None or (seen != wanted and seen == "invariant curve"):
             return undecided(f"{note} The orbit may not have settled.")
-        return Judgement("agrees" if seen == wanted else "differs", seen, (note,))
-    sweep: Any = lyapunov(claim.model, claim.vary, setting.range, samples=_VALUES, **run)
+        return Judgement(Verdict.AGREES if seen == wanted else Verdict.DIFFERS, seen, (note,))
+    sweep = cast(Sweep, run(claim.model, claim.vary, setting.range, samples=_VALUES))
     orbits = zip(sweep.status, sweep.largest, sweep.errors[:, 0], sweep.periods, strict=True)
     for value, found in zip(sweep.values, orbits, strict=True):
         if _behaviour(*found) == wanted:
             return Judgement(
-                "agrees", f"{wanted} at {claim.vary} = {value:.6g}", ("By iteration.",)
+                Verdict.AGREES, f"{wanted} at {claim.vary} = {brief(value)}", ("By iteration.",)
             )
     return undecided(f"No such orbit was found at {_VALUES} values, but a window may be narrower.")
 
@@ -45,10 +48,10 @@ def _behaviour_named(printed: str) -> str:
 
 
 def _behaviour(status: str, largest: float, error: float, period: int) -> str | None:
-    if status in ("diverged", "non-finite"):
+    if status in (Status.DIVERGED, Status.NON_FINITE):
         return "divergent"
     if period:
         return "fixed point" if period == 1 else f"{period}-cycle"
-    if largest > 3 * error + 5e-3:
+    if is_positive(largest, error):
         return "chaotic"
     return "invariant curve" if abs(largest) < 2e-4 else None

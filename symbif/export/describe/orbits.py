@@ -2,29 +2,37 @@
 
 import math
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
-from symbif.export.describe import data, describe
+from symbif.algebra.numbers.decimals import SHORT, brief
+from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import point_name, setting, source, state
 from symbif.export.document import Block, Glyph, Inline, Items, Math, Paragraph, Table, joined
 from symbif.export.numbers import glyph, number, typed
 from symbif.orbits.periods import LONGEST
 from symbif.orbits.results import (
-    STATUSES,
     Orbit,
     OrbitDiagram,
     Orbits,
     Plane,
     Region,
     Spectrum,
+    Status,
     Sweep,
     repels,
 )
 
 _ROWS = 11
-_PLACES = 6
+_TROUBLES = {
+    Status.DIVERGED: "the orbit diverges",
+    Status.NON_FINITE: "a rule or its derivative is undefined on the orbit",
+    Status.SUPERSTABLE: "the orbit meets a derivative that is zero, exactly or to rounding",
+    Status.ZERO_DERIVATIVE: (
+        "the orbit meets a zero derivative in the transient or in some directions"
+    ),
+    Status.REPELLING: "the orbit lands on a repelling cycle, which nearby orbits leave",
+}
 
 
 @describe.register
@@ -35,7 +43,10 @@ def _orbit(orbit: Orbit) -> list[Block]:
     rows = [
         ["…"] * (orbit.model.dimension + 1)
         if i is None
-        else [glyph(f"{orbit.times[i]:.10g}"), *map(number, orbit.states[i].tolist())]
+        else [
+            glyph(brief(orbit.times[i], 10)),
+            *map(number, orbit.states[i].tolist()),
+        ]
         for i in shown
     ]
     ending = _failure(orbit.status, orbit.step, orbit.model.discrete) or _cycle(orbit.period)
@@ -47,12 +58,13 @@ def _orbit(orbit: Orbit) -> list[Block]:
     ]
 
 
-def _failure(status: str, step: float | None, discrete: bool = True) -> str:
-    when = "" if step is None else f"step {step:,}" if discrete else f"t = {step:.6g}"
+def _failure(status: Status, step: float | None, discrete: bool = True) -> str:
+    when = "" if step is None else f"step {step:,}" if discrete else f"t = {brief(step)}"
     return {
-        "diverged": f"The orbit diverged at {when}.",
-        "non-finite": f"A rule or its derivative is undefined on the orbit, at {when}.",
-        "stalled": f"The solver stalled at {when}: the flow is singular there, or `time` too long.",
+        Status.DIVERGED: f"The orbit diverged at {when}.",
+        Status.NON_FINITE: f"A rule or its derivative is undefined on the orbit, at {when}.",
+        Status.STALLED: f"The solver stalled at {when}: "
+        "the flow is singular there, or `time` too long.",
     }.get(status, "")
 
 
@@ -62,18 +74,18 @@ def _cycle(period: int) -> str:
 
 
 def _estimate(value: float, error: float) -> Inline:
-    """Show an exponent to the places that its error allows."""
+    """Show an exponent to the decimals that its error allows."""
     if not (math.isfinite(value) and math.isfinite(error)):
-        return "none" if math.isnan(value) else glyph(f"{value:.3g}")
-    places = int(np.clip(1 - math.floor(math.log10(error or 1e-99)), 0, _PLACES))
-    text = f"{round(value, places) + 0.0:.{places}f}"
-    margin = f"{max(error, 10.0**-places):.{places}f}"
+        return "none" if math.isnan(value) else glyph(brief(value, 3))
+    decimals = int(np.clip(1 - math.floor(math.log10(error or 1e-99)), 0, SHORT))
+    text = f"{round(value, decimals) + 0.0:.{decimals}f}"
+    margin = f"{max(error, 10.0**-decimals):.{decimals}f}"
     return Glyph(f"{text} ± {margin}", rf"{text} \pm {margin}")
 
 
 def _method(result: Spectrum | Orbits) -> Paragraph:
     start = "beside a fixed point" if result.start is None else state(result.start)
-    follow = getattr(result, "follow", None)
+    follow = result.follow if isinstance(result, OrbitDiagram) else None
     return Paragraph(
         f"Means over {result.steps:,} steps after {result.transient:,}, from ",
         start,
@@ -99,7 +111,7 @@ def _spectrum(result: Spectrum) -> list[Block]:
 
 
 def _findings(result: Spectrum) -> list[str]:
-    notes = [] if result.status == "ok" else [f"Status: {result.status}."]
+    notes = [] if result.status == Status.OK else [f"Status: {result.status}."]
     if result.step is not None:
         notes.append(f"The orbit meets a zero derivative at step {result.step:,}.")
         if result.step < result.transient and np.isfinite(result.exponents).all():
@@ -110,21 +122,29 @@ def _findings(result: Spectrum) -> list[str]:
             "That repels, so the positive exponent is not chaos: the orbit got there exactly, or "
             "by rounding or underflow. Try another start."
         )
-    elif result.status != "ok" and (np.isfinite(result.exponents) & np.isnan(result.errors)).any():
+    elif (
+        result.status != Status.OK
+        and (np.isfinite(result.exponents) & np.isnan(result.errors)).any()
+    ):
         notes.append("An exponent with no error comes from a factor that is zero to rounding.")
         notes.append("It may be -inf.")
     return notes
 
 
-def _ranges(result: Any) -> list[Inline]:
-    one = isinstance(result, Sweep)
-    pairs = [(result.vary, result.range)] if one else zip(result.vary, result.range, strict=True)
+def _ranges(result: Sweep | Plane | Region) -> list[Inline]:
+    pairs = (
+        [(result.vary, result.range)]
+        if isinstance(result, Sweep)
+        else zip(result.vary, result.range, strict=True)
+    )
     return joined((Math(typed(lo), "<=", p, "<=", typed(hi)) for p, (lo, hi) in pairs), " and ")
 
 
 def _summary(result: Sweep | Plane) -> list[Block]:
     statuses = Counter(result.status.ravel().tolist())
-    troubles = [f"{n:,} {name}: {STATUSES[name]}" for name, n in statuses.items() if name != "ok"]
+    troubles = [
+        f"{n:,} {name}: {_TROUBLES[name]}" for name, n in statuses.items() if name != Status.OK
+    ]
     return [
         *setting(result.at),
         Paragraph(f"{result.codes.size:,} orbits, for ", _ranges(result), "."),
@@ -183,25 +203,25 @@ def _region(region: Region) -> list[Block]:
     ]
 
 
-def _fields(result: Any, *names: str) -> dict[str, Any]:
+def _fields(result: Orbit | Spectrum | Orbits | Region, *names: str) -> dict[str, Json]:
     found = {name: getattr(result, name) for name in names}
     plain = {name: np.asarray(value).tolist() for name, value in found.items()}
     return {**plain, "at": source(result.at)}
 
 
-def _axes(result: Sweep | Plane | Region) -> dict[str, Any]:
+def _axes(result: Sweep | Plane | Region) -> dict[str, Json]:
     values = [np.asarray(axis).tolist() for axis in result.values]
     return {"vary": source(result.vary), "range": source(result.range), "values": values}
 
 
 @data.register
-def _orbit_data(orbit: Orbit) -> dict[str, Any]:
+def _orbit_data(orbit: Orbit) -> dict[str, Json]:
     found = _fields(orbit, "status", "step", "period", "start", "times", "states")
     return {"state": source(orbit.model.state), **found}
 
 
 @data.register
-def _spectrum_data(result: Spectrum) -> dict[str, Any]:
+def _spectrum_data(result: Spectrum) -> dict[str, Json]:
     return _fields(
         result, "exponents", "errors", "status", "step", "period", "start", "transient", "steps"
     )
@@ -209,7 +229,7 @@ def _spectrum_data(result: Spectrum) -> dict[str, Any]:
 
 @data.register(Sweep)
 @data.register(Plane)
-def _orbits_data(result: Sweep | Plane) -> dict[str, Any]:
+def _orbits_data(result: Sweep | Plane) -> dict[str, Json]:
     names = ["largest", "exponents", "errors", "status", "periods", "start", "transient", "steps"]
     names += ["follow", "points"] if isinstance(result, OrbitDiagram) else []
     step = np.where(result.step < 0, np.array(None), result.step).tolist()
@@ -217,7 +237,7 @@ def _orbits_data(result: Sweep | Plane) -> dict[str, Any]:
 
 
 @data.register
-def _region_data(region: Region) -> dict[str, Any]:
+def _region_data(region: Region) -> dict[str, Json]:
     return {
         **_axes(region),
         **_fields(region),

@@ -1,9 +1,9 @@
 """The orbit diagram with the theory drawn on it, and the Lyapunov exponents of a sweep."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -12,8 +12,8 @@ from symbif.export.figures import style
 from symbif.model.system import Name
 from symbif.numeric.locate import locate
 from symbif.numeric.results import Bifurcation, Bifurcations
-from symbif.orbits.branches import Branch, branches
-from symbif.orbits.results import CODES, OrbitDiagram, Sweep
+from symbif.orbits.branches import Stretch, branches
+from symbif.orbits.results import OrbitDiagram, Status, Sweep
 
 _VALUES_IN_LEGEND = 2
 
@@ -24,13 +24,17 @@ def plot_orbit_diagram(
     coordinates: Name | Iterable[Name] | None = None,
     bifurcations: Bifurcations | None = None,
     theory: bool = True,
-    ax: Any = None,
+    ax: Axes | Sequence[Axes] | None = None,
 ) -> Figure:
     """Draw the attractor against the parameter, a panel a coordinate, over the exponent.
 
     With `theory`, fixed points are solid where stable and dashed where not, and `bifurcations`
     (located here, if not given) are marked. `ax` may be a list; the exponent takes the one after
     the coordinates', and a single `ax` gets the first coordinate alone.
+
+    >>> diagram = sb.orbit_diagram(sb.load("logistic"), "r", (2.5, 3.4), samples=20, start=[0.3])
+    >>> len(sb.plot_orbit_diagram(diagram).axes)
+    2
     """
     style.expect(diagram, OrbitDiagram, "orbit_diagram()")
     shown = style.chosen(diagram.model, coordinates)
@@ -40,7 +44,7 @@ def plot_orbit_diagram(
     marks = _located(diagram, bifurcations) if theory else []
     setting = diagram.model, diagram.at, diagram.vary, diagram.range
     lines = branches(*setting, [float(mark.value) for mark in marks]) if theory else []
-    entries: dict[str, Any] = {}
+    entries: style.Entries = {}
     visible = []
     for panel, index in zip(axes, shown, strict=False):
         _attractor(panel, diagram, index)
@@ -64,8 +68,13 @@ def plot_orbit_diagram(
     return figure
 
 
-def plot_lyapunov(sweep: Sweep, *, ax: Any = None) -> Figure:
-    """Draw each exponent of a sweep against the parameter."""
+def plot_lyapunov(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
+    """Draw each exponent of a sweep against the parameter.
+
+    >>> sweep = sb.lyapunov(sb.load("logistic"), "r", (3, 4), samples=20, start=[0.3])
+    >>> sb.plot_lyapunov(sweep).axes[0].get_xlabel()
+    '$r$'
+    """
     style.expect(sweep, Sweep, "lyapunov() with `vary`, or of orbit_diagram()")
     figure, axes = style.panels(ax, (style.WIDE, 3))
     _finish(axes[:1], sweep, _exponents(axes[0], sweep, len(style.SERIES)))
@@ -91,19 +100,24 @@ def _attracting(diagram: OrbitDiagram, index: int) -> np.ndarray:
     return np.where(diagram.repelling[:, None], np.nan, diagram.points[..., index])
 
 
-def _attractor(ax: Any, diagram: OrbitDiagram, index: int) -> None:
+def _attractor(ax: Axes, diagram: OrbitDiagram, index: int) -> None:
     states = _attracting(diagram, index)
     values = np.broadcast_to(diagram.values[:, None], states.shape)
     # A cycle is drawn once and in full; anything else faintly, so that its density shows.
     periods = diagram.periods[:, None]
     cycle = np.arange(states.shape[1]) < periods
     faint = float(np.clip(250 / np.sqrt(states.size), 0.1, 1))
-    dots = {"linestyle": "none", "marker": ".", "markeredgewidth": 0, "rasterized": True}
+    dots: style.Look = {
+        "linestyle": "none",
+        "marker": ".",
+        "markeredgewidth": 0,
+        "rasterized": True,
+    }
     for mask, size, alpha in ((cycle, 1.4, 1), ((periods == 0) & np.isfinite(states), 0.8, faint)):
         ax.plot(values[mask], states[mask], color="black", markersize=size, alpha=alpha, **dots)
 
 
-def _limits(diagram: OrbitDiagram, lines: Sequence[Branch], index: int) -> tuple[float, float]:
+def _limits(diagram: OrbitDiagram, lines: Sequence[Stretch], index: int) -> tuple[float, float]:
     """Fit the attractors and the stable points, but not orbits on their way to infinity."""
     states = _attracting(diagram, index)
     states = states[np.isfinite(states).all(axis=1)]
@@ -116,10 +130,10 @@ def _limits(diagram: OrbitDiagram, lines: Sequence[Branch], index: int) -> tuple
     return style.padded(np.concatenate([states.ravel(), *(stable if len(states) else fixed)]))
 
 
-def _branches(ax: Any, lines: Sequence[Branch], index: int) -> dict[str, Any]:
+def _branches(ax: Axes, lines: Sequence[Stretch], index: int) -> style.Entries:
     """Draw the branches; those of a point that is nowhere stable, in grey."""
     main = {line.label for line in lines if line.stable} or {"interior"}
-    entries: dict[str, Any] = {}
+    entries: style.Entries = {}
     drawn = set()
     for line in sorted(lines, key=lambda line: (not line.stable, line.label not in main)):
         # Dashes that overlap would read as a solid line.
@@ -127,7 +141,7 @@ def _branches(ax: Any, lines: Sequence[Branch], index: int) -> dict[str, Any]:
         if trace in drawn:
             continue
         drawn.add(trace)
-        look: dict[str, Any] = {"color": style.RED, "linewidth": 1, "dashes": (4, 2), "zorder": 3}
+        look: style.Look = {"color": style.RED, "linewidth": 1, "dashes": (4, 2), "zorder": 3}
         name = "unstable fixed point"
         if line.stable:
             name, look = "stable fixed point", {"color": style.BLUE, "linewidth": 1.6, "zorder": 4}
@@ -137,19 +151,19 @@ def _branches(ax: Any, lines: Sequence[Branch], index: int) -> dict[str, Any]:
     return entries
 
 
-def _marks_legend(marks: Sequence[Bifurcation]) -> dict[str, Any]:
-    entries = {}
+def _marks_legend(marks: Sequence[Bifurcation]) -> style.Entries:
+    entries: style.Entries = {}
     for kind in dict.fromkeys(mark.kind for mark in marks):
         decisive = [mark for mark in marks if mark.kind == kind and mark.others_inside]
-        values = list(dict.fromkeys(f"{float(mark.value):.5g}" for mark in decisive))
-        name = style.KINDS[kind][0]
+        values = list(dict.fromkeys(style.numeral(mark.value, 5) for mark in decisive))
+        name = kind.spelt
         if 0 < len(values) <= _VALUES_IN_LEGEND:
-            name += f", {style.symbol(marks[0].vary)} = {', '.join(values).replace('-', '−')}"
+            name += f", {style.symbol(marks[0].vary)} = {', '.join(values)}"
         entries[name] = Line2D([], [], **style.marker(kind, bool(decisive)))
     return entries
 
 
-def _exponents(ax: Any, sweep: Sweep, most: int) -> dict[str, Any]:
+def _exponents(ax: Axes, sweep: Sweep, most: int) -> style.Entries:
     exponents = sweep.exponents[:, :most].copy()
     exponents[sweep.repelling] = np.nan
     finite = exponents[np.isfinite(exponents)]
@@ -161,7 +175,7 @@ def _exponents(ax: Any, sweep: Sweep, most: int) -> dict[str, Any]:
     ax.set_ylim(low, high)
     ax.axhline(0, color=style.GREY, linewidth=0.6)
     several = exponents.shape[1] > 1
-    entries = {}
+    entries: style.Entries = {}
     for i, (column, colour) in enumerate(zip(exponents.T, style.SERIES, strict=False), 1):
         curve = np.maximum(column, 2 * low - high)
         lines = ax.plot(sweep.values, curve, color=colour if several else "black", linewidth=0.7)
@@ -170,12 +184,12 @@ def _exponents(ax: Any, sweep: Sweep, most: int) -> dict[str, Any]:
     return entries if several else {}
 
 
-def _finish(axes: Sequence[Any], sweep: Sweep, entries: dict[str, Any]) -> None:
+def _finish(axes: Sequence[Axes], sweep: Sweep, entries: style.Entries) -> None:
     """Shade the values whose orbit failed, and add the parameter's axis and the legend."""
     half = (sweep.values[1] - sweep.values[0]) / 2
     for name, mask, colour in (
-        ("orbit diverges", sweep.codes == CODES["diverged"], "#E6E6E6"),
-        ("undefined", sweep.codes == CODES["non-finite"], "#F3E3C3"),
+        ("orbit diverges", sweep.codes == Status.DIVERGED.code, "#E6E6E6"),
+        ("undefined", sweep.codes == Status.NON_FINITE.code, "#F3E3C3"),
         ("orbit on a repeller", sweep.repelling, "#DDEBF5"),
     ):
         ends = np.flatnonzero(np.diff(np.r_[0, mask, 0])).reshape(-1, 2)

@@ -1,30 +1,35 @@
 """The paths of a fixed point's eigenvalues as a parameter moves."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection, LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from symbif.errors import InputError, MethodError, unknown_name
 from symbif.export.figures import style
+from symbif.kinds import FLOAT_TOLERANCE
 from symbif.numeric.results import Bifurcations
-from symbif.orbits.branches import Branch, branches
+from symbif.orbits.branches import Stretch, branches
 
 # The view stays this close to the unit circle, however far an eigenvalue goes.
 _FARTHEST = 2.2
 
 
 def plot_eigenvalues(
-    bifurcations: Bifurcations, *, point: str | None = None, ax: Any = None
+    bifurcations: Bifurcations, *, point: str | None = None, ax: Axes | Sequence[Axes] | None = None
 ) -> Figure:
     """Draw the eigenvalues against the unit circle, and beside them their moduli.
 
     A flow gets the imaginary axis and the real parts. `point` is a label such as `interior` or
     `E_xy`; without it, the point with the most coordinates among those that are stable somewhere
     is drawn, where it is feasible. A single `ax` gets the paths alone.
+
+    >>> located = sb.locate(sb.load("delayed_logistic"), "r", (1.2, 2.2))
+    >>> sb.plot_eigenvalues(located).axes[0].get_title("left")
+    'interior'
     """
     style.expect(bifurcations, Bifurcations, "locate()")
     if bifurcations.period != 1:
@@ -35,11 +40,11 @@ def plot_eigenvalues(
     figure, (ax, *beside) = style.panels(ax, (7, 3.2), 1, 2, width_ratios=(1.25, 1))
     paths, values = map(np.concatenate, zip(*map(_segments, lines), strict=True))
     scale = Normalize(values.min(), values.max())
-    colours = {"norm": scale, "cmap": "viridis"}
+    colours: style.Look = {"norm": scale, "cmap": "viridis"}
     drawn = _draw(ax, paths.real, paths.imag, values, colours)
     # Dots at the ends, or an eigenvalue that hardly moves would leave no trace.
     tips = np.isin(values, (values.min(), values.max()))
-    dots = {"edgecolors": "black", "linewidths": 0.4, "zorder": 3, **colours}
+    dots: style.Look = {"edgecolors": "black", "linewidths": 0.4, "zorder": 3, **colours}
     ax.scatter(paths[tips].real, paths[tips].imag, 14, values[tips], **dots)
     _boundary(ax, paths.ravel(), model.discrete)
     style.colour_bar(ax, drawn, style.symbol(vary))
@@ -53,21 +58,21 @@ def plot_eigenvalues(
         style.label(panel, x=style.symbol(vary), y=name)
     entries = {}
     for mark in bifurcations:
-        place = np.array([mark.value, *(mark.state[x] for x in model.state)], float)
-        if any(line.reaches(place) for line in lines):
+        where = np.array([mark.value, *(mark.state[x] for x in model.state)], float)
+        if any(line.reaches(where) for line in lines):
             roots = np.array(mark.eigenvalues, complex)
-            roots = roots[abs(size(roots) - edge) < 1e-9]
-            name = f"{style.KINDS[mark.kind][0]}, {style.equation(vary, mark.value, 5)}"
+            roots = roots[abs(size(roots) - edge) <= FLOAT_TOLERANCE]
+            name = f"{mark.kind.spelt}, {style.equation(vary, mark.value, 5)}"
             look = style.marker(mark.kind, mark.others_inside)
             entries[name] = ax.plot(roots.real, roots.imag, **look)[0]
             for panel in beside[:1]:
-                panel.plot(place[0], edge, **look)
+                panel.plot(where[0], edge, **look)
     ax.set_title(style.point_name(lines[0].label), fontproperties=style.font(), loc="left")
     style.legend(beside[0] if beside else ax, entries, 1)
     return figure
 
 
-def _chosen(lines: Sequence[Branch], point: str | None) -> list[Branch]:
+def _chosen(lines: Sequence[Stretch], point: str | None) -> list[Stretch]:
     """Return a point's branches. Of several points with one label, those stable somewhere."""
     if not lines:
         raise InputError("no isolated feasible fixed point was found in the range")
@@ -83,7 +88,7 @@ def _chosen(lines: Sequence[Branch], point: str | None) -> list[Branch]:
     return kept
 
 
-def _segments(line: Branch) -> tuple[np.ndarray, np.ndarray]:
+def _segments(line: Stretch) -> tuple[np.ndarray, np.ndarray]:
     """Join each eigenvalue to the nearest one at the step after, and at the step before.
 
     Return the two ends of each segment, and the parameter's values there.
@@ -97,13 +102,15 @@ def _segments(line: Branch) -> tuple[np.ndarray, np.ndarray]:
     return pairs.reshape(-1, 2), np.repeat(values, pairs.shape[1], axis=0)
 
 
-def _draw(ax: Any, x: np.ndarray, y: np.ndarray, values: np.ndarray, colours: Any) -> Any:
-    look = {"linewidth": 1.8, "capstyle": "round", "rasterized": True, **colours}
+def _draw(
+    ax: Axes, x: np.ndarray, y: np.ndarray, values: np.ndarray, colours: style.Look
+) -> Collection:
+    look: style.Look = {"linewidth": 1.8, "capstyle": "round", "rasterized": True, **colours}
     paths = LineCollection([*np.stack([x, y], axis=-1)], array=values[:, 1], **look)
     return ax.add_collection(paths)
 
 
-def _boundary(ax: Any, roots: np.ndarray, discrete: bool) -> None:
+def _boundary(ax: Axes, roots: np.ndarray, discrete: bool) -> None:
     """Draw the edge of the stable set, and fit the view to it and the paths."""
     ax.axhline(0, color=style.GREY, linewidth=0.4, zorder=0)
     ax.axvline(0, color=style.GREY if discrete else "black", linewidth=0.4 if discrete else 0.8)

@@ -2,22 +2,28 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import cycle
-from typing import Any
+from typing import cast
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from mpl_toolkits.mplot3d import Axes3D  # type: ignore[import-untyped]
 
 from symbif.errors import InputError
 from symbif.export.figures import style
 from symbif.model.system import Name
 from symbif.numeric.lambdify import lambdify
 from symbif.orbits.grid import Grid
-from symbif.orbits.grid_points import Sheets
-from symbif.orbits.results import Orbit
+from symbif.orbits.grid_points import GridPoints
+from symbif.orbits.results import Orbit, Status
 
 _DENSE = 400
-_ENDINGS = {"diverged": "diverges", "non-finite": "is undefined", "stalled": "was given up"}
+_ENDINGS = {
+    Status.DIVERGED: "diverges",
+    Status.NON_FINITE: "is undefined",
+    Status.STALLED: "was given up",
+}
 
 
 def plot_time_series(
@@ -25,11 +31,15 @@ def plot_time_series(
     controlled: Orbit | Sequence[Orbit] | None = None,
     *,
     coordinates: Name | Iterable[Name] | None = None,
-    ax: Any = None,
+    ax: Axes | Sequence[Axes] | None = None,
 ) -> Figure:
     """Draw each coordinate against time; `controlled` orbits go beside them, on the same scale.
 
     `ax` may be a list, row by row. A single `ax` gets the first coordinate of all the orbits.
+
+    >>> path = sb.orbit(sb.load("logistic"), [0.3], steps=50, at={"r": 3.5})
+    >>> sb.plot_time_series(path).axes[0].get_xlabel()
+    '$n$'
     """
     columns = [_listed(orbits), *([] if controlled is None else [_listed(controlled)])]
     everything = _listed([orbit for column in columns for orbit in column])
@@ -68,11 +78,15 @@ def plot_phase_portrait(
     *,
     coordinates: Name | Iterable[Name] | None = None,
     theory: bool = True,
-    ax: Any = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """Draw orbits in two or three coordinates; with `theory`, the fixed points in view too.
 
     One coordinate of a map is drawn against its next value, and of a flow against its rate.
+
+    >>> path = sb.orbit(sb.load("henon"), (0, 0), at={"a": 1.4, "b": 0.3})
+    >>> sb.plot_phase_portrait(path).axes[0].get_ylabel()
+    '$y$'
     """
     listed = _listed(orbits)
     model = listed[0].model
@@ -94,13 +108,17 @@ def plot_phase_portrait(
         _trace(ax, orbit, path, limits, colour)
         for orbit, path, colour in zip(listed, paths, cycle(style.SERIES))
     ]
-    entries = dict(zip(_names(listed), lines, strict=True)) if len(lines) > 1 else {}
+    entries: style.Entries = dict(zip(_names(listed), lines, strict=True)) if lines[1:] else {}
     for orbit, path in zip(listed, paths, strict=True):
         if orbit.period > 1:
-            look = {"color": style.RED, "markersize": 4, "linestyle": "none", "marker": "s"}
-            entries[f"cycle of period {orbit.period}"] = ax.plot(*path[-orbit.period :].T, **look)[
-                0
-            ]
+            look: style.Look = {
+                "color": style.RED,
+                "markersize": 4,
+                "linestyle": "none",
+                "marker": "s",
+            }
+            (marks,) = ax.plot(*path[-orbit.period :].T, **look)
+            entries[f"cycle of period {orbit.period}"] = marks
     for index in absent:
         entries[f"{style.symbol(model.state[index])} → 0"] = Line2D([], [], linestyle="none")
     if theory and all((o.model, o.at) == (model, listed[0].at) for o in listed):
@@ -112,7 +130,7 @@ def plot_phase_portrait(
     for axis, name, ends in zip("xyz", names, limits, strict=False):
         style.label(ax, **{axis: name})
         getattr(ax, f"set_{axis}lim")(*ends)
-    if solid:
+    if isinstance(ax, Axes3D):
         ax.set_box_aspect(None, zoom=0.88)
         for each in (ax.xaxis, ax.yaxis, ax.zaxis):
             each.set_pane_color((1, 1, 1, 0))
@@ -122,8 +140,9 @@ def plot_phase_portrait(
     return figure
 
 
-def _listed(orbits: Any) -> list[Orbit]:
-    listed = list(orbits) if isinstance(orbits, (list, tuple)) and orbits else [orbits]
+def _listed(orbits: Orbit | Sequence[Orbit]) -> list[Orbit]:
+    several = isinstance(orbits, (list, tuple)) and orbits
+    listed = cast(list[Orbit], list(several or [orbits]))
     for orbit in listed:
         style.expect(orbit, Orbit, "orbit()")
         if list(map(str, orbit.model.state)) != list(map(str, listed[0].model.state)):
@@ -136,7 +155,7 @@ def _names(orbits: Sequence[Orbit]) -> list[str]:
     differing = [p for p in orbits[0].at if len({o.at.get(p, orbits[0].at[p]) for o in orbits}) > 1]
     for names in (
         [", ".join(style.equation(p, o.at[p]) for p in differing if p in o.at) for o in orbits],
-        [f"from ({', '.join(f'{x:.4g}' for x in o.start)})".replace("-", "−") for o in orbits],
+        [f"from ({', '.join(style.numeral(x, 4) for x in o.start)})" for o in orbits],
         ["map" if o.model.discrete else "flow" for o in orbits],
     ):
         if len(set(names)) == len(orbits):
@@ -149,10 +168,14 @@ def _control_title(free: Orbit, controlled: Orbit) -> str:
     return ", ".join(["controlled", *gains])
 
 
-def _failures(ax: Any, orbits: Sequence[Orbit]) -> None:
+def _failures(ax: Axes, orbits: Sequence[Orbit]) -> None:
     for orbit in orbits:
-        if orbit.status != "ok":
-            when = f"$n$ = {orbit.step}" if orbit.model.discrete else f"$t$ = {orbit.step:.4g}"
+        if orbit.status != Status.OK and orbit.step is not None:
+            when = (
+                f"$n$ = {orbit.step}"
+                if orbit.model.discrete
+                else style.equation("t", orbit.step, 4)
+            )
             style.notice(
                 ax, f"{'an' if orbits[1:] else 'the'} orbit {_ENDINGS[orbit.status]} at {when}"
             )
@@ -161,13 +184,13 @@ def _failures(ax: Any, orbits: Sequence[Orbit]) -> None:
 
 def _bounded(orbit: Orbit) -> np.ndarray:
     """Return the states, less the run to infinity of an orbit that diverges."""
-    if orbit.status != "diverged":
+    if orbit.status != Status.DIVERGED:
         return orbit.states
     return orbit.states[abs(orbit.states).max(axis=1) <= 100 * max(*map(abs, orbit.start), 1)]
 
 
-def _series(ax: Any, orbit: Orbit, index: int, colour: str) -> Any:
-    look: dict[str, Any] = {"linewidth": 1}
+def _series(ax: Axes, orbit: Orbit, index: int, colour: str) -> Line2D:
+    look: style.Look = {"linewidth": 1}
     if orbit.model.discrete:
         dense = len(orbit.times) > _DENSE
         look = {"marker": ".", "markeredgewidth": 0, "markersize": 2.5 if dense else 4.5}
@@ -206,7 +229,7 @@ def _within(points: np.ndarray, limits: np.ndarray) -> np.ndarray:
     return points[((limits[:, 0] <= points) & (points <= limits[:, 1])).all(axis=1)]
 
 
-def _trace(ax: Any, orbit: Orbit, path: np.ndarray, limits: np.ndarray, colour: str) -> Any:
+def _trace(ax: Axes, orbit: Orbit, path: np.ndarray, limits: np.ndarray, colour: str) -> Line2D:
     """Draw an orbit, and return what stands for it in a legend."""
     if not orbit.model.discrete:
         ax.plot(*path[:1].T, "o", color=colour, markersize=3)
@@ -221,37 +244,42 @@ def _trace(ax: Any, orbit: Orbit, path: np.ndarray, limits: np.ndarray, colour: 
         if orbit.model.dimension == 1 or orbit.period < 2:
             ax.plot(*steps.T, color=colour, linewidth=0.4, alpha=0.6)
     size = float(np.clip(120 / np.sqrt(count + 1), 1.2, 6))
-    dots = {"color": colour, "linestyle": "none", "marker": ".", "markeredgewidth": 0}
+    dots: style.Look = {"color": colour, "linestyle": "none", "marker": ".", "markeredgewidth": 0}
     ax.plot(*inside.T, markersize=size, rasterized=len(inside) > _DENSE, **dots)
     return ax.plot(*path[:0].T, markersize=7, **dots)[0]
 
 
 def _theory(
-    ax: Any, orbit: Orbit, shown: list[int], absent: list[int], limits: np.ndarray
-) -> dict[str, Any]:
+    ax: Axes, orbit: Orbit, shown: list[int], absent: list[int], limits: np.ndarray
+) -> style.Entries:
     """Draw the fixed points, and the graph of a rule in one variable or a planar flow's field."""
-    model, entries = orbit.model, {}
-    guide = {"color": style.GREY, "linewidth": 0.7, "zorder": 1}
+    model = orbit.model
+    entries: style.Entries = {}
+    guide: style.Look = {"color": style.GREY, "linewidth": 0.7, "zorder": 1}
     if model.dimension == 1:
         x = np.linspace(limits[0, 0], limits[0, 1], 400)
         ax.plot(*_projected(orbit, x[:, None], shown).T, **guide)
         ax.plot(x, x * model.discrete, dashes=(4, 2), **guide)
     elif model.dimension == len(set(shown)) == len(shown) == 2 and not model.discrete:
-        mesh = np.meshgrid(*(np.linspace(low, high, 40) for low, high in limits))
+        x, y = np.meshgrid(*(np.linspace(low, high, 40) for low, high in limits))
         rules, state = ([row[i] for i in shown] for row in (model.rules, model.state))
-        field = map(np.ma.masked_invalid, lambdify(rules, state, at={**orbit.at})(*mesh))
-        ax.streamplot(*mesh, *field, color="#C8C8C8", linewidth=0.5, density=0.8, arrowsize=0.7)
-    sheets = Sheets(Grid(model, orbit.at, None))
-    sink = sheets.margin(sheets.eigenvalues).min(axis=-1)
-    eligible = sheets.feasible & (sheets.states[..., absent] == 0).all(axis=-1)
+        u, v = map(np.ma.masked_invalid, lambdify(rules, state, at={**orbit.at})(x, y))
+        ax.streamplot(x, y, u, v, color="#C8C8C8", linewidth=0.5, density=0.8, arrowsize=0.7)
+    fixed = GridPoints(Grid(model, orbit.at, None))
+    count = fixed.count(fixed.eigenvalues)
+    eligible = fixed.feasible & (fixed.states[..., absent] == 0).all(axis=-1)
     noun = "fixed point" if model.discrete else "equilibrium"
     for name, mask, fill in (
-        ("stable", sink > 1e-12, "black"),
-        ("non-hyperbolic", abs(sink) <= 1e-12, style.ORANGE),
-        ("unstable", sink < -1e-12, "white"),
+        ("stable", count.stable == model.dimension, "black"),
+        ("non-hyperbolic", (count.critical > 0) & (count.unstable == 0), style.ORANGE),
+        ("unstable", count.unstable > 0, "white"),
     ):
-        points = _within(_projected(orbit, sheets.states[mask & eligible], shown), limits)
+        points = _within(_projected(orbit, fixed.states[mask & eligible], shown), limits)
         if len(points):
-            look = {"markerfacecolor": fill, "markeredgecolor": "black", "markeredgewidth": 0.8}
+            look: style.Look = {
+                "markerfacecolor": fill,
+                "markeredgecolor": "black",
+                "markeredgewidth": 0.8,
+            }
             entries[f"{name} {noun}"] = ax.plot(*points.T, "o", markersize=5, zorder=5, **look)[0]
     return entries

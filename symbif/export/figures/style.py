@@ -1,17 +1,29 @@
 """What the figures share: fonts, colours, labels and axes. Nothing here touches `rcParams`."""
 
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from mpl_toolkits.mplot3d import Axes3D  # type: ignore[import-untyped]
 
+from symbif.algebra.numbers.decimals import SHORT, brief
 from symbif.errors import InputError, unknown_name
 from symbif.export.typeset.spelling import latex_name, printable
+from symbif.kinds import Kind
 from symbif.model.system import Model, Name
+
+# Matplotlib's keywords, whose types differ from one to the next.
+Look: TypeAlias = dict[str, Any]
+# The entries of a legend, by their text.
+Entries: TypeAlias = dict[str, Artist]
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, ORANGE, PINK, SKY = (
@@ -19,17 +31,6 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = (
 )  # fmt: skip
 SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY)
 GREY = "#999999"
-
-# For each kind of bifurcation: its name, its marker, and the style of its curve.
-KINDS: dict[str, tuple[str, str, Any]] = {
-    "fold": ("fold", "s", "-"),
-    "transcritical": ("transcritical", "D", (0, (1, 1.2))),
-    "pitchfork": ("pitchfork", "v", (0, (1, 1.2))),
-    "flip": ("flip", "^", (0, (5, 2))),
-    "neimark-sacker": ("Neimark–Sacker", "o", (0, (6, 1.5, 1, 1.5))),
-    "hopf": ("Hopf", "o", (0, (6, 1.5, 1, 1.5))),
-    "degenerate": ("degenerate", "X", "-"),
-}
 
 WIDE = 6.0
 _FAMILY = ["STIXGeneral", "DejaVu Sans"]
@@ -55,8 +56,12 @@ def symbol(name: Name) -> str:
     return printable(str(name)).replace("$", r"\$") if r"\text{" in latex else f"${latex}$"
 
 
-def equation(name: Name, value: Any, digits: int = 6) -> str:
-    return f"{symbol(name)} = {float(value):.{digits}g}".replace("= -", "= −")
+def numeral(value: SupportsFloat, digits: int = SHORT) -> str:
+    return re.sub("^-", "−", brief(float(value), digits))
+
+
+def equation(name: Name, value: SupportsFloat, digits: int = SHORT) -> str:
+    return f"{symbol(name)} = {numeral(value, digits)}"
 
 
 def point_name(label: str) -> str:
@@ -67,7 +72,7 @@ def point_name(label: str) -> str:
     return printable(label).replace("$", r"\$")
 
 
-def expect(result: Any, kinds: type | tuple[type, ...], source: str) -> None:
+def expect(result: object, kinds: type | tuple[type, ...], source: str) -> None:
     """Refuse anything but the result that a figure draws."""
     if not isinstance(result, kinds):
         raise InputError(f"this figure draws the result of {source}, not a {type(result).__name__}")
@@ -87,7 +92,9 @@ def chosen(
     return [names.index(str(name)) for name in wanted]
 
 
-def panels(ax: Any, size: tuple[float, float], *shape: int, **layout: Any) -> tuple[Any, list[Any]]:
+def panels(
+    ax: Axes | Sequence[Axes] | None, size: tuple[float, float], *shape: int, **layout: Any
+) -> tuple[Figure, list[Axes]]:
     """Return the figure and its axes, row by row: the caller's `ax`, or new ones."""
     if ax is None:
         figure = _NotebookFigure(figsize=size, layout="constrained")
@@ -102,38 +109,33 @@ def panels(ax: Any, size: tuple[float, float], *shape: int, **layout: Any) -> tu
     return figure, axes
 
 
-def dress(ax: Any) -> None:
+def dress(ax: Axes) -> None:
     """Set the ticks and their font."""
     ax.tick_params(labelsize=10, labelfontfamily=_FAMILY)
-    if ax.name != "3d":
+    if not isinstance(ax, Axes3D):
         ax.tick_params(direction="in", top=True, right=True, width=0.6)
-    for axis in (ax.xaxis, ax.yaxis, *([ax.zaxis] if ax.name == "3d" else [])):
+    for axis in (ax.xaxis, ax.yaxis, *([ax.zaxis] if isinstance(ax, Axes3D) else [])):
         axis.get_offset_text().set_fontproperties(font(10))
         if axis.get_scale() == "linear":
             axis.set_major_formatter(ScalarFormatter(useOffset=False))
-            if ax.name == "3d":
+            if isinstance(ax, Axes3D):
                 axis.set_major_locator(MaxNLocator(4))
 
 
-def label(ax: Any, **texts: str) -> None:
+def label(ax: Axes, **texts: str) -> None:
     """Label the axes named x, y or z."""
     for axis, text in texts.items():
         getattr(ax, f"set_{axis}label")(text, fontproperties=font(12))
 
 
-def legend(ax: Any, entries: Mapping[str, Any], columns: int = 3, beside: bool = False) -> None:
+def legend(ax: Axes, entries: Mapping[str, Artist], columns: int = 3, beside: bool = False) -> None:
     """Put a legend above the axes or beside them, where it hides nothing."""
     if entries:
-        place = (
-            ("upper left", (1.01, 1))
-            if beside
-            else ("lower center", (0.5, 0.9 if ax.name == "3d" else 1))
-        )
         ax.legend(
             list(entries.values()),
             list(entries),
-            loc=place[0],
-            bbox_to_anchor=place[1],
+            loc="upper left" if beside else "lower center",
+            bbox_to_anchor=(1.01, 1) if beside else (0.5, 0.9 if isinstance(ax, Axes3D) else 1),
             ncols=1 if beside else columns,
             prop=font(10),
             frameon=False,
@@ -143,16 +145,16 @@ def legend(ax: Any, entries: Mapping[str, Any], columns: int = 3, beside: bool =
         )
 
 
-def colour_bar(ax: Any, colours: Any, text: str, **options: Any) -> None:
-    bar = ax.figure.colorbar(colours, cax=ax.inset_axes([1.03, 0, 0.04, 1]), **options)
+def colour_bar(ax: Axes, colours: ScalarMappable, text: str, extend: str = "neither") -> None:
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1.03, 0, 0.04, 1)), extend=extend)
     bar.set_label(text, fontproperties=font(12))
     bar.ax.tick_params(labelsize=10, labelfontfamily=_FAMILY)
 
 
-def notice(ax: Any, text: str) -> None:
+def notice(ax: Axes, text: str) -> None:
     """Say on the axes why there is little or nothing to see."""
-    write = ax.text2D if ax.name == "3d" else ax.text
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.5}
+    write = ax.text2D if isinstance(ax, Axes3D) else ax.text
+    box: Look = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.5}
     write(0.5, 0.85, text, transform=ax.transAxes, ha="center", fontproperties=font(10), bbox=box)
 
 
@@ -166,10 +168,10 @@ def padded(values: Sequence[float] | np.ndarray, margin: float = 0.06) -> tuple[
     return low - room, high + room
 
 
-def marker(kind: str, decisive: bool = True) -> dict[str, Any]:
+def marker(kind: Kind, decisive: bool = True) -> Look:
     """Style a bifurcation's marker: hollow if the point is unstable on both sides anyway."""
     return {
-        "marker": KINDS[kind][1],
+        "marker": kind.marker,
         "linestyle": "none",
         "markersize": 6 if decisive else 4,
         "markerfacecolor": ORANGE if decisive else "white",

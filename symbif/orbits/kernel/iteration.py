@@ -14,8 +14,9 @@ from symbif.orbits import periods
 from symbif.orbits.kernel.cache import compiled
 from symbif.orbits.kernel.source import FAILED, SINGULAR, SIZE
 from symbif.orbits.kernel.vectors import WIDTH
-from symbif.orbits.results import CODES, repels
+from symbif.orbits.results import Status, repels
 
+# Parts of an orbit: enough for a standard error, and each long enough to forget the last.
 _PARTS = 10
 # A call into the kernel is kept short, for Ctrl-C, and small when it writes out states.
 _WORK_A_CALL, _KEPT_A_CALL = 1 << 25, 1 << 16
@@ -60,7 +61,7 @@ def iterate(
 
 
 class _Batch:
-    """The kernel's tables, with one column an orbit, padded to whole lanes."""
+    """The kernel's tables, with one column an orbit, padded to whole vectors."""
 
     def __init__(
         self, job: Job, values: np.ndarray, starts: np.ndarray, stop: threading.Event | None
@@ -126,13 +127,13 @@ def _outcome(
     unresolved = exponents - largest < _ROUNDING
     errors[unresolved | superstable] = np.nan
     findings = {
-        "diverged": failed & huge,
-        "non-finite": failed | np.isnan(exponents).any(axis=0),
-        "superstable": superstable,
-        "zero-derivative": singular | unresolved.any(axis=0),
-        "repelling": repels(largest, error, period),
+        Status.DIVERGED: failed & huge,
+        Status.NON_FINITE: failed | np.isnan(exponents).any(axis=0),
+        Status.SUPERSTABLE: superstable,
+        Status.ZERO_DERIVATIVE: singular | unresolved.any(axis=0),
+        Status.REPELLING: repels(largest, error, period),
     }
-    codes = np.select(list(findings.values()), [CODES[name] for name in findings], CODES["ok"])
+    codes = np.select(list(findings.values()), [status.code for status in findings], Status.OK.code)
     return {
         "exponents": exponents.T,
         "errors": errors.T,

@@ -4,11 +4,13 @@ Symbols are numbered (x0, p0), so none of the user's text reaches the code, and 
 variables, so one kernel serves every value.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 
 import sympy as sp
 
+from symbif.algebra.elementary import ELEMENTARY
+from symbif.algebra.evaluation import Arithmetic
 from symbif.model.derivatives import jacobian
 from symbif.model.system import Model
 
@@ -28,27 +30,27 @@ from symbif.orbits.kernel.vectors import *
 
 
 def advance(state, values, tangent, growth, events, kept, first, last, keep_from):
-    for lane in range(0, state.shape[1], WIDTH):
+    for at in range(0, state.shape[1], WIDTH):
         {load_parameters}
-        x# = load(state, #, lane)
+        x# = load(state, #, at)
         for step in range(first, last):
             {rules}
             due = int(step % 32 == 31)
             size = {y_dot_y}
             fine = less(size, {escape})
             if any_false(fine):
-                failed = load(events, {failed}, lane)
+                failed = load(events, {failed}, at)
                 live = less(step, failed)
-                store(events, {failed}, lane, where(fine, failed, where(live, step + 1, failed)))
-                store(events, {size}, lane, size)
+                store(events, {failed}, at, where(fine, failed, where(live, step + 1, failed)))
+                store(events, {size}, at, size)
                 if not any_true(fine):
                     break
                 y# = where(fine, y#, x#)
             for j in range(growth.shape[0]):
-                v# = load(tangent, j * {n} + #, lane)
+                v# = load(tangent, j * {n} + #, at)
                 {products}
                 for i in range(2 * j):
-                    u# = load(tangent, i % j * {n} + #, lane)
+                    u# = load(tangent, i % j * {n} + #, at)
                     shadow = ({w_dot_u}) / ({u_dot_u})
                     w# = w# - shadow * u#
                 size = {w_dot_w}
@@ -57,24 +59,24 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
                     left = both(moderate, less(due, 1))
                     size = where(left, 1.0, {tangent_size})
                     regular = both(less(1e-307, size), less(size, 1e307))
-                    grown = load(growth, j, lane)
+                    grown = load(growth, j, at)
                     if any_false(regular):
-                        singular = load(events, {singular}, lane)
+                        singular = load(events, {singular}, at)
                         earliest = where(less(step, singular), step, singular)
-                        store(events, {singular}, lane, where(regular, singular, earliest))
+                        store(events, {singular}, at, where(regular, singular, earliest))
                         grown = grown + where(regular, 0.0, where(less(size, 1.0), -inf, nan))
                         size = where(regular, size, 1.0)
                         w# = where(regular, w#, ((j + 2) * (j + #) * (# + 37) % 103 - 51.3) / 50)
-                    store(growth, j, lane, grown + binade(size))
+                    store(growth, j, at, grown + binade(size))
                     scale = unit_scale(size)
                     w# = where(left, w#, flush(w# * scale))
-                store(tangent, j * {n} + #, lane, w#)
+                store(tangent, j * {n} + #, at, w#)
             x# = y#
             if due:
                 x# = flush(x#)
             if step >= keep_from:
-                store(kept, (step - keep_from) * {n} + #, lane, x#)
-        store(state, #, lane, x#)
+                store(kept, (step - keep_from) * {n} + #, at, x#)
+        store(state, #, at, x#)
 """
 
 
@@ -82,13 +84,11 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
 def kernel_source(model: Model) -> str:
     """Return the Python source of `advance`; a line with # is repeated for each coordinate."""
     indices = range(model.dimension)
-    program = _Program(model)
-    rules = [f"y{i} = {program.lanes(rule)}" for i, rule in enumerate(model.rules)]
+    code = _Assignments(model)
+    rules = [f"y{i} = {code.vector(rule)}" for i, rule in enumerate(model.rules)]
     products = []
     for i, row in enumerate(jacobian(model).tolist()):
-        terms = [
-            f"{program.value(_tame(entry))} * v{j}" for j, entry in enumerate(row) if entry != 0
-        ]
+        terms = [f"{code.value(_tame(entry))} * v{j}" for j, entry in enumerate(row) if entry != 0]
         products.append(f"w{i} = {' + '.join(terms) or 'spread(0.0)'}")
 
     def total(term: str) -> str:
@@ -96,9 +96,9 @@ def kernel_source(model: Model) -> str:
 
     blocks = {
         "{load_parameters}": [
-            f"p{i} = load(values, {i}, lane)" for i in range(len(model.parameters))
+            f"p{i} = load(values, {i}, at)" for i in range(len(model.parameters))
         ],
-        "{rules}": program.lines + rules,
+        "{rules}": code.lines + rules,
         "{products}": products,
     }
     fields = {
@@ -135,7 +135,7 @@ def _gather_powers(product: sp.Expr) -> sp.Expr:
     return sp.Mul(*growth, *(base**e for base, e in exponents.items() if base is not sp.E))
 
 
-class _Program:
+class _Assignments(Arithmetic[str]):
     """Straight-line code, in which each distinct operation is done once."""
 
     def __init__(self, model: Model) -> None:
@@ -148,66 +148,66 @@ class _Program:
     def lines(self) -> list[str]:
         return [f"{name} = {code}" for code, name in self.names.items()]
 
-    def lanes(self, expression: sp.Expr) -> str:
-        """Name the value of an expression in every lane, even if it is a constant."""
+    def value(self, expression: sp.Expr) -> str:
+        return self.evaluate(expression, self.known)
+
+    def vector(self, expression: sp.Expr) -> str:
+        """Name the value of an expression for every orbit, even if it is a constant."""
         value = self.value(expression)
         return f"spread({value})" if expression.is_number else value
-
-    def value(self, expression: sp.Expr) -> str:
-        if expression not in self.known:
-            self.known[expression] = self._translate(expression)
-        return self.known[expression]
 
     def _name(self, code: str) -> str:
         return self.names.setdefault(code, f"t{len(self.names)}")
 
-    def _fold(self, sign: str, values: Iterable[str]) -> str:
+    def _chain(self, sign: str, values: Iterable[str]) -> str:
         return reduce(lambda a, b: self._name(f"{a} {sign} {b}"), values)
 
-    def _translate(self, expression: sp.Expr) -> str:
-        if expression.is_number:
-            return f"({float(expression.evalf(30))})"
-        if expression.is_Pow:
-            return self._power(*expression.args)
-        if not (expression.is_Add or expression.is_Mul):
-            return self._name(f"{expression.func.__name__}({self.value(expression.args[0])})")
-        # What holds no state is grouped apart, so that LLVM lifts it out of the loop.
-        moving, constant = sp.sift(expression.args, lambda e: e.has(*self.state), binary=True)
-        sign = "+" if expression.is_Add else "*"
-        groups = [[self.value(e) for e in constant], self._saturating(moving, sign)]
-        return self._fold(sign, [self._fold(sign, group) for group in groups if group])
+    def compute(self, node: sp.Expr, known: dict[sp.Expr, str]) -> str:
+        if node.is_number:
+            return self.atom(node)
+        if node.is_Pow and node.base.is_number and node.base.is_positive:
+            return self._name(f"exp({self.value(node.exp * sp.log(node.base))})")
+        return (node.is_Mul and self._sigmoid(node)) or super().compute(node, known)
 
-    def _saturating(self, parts: list[sp.Expr], sign: str) -> list[str]:
-        """Evaluate the parts, with eᶻ/(a + b eᶻ) as 1/(a/eᶻ + b): a sigmoid is never inf/inf."""
-        divisors = [e for e in parts if sign == "*" and e.is_Pow and e.exp.is_Integer and e.exp < 0]
-        for divisor in divisors:
+    def atom(self, node: sp.Expr) -> str:
+        return f"({float(node.evalf(30))})"
+
+    def add(self, node: sp.Add, terms: Sequence[str]) -> str:
+        return self._grouped("+", zip(node.args, terms, strict=True))
+
+    def multiply(self, node: sp.Mul, factors: Sequence[str]) -> str:
+        return self._grouped("*", zip(node.args, factors, strict=True))
+
+    def _grouped(self, sign: str, parts: Iterable[tuple[sp.Expr, str]]) -> str:
+        """Keep what holds no state apart, so that LLVM lifts it out of the loop."""
+        groups = sp.sift(parts, lambda part: part[0].has(*self.state), binary=True)[::-1]
+        return self._chain(sign, [self._chain(sign, [v for _, v in g]) for g in groups if g])
+
+    def _sigmoid(self, product: sp.Mul) -> str | None:
+        """Evaluate a product with eᶻ/(a + b eᶻ) as 1/(a/eᶻ + b), which is never inf/inf."""
+        parts, constant = sp.sift(product.args, lambda e: e.has(*self.state), binary=True)
+        exponents = [part.args[0] for part in parts if isinstance(part, sp.exp)]
+        for divisor in (e for e in parts if e.is_Pow and e.exp.is_Integer and e.exp < 0):
             for growth in sorted(divisor.base.atoms(sp.exp), key=sp.default_sort_key):
                 a, term = divisor.base.as_independent(growth, as_Add=True)
-                for part in parts:
-                    times = part.args[0] / growth.args[0] if isinstance(part, sp.exp) else sp.S.Zero
-                    if (
-                        times.is_Integer
-                        and times > 0
-                        and a != 0
-                        and not (term / growth).has(growth)
-                    ):
-                        shrunk = self._name(f"{self.value(a)} / {self.value(growth)}")
-                        ratio = self._name(f"1.0 / ({shrunk} + {self.value(term / growth)})")
-                        rest = sp.Mul(*parts) * divisor.base / growth
-                        return [ratio, self.value(rest)]
-        return [self.value(part) for part in parts]
+                multiples = (exponent / growth.args[0] for exponent in exponents)
+                cancels = any(times.is_Integer and times > 0 for times in multiples)
+                if cancels and a != 0 and not (term / growth).has(growth):
+                    shrunk = self._name(f"{self.value(a)} / {self.value(growth)}")
+                    ratio = self._name(f"1.0 / ({shrunk} + {self.value(term / growth)})")
+                    rest = self.value(sp.Mul(*parts) * divisor.base / growth)
+                    moving = self._chain("*", [ratio, rest])
+                    return self._chain("*", [*map(self.value, constant), moving])
+        return None
 
-    def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
-        if base.is_number and base.is_positive:
-            return self._name(f"exp({self.value(exponent * sp.log(base))})")
-        if not (exponent.is_Rational and exponent.q <= 2):
-            return self._name(f"power({self.value(base)}, {self.value(exponent)})")
-        if exponent == -1:
-            return self._name(f"1.0 / {self.value(base)}")
-        if exponent == sp.S.Half:
-            return self._name(f"sqrt({self.value(base)})")
-        root = self.value(base) if exponent.q == 1 else self._power(base, sp.S.Half)
-        root = result = root if exponent > 0 else self._name(f"1.0 / {root}")
-        for bit in f"{abs(exponent.p):b}"[1:]:
-            result = self._fold("*", [result, result, *[root] * int(bit)])
+    def power(self, node: sp.Pow, base: str, exponent: str) -> str:
+        if not (node.exp.is_Rational and node.exp.q <= 2):
+            return self._name(f"power({base}, {exponent})")
+        root = base if node.exp.q == 1 else self._name(f"sqrt({base})")
+        root = result = root if node.exp > 0 else self._name(f"1.0 / {root}")
+        for bit in f"{abs(node.exp.p):b}"[1:]:
+            result = self._chain("*", [result, result, root] if bit == "1" else [result, result])
         return result
+
+    def function(self, node: sp.Expr, argument: str, *rest: str) -> str:
+        return self._name(f"{ELEMENTARY[node.func].name}({argument})")

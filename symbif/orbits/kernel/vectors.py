@@ -1,20 +1,24 @@
-"""`Lanes`: a Numba number that holds one double for each of several orbits.
+"""`Vector`: a Numba number that holds one double for each of several orbits.
 
 Arithmetic on it compiles straight to LLVM's vector instructions, so a kernel is vectorised on any
-processor, whatever the model. No lane affects another, and nothing is reassociated: an orbit
-comes out the same, bit for bit, in whichever lane, chunk or thread it runs.
+processor, whatever the model. No entry affects another, and nothing is reassociated: an orbit
+comes out the same, bit for bit, in whichever column, chunk or thread it runs.
 """
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from symbif.algebra.elementary import ELEMENTARY
 
 # Several hardware vectors at once, so that one can work while another waits for a result.
 WIDTH = 16
@@ -36,6 +40,7 @@ _EXP_SERIES = (
 
 Builder: TypeAlias = ir.IRBuilder
 Value: TypeAlias = ir.Value
+_Intrinsic: TypeAlias = tuple[Signature, Callable[..., Value]]
 
 
 class _Vector(types.Type):
@@ -43,13 +48,13 @@ class _Vector(types.Type):
         super().__init__(name=name)
 
 
-LANES, MASK = _Vector("Lanes"), _Vector("Mask")
+VECTOR, MASK = _Vector("Vector"), _Vector("Mask")
 
 
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _Vector) -> None:
-        super().__init__(manager, vector, _REALS if vector == LANES else _FLAGS)
+    def __init__(self, manager: object, vector: _Vector) -> None:
+        super().__init__(manager, vector, _REALS if vector == VECTOR else _FLAGS)
 
 
 def _real(value: float) -> Value:
@@ -70,7 +75,7 @@ def _llvm(builder: Builder, name: str, *arguments: Value) -> Value:
 
 
 def _spread(builder: Builder, value: Value) -> Value:
-    """Copy a scalar into every lane; lanes pass through."""
+    """Copy a scalar into every entry; vectors pass through."""
     if isinstance(value.type, ir.VectorType):
         return value
     if isinstance(value.type, ir.IntType):
@@ -86,8 +91,8 @@ def _lowering(emit: Callable[..., Value]) -> Callable[..., Value]:
     )
 
 
-def _operator(function: Any, emit: Callable[..., Value]) -> None:
-    type_callable(function)(lambda context: lambda a, b: LANES if LANES in (a, b) else None)
+def _operator(function: Callable[..., object], emit: Callable[..., Value]) -> None:
+    type_callable(function)(lambda context: lambda a, b: VECTOR if VECTOR in (a, b) else None)
     for pair in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
         lower_builtin(function, *pair)(_lowering(emit))
 
@@ -99,21 +104,21 @@ _operator(operator.mul, partial(Builder.fmul, flags=["contract"]))
 _operator(operator.truediv, Builder.fdiv)
 
 
-def _unary(emit: Callable[..., Value], result: Any = LANES) -> Any:
+def _unary(emit: Callable[..., Value], result: types.Type = VECTOR) -> Callable[..., Value]:
     return intrinsic(lambda typing, a: (result(a), _lowering(emit)))
 
 
-def _binary(emit: Callable[..., Value], result: Any = LANES) -> Any:
+def _binary(emit: Callable[..., Value], result: types.Type = VECTOR) -> Callable[..., Value]:
     return intrinsic(lambda typing, a, b: (result(a, b), _lowering(emit)))
 
 
-def _lane_by_lane(name: str) -> Callable[..., Value]:
+def _entry_by_entry(name: str) -> Callable[..., Value]:
     def emit(builder: Builder, *arguments: Value) -> Value:
         slots = [cgutils.alloca_once_value(builder, argument) for argument in arguments]
         arrays = [builder.bitcast(slot, ir.DoubleType().as_pointer()) for slot in slots]
         with cgutils.for_range(builder, ir.IntType(64)(WIDTH)) as loop:
-            places = [builder.gep(array, [loop.index]) for array in arrays]
-            builder.store(_call(builder, name, *map(builder.load, places)), places[0])
+            addresses = [builder.gep(array, [loop.index]) for array in arrays]
+            builder.store(_call(builder, name, *map(builder.load, addresses)), addresses[0])
         return builder.load(slots[0])
 
     return emit
@@ -135,7 +140,7 @@ def _exp(builder: Builder, x: Value) -> Value:
     ordinary = builder.fcmp_ordered("<", _llvm(builder, "fabs", x), _real(707))
     # Near overflow and underflow, and for NaN, the C library answers.
     with builder.if_then(_flags_differ(builder, ordinary, -1), likely=False):
-        builder.store(builder.select(ordinary, usual, _lane_by_lane("exp")(builder, x)), result)
+        builder.store(builder.select(ordinary, usual, _entry_by_entry("exp")(builder, x)), result)
     return builder.load(result)
 
 
@@ -162,11 +167,10 @@ spread = _unary(lambda builder, x: x)
 exp = _unary(_exp)
 sqrt = _unary(lambda builder, x: _llvm(builder, "sqrt", x))
 fabs = _unary(lambda builder, x: _llvm(builder, "fabs", x))
-power = _binary(_lane_by_lane("pow"))
-log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh = (
-    _unary(_lane_by_lane(name))
-    for name in ("log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
-)
+power = _binary(_entry_by_entry("pow"))
+# Each function of the registry that has no vector form above goes to the C library.
+for _entry in ELEMENTARY.values():
+    globals().setdefault(_entry.name, _unary(_entry_by_entry(_entry.name)))
 
 # Subnormal numbers are a hundred times slower, and a dying population would stay among them.
 flush = _unary(_flush)
@@ -181,32 +185,42 @@ any_false = _unary(lambda builder, mask: _flags_differ(builder, mask, -1), types
 
 
 @intrinsic
-def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
-    """Choose lane by lane."""
-    return LANES(mask, chosen, otherwise), _lowering(Builder.select)
+def where(
+    typing: object, mask: types.Type, chosen: types.Type, otherwise: types.Type
+) -> _Intrinsic:
+    """Choose entry by entry."""
+    return VECTOR(mask, chosen, otherwise), _lowering(Builder.select)
 
 
-def _address(context: Any, builder: Builder, signature: Any, arguments: Any) -> Value:
+def _address(
+    context: BaseContext, builder: Builder, signature: Signature, arguments: Sequence[Value]
+) -> Value:
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
     first = cgutils.get_item_pointer(context, builder, signature.args[0], table, arguments[1:3])
     return builder.bitcast(first, _REALS.as_pointer())
 
 
 @intrinsic
-def load(typing: Any, table: Any, row: Any, column: Any) -> Any:
+def load(typing: object, table: types.Type, row: types.Type, column: types.Type) -> _Intrinsic:
     """Return table[row, column : column + WIDTH]."""
 
-    def emit(context: Any, builder: Builder, signature: Any, arguments: Any) -> Value:
+    def emit(
+        context: BaseContext, builder: Builder, signature: Signature, arguments: Sequence[Value]
+    ) -> Value:
         return builder.load(_address(context, builder, signature, arguments), align=8)
 
-    return LANES(table, types.intp, types.intp), emit
+    return VECTOR(table, types.intp, types.intp), emit
 
 
 @intrinsic
-def store(typing: Any, table: Any, row: Any, column: Any, value: Any) -> Any:
+def store(
+    typing: object, table: types.Type, row: types.Type, column: types.Type, value: types.Type
+) -> _Intrinsic:
     """Set table[row, column : column + WIDTH]."""
 
-    def emit(context: Any, builder: Builder, signature: Any, arguments: Any) -> None:
+    def emit(
+        context: BaseContext, builder: Builder, signature: Signature, arguments: Sequence[Value]
+    ) -> None:
         builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
 
-    return types.void(table, types.intp, types.intp, LANES), emit
+    return types.void(table, types.intp, types.intp, VECTOR), emit
