@@ -136,8 +136,11 @@ def _onto_fold(fixed: GridPoints, start: np.ndarray) -> tuple[np.ndarray, np.nda
         here, *moved = (system(points + move * sizes, sizes) for move in (0, *moves))
         test, *others = (np.linalg.det(rows[..., 1 : n + 1]) for rows in (here, *moved))
         last = np.column_stack([test, *((other - test) / 1e-7 for other in others)])
-        rows = np.concatenate([here, last[:, None]], axis=1)
-        return rows[..., 0], rows[..., 1:] / sizes[:, None]
+        last /= abs(last[:, 1:]).max(axis=1, keepdims=True)
+        rows = np.nan_to_num(np.concatenate([here, last[:, None]], axis=1), posinf=0)
+        # Preconditioned by the pseudo-inverse: normal equations would stall short of a pitchfork.
+        step = (np.linalg.pinv(rows[..., 1:]) @ rows[..., :1])[..., 0]
+        return step * sizes, np.eye(n + 2)
 
     # Short steps, so that a vertex stays with its own curve.
     points = settle(linearised, lambda x: scale(x) / 5, start, np.ones(n + 2, bool), 1e-4)

@@ -71,6 +71,13 @@ def test_a_pitchfork_is_not_called_a_fold():
     assert {curve.kind for curve in region.curves} == {"transcritical"}
 
 
+def test_nor_is_the_pitchfork_of_a_flow_in_three_dimensions():
+    lorenz = sb.parse("dx/dt = s*(y - x); dy/dt = x*(r - z) - y; dz/dt = x*y - 8/3*z")
+    region = sb.stable_region(lorenz, ("r", "s"), ((0.1, 20), (1, 20)), samples=20)
+    assert {curve.kind for curve in region.curves} == {"transcritical"}
+    assert vertices(region, "transcritical")[0] == pytest.approx(1, abs=1e-6)
+
+
 def test_branches_meet_at_their_folds_and_change_stability_there():
     c, fold = sp.Symbol("c"), 2 / 27**0.5
     lines = branches(sb.parse("x' = x + (c + x - x^3)/4"), {}, c, (-1, 1), [-fold, fold])
