@@ -8,6 +8,7 @@ import pytest
 
 import symbif as sb
 from symbif.errors import InputError, LimitError, MethodError
+from symbif.orbits.results import is_positive
 
 LOGISTIC, HENON, RICKER3 = map(sb.load, ("logistic", "henon", "ricker3"))
 SHORT = {"transient": 1000, "steps": 1000}
@@ -195,3 +196,8 @@ def test_bad_arguments(options, error, message):
 def test_a_flow_is_told_what_applies():
     with pytest.raises(MethodError, match="flow"):
         sb.lyapunov(sb.parse("dx/dt = -x"), start=[1])
+
+
+def test_a_positive_exponent_clears_its_error_and_the_drift():
+    exponents, errors = [0.4, 0.02, 0.04, 5e-4, 2e-3, np.nan], [0.01, 0.01, 0.01, 0, 0, 0]
+    assert is_positive(exponents, errors).tolist() == [True, False, True, False, True, False]
