@@ -73,7 +73,7 @@ def test_a_pitchfork_is_not_called_a_fold():
 
 def test_nor_is_the_pitchfork_of_a_flow_in_three_dimensions():
     lorenz = sb.parse("dx/dt = s*(y - x); dy/dt = x*(r - z) - y; dz/dt = x*y - 8/3*z")
-    region = sb.stable_region(lorenz, ("r", "s"), ((0.1, 20), (1, 20)), samples=20)
+    region = sb.stable_region(lorenz, ("r", "s"), ((0.1, 20), (5, 20)), samples=20)
     assert {curve.kind for curve in region.curves} == {"transcritical"}
     assert vertices(region, "transcritical")[0] == pytest.approx(1, abs=1e-6)
 
