@@ -44,8 +44,8 @@ def latex(result: object) -> str:
 def markdown(result: object) -> str:
     """Return Markdown with LaTeX mathematics, which is what a notebook shows.
 
-    >>> sb.markdown(sp.sympify("x**2")).split()
-    ['$$', 'x^2', '$$']
+    >>> print(sb.markdown(sp.sympify("x**2")))
+    $$ x^2. $$
     """
     return MarkdownWriter().write(_blocks(result))
 

@@ -20,9 +20,8 @@ from symbif.export.document import (
 )
 from symbif.export.numbers import SHORT, complex_number, decimal, number, terminating, typed
 from symbif.export.typeset.spelling import braced, latex_name, literal_name, text_name
-from symbif.kinds import Delta, Hurwitz, Kind, Test, ValueAt
+from symbif.kinds import Delta, Hurwitz, Test, ValueAt
 from symbif.result import Result
-from symbif.theory.bifurcations import KINDS
 
 FREQUENCY = Glyph("ω²", r"\omega^2")
 PSI = Glyph("ψ", r"\psi")
@@ -53,11 +52,6 @@ def point_phrase(label: str, capital: bool = False) -> Inline:
     """Name a point in a sentence."""
     name = {"origin": "origin", "interior": "interior point"}.get(label)
     return f"{'The' if capital else 'the'} {name}" if name else point_name(label)
-
-
-def kind_of(name: str) -> Kind:
-    """Return the kind with this key; `degenerate` has nothing but its name."""
-    return KINDS.get(name, Kind(name))
 
 
 def capitalised(text: str) -> str:

@@ -7,7 +7,6 @@ from symbif.export.describe.classify import completeness
 from symbif.export.describe.common import (
     attributes,
     collected,
-    kind_of,
     monic,
     point_phrase,
     precise,
@@ -115,11 +114,8 @@ def _answer(point: ControlledPoint) -> Paragraph:
             [Code("symbif control --through"), "."],
         )
     bound = precise(point.rho, point.upper, point.exact, point.digits).parts[2:]
-    kind = (
-        "flip and a Neimark–Sacker"
-        if point.lost_by == DEGENERATE
-        else kind_of(str(point.lost_by)).spelt
-    )
+    single = point.lost_by and point.lost_by != DEGENERATE and point.lost_by.spelt
+    kind = single or "flip and a Neimark–Sacker"
     free = " It needs no control, since the range holds 1." if point.upper > 1 else ""
     return Paragraph(
         [lead, " is a sink exactly for ", Math(0, "<", point.rho, "<", *bound), "."],

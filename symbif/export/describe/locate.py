@@ -14,7 +14,6 @@ from symbif.export.describe.common import (
     decimals,
     degenerate,
     derivative,
-    kind_of,
     point_name,
     point_phrase,
     precise,
@@ -62,7 +61,7 @@ def _value(point: Bifurcation) -> Math:
 def _verdict(point: Bifurcation) -> str:
     quality = point.degeneracy or point.criticality
     outside = "" if point.others_inside else " (already unstable)"
-    return ", ".join(filter(None, [kind_of(point.kind).spelt, quality])) + outside
+    return ", ".join(filter(None, [point.kind.spelt, quality])) + outside
 
 
 def _stable(result: Bifurcations) -> Paragraph:
@@ -117,7 +116,7 @@ def _details(point: Bifurcation, value: Math) -> list[Block]:
         rows.append([row, Math(name, "=", number(point.psi))])
     if point.coefficient is not None:
         rows.append(["coefficient", number(point.coefficient)])
-    title = Strong(f"{capitalised(kind_of(point.kind).spelt)} bifurcation")
+    title = Strong(f"{capitalised(point.kind.spelt)} bifurcation")
     outside = "" if point.others_inside else " Another eigenvalue is not stable."
     headline = [title, " of ", _owner(point.label, point.period), " at ", value, "."]
     return [Paragraph(headline, _outcome(point), outside), Table(["", ""], rows)]
@@ -130,7 +129,7 @@ def _owner(label: str, period: int) -> Inline:
 def _rate(point: Bifurcation) -> list[Formula]:
     if point.psi is not None and point.conditions:
         return [derivative(quantity(next(iter(point.conditions))), point.vary), "="]
-    if not kind_of(point.kind).follows_eigenvalue:
+    if not point.kind.follows_eigenvalue:
         return []
     root = "μ" if latex_name(point.vary.name) == latex_name("λ") else "λ"
     return [derivative(root, point.vary), "="]
@@ -147,7 +146,7 @@ def _outcome(point: Bifurcation) -> list[Inline]:
     orbits = "fixed points" if point.period == 1 else f"{point.period}-cycles"
     quality = "attracting" if point.attracting else "unstable"
     one = ", one of them attracting," if point.others_inside else ""
-    born = kind_of(point.kind).outcome.format(
+    born = point.kind.outcome.format(
         quality=quality, orbits=orbits, doubled=2 * point.period, one=one
     )
     sentence: list[Inline] = [f" {born} just {point.side} this value"]
