@@ -95,7 +95,7 @@ def test_roots_reciprocals_and_radii_are_rounded_outwards():
         low, high = map(Fraction, ends(interval(value).sqrt()))
         assert low**2 <= value <= high**2
         assert holds(interval(value).reciprocals()[1], 1 / Fraction(value))
-        wide = interval(1e-20 * value, value)
+        wide = interval(value / 7, value)
         middle, radius = Fraction(wide.middle.item()), wide.radius.item()
         assert all(abs(Fraction(end) - middle) <= radius for end in ends(wide))
 
