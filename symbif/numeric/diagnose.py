@@ -88,8 +88,8 @@ def _is_defective(local: Local, eigenvalue: int) -> bool:
 def _conditions(mode: CriticalMode, local: Local) -> dict[str, mpmath.mpf]:
     n, discrete = local.model.dimension, local.model.discrete
     balls = Monic([c.ball for c in local.polynomial.coefficients])
-    positive = {test: Real(test.of(balls)).to_mpf() for test in mode.inequalities(n, discrete)}
-    return {mode.equation(n, discrete): mpmath.mpf(0), **positive}
+    values: dict[str, mpmath.mpf] = {mode.equation(n, discrete): mpmath.mpf(0)}
+    return values | {test: Real(test.of(balls)).to_mpf() for test in mode.inequalities(n, discrete)}
 
 
 def _projection(local: Local, eigenvalue: int | Pair) -> Projection:

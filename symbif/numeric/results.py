@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 import sympy as sp
 from mpmath import mpc, mpf
@@ -13,7 +13,14 @@ from symbif.result import Result
 from symbif.symbolic.results import FixedPoint, by_label
 
 Box = tuple[tuple[sp.Expr, sp.Expr], ...]
-Member = TypeVar("Member")
+
+
+class _Labelled(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+Member = TypeVar("Member", bound=_Labelled)
 
 
 class PointsByLabel(Result, Generic[Member]):
