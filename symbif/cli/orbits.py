@@ -11,8 +11,7 @@ from symbif.cli.output import show
 from symbif.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+    from symbif.export.figures.style import Figure
     from symbif.model.system import Model
 
 Steps = Annotated[int | None, Option(metavar="N", help="Steps after the transient.")]

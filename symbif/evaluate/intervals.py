@@ -125,17 +125,18 @@ class Interval:
 
     def image(self, entry: Elementary) -> "Interval":
         """Enclose a function's values, from the shape of its graph."""
+        function = getattr(arb, entry.name)
         # At the edge of its domain a function may have no value, and so would give no bound.
         x = Interval(self.low, np.maximum(self.high, np.nextafter(entry.domain[0], np.inf)))
         match entry.shape:
             case Shape.INCREASING:
-                found = x._increasing(entry.on_ball, entry.flat)
+                found = x._increasing(function, entry.flat)
             case Shape.DECREASING:
-                found = -x._increasing(lambda ball: -entry.on_ball(ball), entry.flat)
+                found = -x._increasing(lambda ball: -function(ball), entry.flat)
             case Shape.VALLEY:
-                found = abs(x)._increasing(entry.on_ball, entry.flat)
+                found = abs(x)._increasing(function, entry.flat)
             case Shape.WAVE:
-                found = x._wave(entry.on_ball)
+                found = x._wave(function)
             case _:
                 raise ValueError(f"{entry.name} has poles; enclose its parts")
         return found & NONNEGATIVE if entry.positive else found

@@ -50,7 +50,7 @@ _REAL_POWER = _Operation(
 
 def _whole_power(exponent: int) -> _Operation:
     inverses = [_square_roots] if exponent == 2 else []
-    return _Operation(partial(_power, exponent=exponent), lambda x: x**exponent, inverses)
+    return _Operation(lambda x: _power(x, exponent), lambda x: x**exponent, inverses)
 
 
 def _square_roots(square: Interval, within: Interval) -> Interval:
@@ -70,7 +70,7 @@ def _elementary(entry: Elementary, inverse: Elementary | None = None) -> _Operat
     monotone = inverse is not None and entry.shape is inverse.shape is Shape.INCREASING
     inverses = [lambda z, x: z.image(inverse)] if monotone else []
     domain = Interval(*entry.domain) if np.isfinite(entry.domain).any() else None
-    return _Operation(entry.on_ball, lambda x: x.image(entry), inverses, domain)
+    return _Operation(getattr(arb, entry.name), lambda x: x.image(entry), inverses, domain)
 
 
 class Tape(Arithmetic[int]):
