@@ -72,8 +72,9 @@ def test_logistic():
     ]
 
 
-def test_a_neutral_saddle_is_left_out():
-    found = locate("x' = 2*x; y' = a*y + x^2", (0.1, 0.9))
+@pytest.mark.parametrize("text", ["x' = 2*x; y' = a*y + x^2", "x' = y; y' = 3*y - 2*a*x"])
+def test_a_neutral_saddle_is_left_out(text):
+    found = locate(text, (0.1, 0.9))
     assert found.complete and not found.points
 
 

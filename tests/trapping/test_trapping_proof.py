@@ -24,7 +24,7 @@ def envelope(term):
 
 
 @pytest.mark.parametrize(
-    "term", ["exp(x - y)", "sin(3*x)", "1/(1 + x)", "y/(1 + x)", "-x/(1 + x + y)", "x*exp(-x)"]
+    "term", ["exp(x - y)", "sin(3*x)", "1/(1 + x)", "y/(1 + x)", "-x/(1 + x + y)", "-x*exp(-x)"]
 )
 def test_an_envelope_holds_the_term(term):
     low, inside, high = np.sort(np.random.default_rng(0).uniform(0, 3, (3, 2, 200)), axis=0)
@@ -32,7 +32,7 @@ def test_an_envelope_holds_the_term(term):
     assert ((below <= value) & (value <= above)).all()
 
 
-@pytest.mark.parametrize("term", ["(x - y)^2", "y/(x - 1)^3", "y*tan(x)", "asin(x)"])
+@pytest.mark.parametrize("term", ["(x - y)^2", "2/(x - 1)", "2*tan(x)", "asin(x)"])
 def test_a_term_with_a_turn_or_a_pole_has_no_envelope(term):
     with pytest.raises(MethodError):
         envelope(term)
