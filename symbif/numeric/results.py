@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 import sympy as sp
 from mpmath import mpc, mpf
@@ -10,17 +10,12 @@ from mpmath import mpc, mpf
 from symbif.kinds import Criticality, Degeneracy, Kind, PointType, Side
 from symbif.model.system import Model
 from symbif.result import Result
-from symbif.symbolic.results import FixedPoint, by_label
+from symbif.symbolic.results import FixedPoint, Labelled, by_label
 
 Box = tuple[tuple[sp.Expr, sp.Expr], ...]
 
 
-class _Labelled(Protocol):
-    @property
-    def label(self) -> str: ...
-
-
-Member = TypeVar("Member", bound=_Labelled)
+Member = TypeVar("Member", bound=Labelled)
 
 
 class PointsByLabel(Result, Generic[Member]):

@@ -79,12 +79,12 @@ class FixedPoints(Result):
         return self["interior"]
 
 
-class _HasLabel(Protocol):
+class Labelled(Protocol):
     @property
     def label(self) -> str: ...
 
 
-_Point = TypeVar("_Point", bound=_HasLabel)
+_Point = TypeVar("_Point", bound=Labelled)
 
 
 def by_label(label: str, points: Sequence[_Point]) -> _Point:

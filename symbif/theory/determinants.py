@@ -6,7 +6,6 @@ J. Sound Vib. 311, 212-223 (2008), and for flows those of Routh and Hurwitz.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 
 import sympy as sp
 
@@ -59,11 +58,6 @@ class Monic:
     def hurwitz(self, order: int) -> Scalar:
         """Return a Hurwitz minor. That of order n - 1 is ± the product of all λᵢ + λⱼ, i < j."""
         return determinant([[self.c(2 * k - j + 1) for k in range(order)] for j in range(order)])
-
-    def quantity(self, name: str) -> Scalar:
-        test = Test.named(name)
-        assert test is not None
-        return test.of(self)
 
 
 class WrittenOut(Monic):
@@ -119,12 +113,3 @@ def hurwitz_minors(top: int) -> list[Test]:
 
 def signed_at_minus_one(degree: int) -> Test:
     return ValueAt(-1, (-1) ** degree)
-
-
-def crossing_tests(kind: str, degree: int, discrete: bool = True) -> tuple[Test, list[Test]]:
-    mode = import_module("symbif.theory.bifurcations").mode_of(kind)
-    return mode.equation(degree, discrete), mode.inequalities(degree, discrete)
-
-
-def crossing_kinds(degree: int, discrete: bool = True) -> list[Scalar]:
-    return list(import_module("symbif.theory.bifurcations").modes(degree, discrete))
