@@ -16,6 +16,7 @@ from symbif.export.typeset.text import TextWriter
 
 a, b, k, r, s, x = sp.symbols("a b k r s x")
 STAR = sp.Symbol("x_star")
+ROOT = sp.CRootOf(x**3 - x**2 - 2 * x + 1, 1)
 
 
 @pytest.mark.parametrize(
@@ -32,6 +33,24 @@ STAR = sp.Symbol("x_star")
         (3 * 2**a, "3 2^a", r"3 \cdot 2^a"),
         ((r > 1) & (r < 2), "1 < r < 2", "1 < r < 2"),
         (sp.Lt(1, r), "r > 1", "r > 1"),
+        (
+            (r > sp.Rational(3, 2)) & (r <= sp.Rational(9, 4)),
+            "3/2 < r ≤ 9/4",
+            r"\frac{3}{2} < r \le \frac{9}{4}",
+        ),
+        (
+            (r > sp.Rational(1, 5)) & (r < ROOT),
+            "0.2 < r < 0.445042…",
+            r"0.2 < r < 0.445042{\ldots}",
+        ),
+        (-2 * ROOT, "-0.890084…", r"-0.890084{\ldots}"),
+        (ROOT / 10**9, "4.45042…e-10", r"4.45042{\ldots} \times 10^{-10}"),
+        (a * ROOT, "(0.445042…) a", r"(0.445042{\ldots}) a"),
+        (
+            (r > sp.Max(1, a)) & (r < sp.Min(b, k)),
+            "max(1, a) < r < min(b, k)",
+            r"\max(1,\ a) < r < \min(b,\ k)",
+        ),
         (sp.Ne(a, 0), "a ≠ 0", r"a \ne 0"),
         ((a, 0), "(a, 0)", r"(a,\ 0)"),
     ],

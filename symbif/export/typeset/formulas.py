@@ -7,6 +7,7 @@ from typing import ClassVar
 import sympy as sp
 
 from symbif.algebra.named import Named
+from symbif.algebra.numbers.decimals import SHORT, decimal
 from symbif.export.document import Formula, Glyph, Math, Polynomial
 from symbif.export.numbers import glyph, number, terminating
 from symbif.export.typeset import order
@@ -15,6 +16,21 @@ from symbif.export.typeset.spelling import encodable, printable, text_name
 from symbif.notation.sizes import INERT_ONE
 
 Power = tuple[sp.Expr, sp.Expr]
+
+
+def _is_of_roots(e: sp.Expr) -> bool:
+    """Whether e is a root of a polynomial, which SymPy may hold as a multiple of another."""
+    return isinstance(e.as_coeff_Mul()[1], sp.CRootOf)
+
+
+def _unfinished(value: sp.Expr) -> Glyph:
+    """Show an irrational number by its first digits: 0.445042…"""
+    if not value.is_real:
+        shown = number(complex(value))
+        return Glyph(f"({shown.text}…)", rf"({shown.latex}\ldots)")
+    mantissa, mark, exponent = decimal(value, SHORT).partition("e")
+    shown = glyph(f"{mantissa}…{mark}{exponent}")
+    return Glyph(shown.text, shown.latex.replace("…", r"{\ldots}"))
 
 
 class TextPrinter:
@@ -112,6 +128,8 @@ class TextPrinter:
             return self.spelt(self.CONSTANTS[e])
         if e == INERT_ONE:
             return self(sp.S.One)
+        if _is_of_roots(e):
+            return self(_unfinished(e))
         if e.is_Add and (common := order.shared_denominator(e)) > 1:
             return self.fraction("", [(e * common, sp.S.One)], self(common), [])
         if e.is_Add:
@@ -122,8 +140,6 @@ class TextPrinter:
             return self.absolute(self(e.args[0]))
         if isinstance(e, sp.exp):
             return self.exponential(e.args[0])
-        if isinstance(e, sp.CRootOf):
-            return self.function("root", [e.expr, e.index + 1])
         if e.is_Function or isinstance(e, (sp.Max, sp.Min)):
             return self.function(e.func.__name__, list(e.args))
         return self.other(e)
