@@ -29,7 +29,9 @@ def test_model(name):
     located = sb.locate(model, example=example)
     check_located(located, plain, setting)
     check_scan(located, plain, setting)
-    derivation = sb.derive(model, setting.vary)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the model has no derivative", sb.SymbifWarning)
+        derivation = sb.derive(model, setting.vary)
     random = np.random.default_rng(7)
     for _ in range(2):
         middle = {setting.vary: sum(setting.range) / 2, **setting.at}
@@ -66,7 +68,7 @@ def check_scan(located, plain, setting):
     for before, after in pairwise(grid):
         values, later = (floats(setting.at) | {setting.vary.name: v} for v in (before, after))
         for _ in range(3):
-            guess = np.array(setting.start, float) * np.exp(random.normal(size=model.dimension))
+            guess = np.array(setting.start or 1, float) * np.exp(random.normal(size=model.dimension))
             state = plain.newton(guess * (random.random(model.dimension) > 0.2), values)
             if state is None or (state[signed] < -1e-9).any() or np.abs(state).max() > 1e3:
                 continue
