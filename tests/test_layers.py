@@ -20,6 +20,7 @@ OWNERS = {
     "llvmlite": "orbits",
     "matplotlib": "export",
     "typer": "cli",
+    "z3": "algebra",
 }
 
 

@@ -29,7 +29,7 @@ class Arithmetic(ABC, Generic[Value]):
         """Evaluate a node for the first time. Override this to take some nodes whole."""
         if isinstance(node, Named):
             return self.evaluate(node.definition, known)
-        if node.is_Atom:
+        if node.is_Atom or isinstance(node, sp.CRootOf):
             return self.atom(node)
         operands = [self.evaluate(argument, known) for argument in node.args]
         if node.is_Add:

@@ -39,7 +39,7 @@ def size(expression: sp.Basic) -> int:
         return size(expression.base) + (0 if expression.exp == -1 else size(expression.exp))
     if expression.is_Mul:
         return sum(size(factor) for factor in expression.args if factor != -1)
-    if expression.is_Atom:
+    if expression.is_Atom or isinstance(expression, sp.CRootOf):
         return 1
     return sum(map(size, expression.args)) + isinstance(expression, sp.Function)
 
@@ -138,6 +138,11 @@ class _Plan(NamedTuple):
     size: int
     variable: int | None = None
     groups: Sequence[tuple[int, Factored]] = ()
+
+
+def planned_size(p: Polynomial) -> int:
+    """Return about the size of an irreducible polynomial as it would be written."""
+    return _plan(Keyed(p)).size
 
 
 def _planned_size(content: int, parts: Sequence[tuple[Polynomial, int]]) -> int:

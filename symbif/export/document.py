@@ -5,11 +5,14 @@ Running text is a sequence of inlines. A `str` is always text, and is escaped; a
 is too long, and define each `Named` symbol once, after the block that first uses it.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass, is_dataclass
+from typing import TypeAlias, TypeVar
 
 import sympy as sp
+
+Part = TypeVar("Part")
 
 
 @dataclass(frozen=True)
@@ -144,3 +147,18 @@ def joined(inlines: Iterable[Inline], last: str = ", ", separator: str = ", ") -
     if len(row) > 1:
         row[-2] = last
     return row
+
+
+def with_formulas(item: Part, change: Callable[[sp.Basic], sp.Basic]) -> Part:
+    """Return a copy of blocks or inlines with each SymPy object changed."""
+    if isinstance(item, sp.MatrixBase):
+        return item.applyfunc(change)
+    if isinstance(item, sp.Basic):
+        return change(item)
+    if isinstance(item, (list, tuple)):
+        return type(item)(with_formulas(part, change) for part in item)
+    if not is_dataclass(item):
+        return item
+    changed = copy(item)
+    vars(changed).update({key: with_formulas(part, change) for key, part in vars(item).items()})
+    return changed

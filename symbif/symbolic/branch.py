@@ -1,13 +1,20 @@
 """Total derivatives in a parameter, along the branch of a fixed point."""
 
+from functools import cached_property
+
 import sympy as sp
 
+from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.matrices import determinant
 from symbif.algebra.named import Named, base_symbols
 from symbif.algebra.shorten import shortest, size
+from symbif.algebra.signs.conditions import relations
+from symbif.algebra.signs.facts import Facts
 from symbif.errors import MethodError
 from symbif.model.derivatives import partials
 from symbif.symbolic.characteristic import SHORT, Linearisation
+from symbif.symbolic.context import model_facts
+from symbif.symbolic.domains import existence, model_domain, point_domain
 
 
 class Branch:
@@ -19,6 +26,38 @@ class Branch:
         point = linear.point
         moved = point is not None and any(vary in base_symbols(c) for c in point.constraints)
         self.moving = (vary, *point.unknowns) if point and moved else (vary,)
+
+    @cached_property
+    def domain(self) -> Domain:
+        """Where the point exists."""
+        return point_domain(self.linear.at_point.point, self.linear.facts, self.vary)
+
+    @cached_property
+    def closed_domain(self) -> Domain:
+        """That, with the edge on which it may meet another point."""
+        point, facts = self.linear.at_point.point, self.linear.closed_facts
+        if not any(r.rel_op in "<>" for h in existence(point) for r in relations(h)):
+            return self.domain
+        return point_domain(point, facts, self.vary, closed=True)
+
+    @cached_property
+    def steady_domain(self) -> Domain:
+        """The hypotheses that the varied parameter does not touch, and the point's equations."""
+        whole = self.domain
+        kept = [h for h in whole.hypotheses if isinstance(h, sp.Eq) or not self.depends(h)]
+        steady = not any(map(self.depends, self.linear.at_point.point.stars.values()))
+        charts = [chart for chart in whole.charts if steady or not chart.bound]
+        return Domain(whole.parameters, kept, charts, whole.unknowns, whole.familiar)
+
+    @cached_property
+    def model_domain(self) -> Domain:
+        """Where the assumptions hold, whether or not the point exists."""
+        return model_domain(self.linear.at_point.point.model)
+
+    @cached_property
+    def other_facts(self) -> Facts:
+        """The assumptions on the other parameters."""
+        return model_facts(self.linear.at_point.point.model, but=self.vary)
 
     def depends(self, expression: sp.Basic) -> bool:
         """Whether an expression changes along the branch."""

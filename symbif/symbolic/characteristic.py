@@ -149,9 +149,13 @@ class Linearisation:
         return point_facts(self.point, self.model_facts, closed=True)
 
     @cached_property
+    def _in_coordinates(self) -> list[list[sp.Expr]]:
+        return jacobian_at(self.at_point, self.facts)
+
+    @cached_property
     def entries(self) -> list[list[sp.Expr]]:
         """The Jacobian, all in the parameters if that is hardly longer than in the coordinates."""
-        rows = jacobian_at(self.at_point, self.facts)
+        rows = self._in_coordinates
         collapsed = [[self._collapsed_entry(entry) for entry in row] for row in rows]
         flat = [entry for row in collapsed for entry in row]
         starred = sum(size(entry) for row in rows for entry in row)
@@ -240,8 +244,19 @@ class Linearisation:
             for c in layered
         ]
 
+    @cached_property
+    def _blocks(self) -> list[list[int]]:
+        return diagonal_blocks(self.entries, lambda entry: entry == 0)
+
+    def planar_block(self, factor: Monic) -> list[list[sp.Expr]] | None:
+        """Return the 2 × 2 block of the Jacobian that a factor belongs to, where that is plain."""
+        if self.point is None or factor.degree != 2:
+            return None
+        larger = [block for block in self._blocks if len(block) > 1]
+        return submatrix(self._in_coordinates, larger[0]) if [*map(len, larger)] == [2] else None
+
     def _factors(self, names: tuple[Named, ...]) -> list[Monic]:
-        blocks = diagonal_blocks(self.entries, lambda entry: entry == 0)
+        blocks = self._blocks
         if len(blocks) == 1:
             pieces = self._split([name.definition for name in names])
             if len(pieces) == 1 and self.degree > 1:

@@ -9,9 +9,10 @@ from symbif.model.system import Model, Name
 from symbif.symbolic.results import FixedPoint
 
 
-def model_facts(model: Model) -> Facts:
-    """Return the assumptions on the parameters."""
-    facts = Facts(model.positives & set(model.parameters), model.assume, model_brackets(model))
+def model_facts(model: Model, but: sp.Symbol | None = None) -> Facts:
+    """Return the assumptions on the parameters, or those that do not mention one of them."""
+    assumed = [known for known in model.assume if but not in known.free_symbols]
+    facts = Facts(model.positives & set(model.parameters) - {but}, assumed, model_brackets(model))
     for symbol in (*model.state, *model.parameters):
         facts.field.fraction(symbol)
     return facts
@@ -41,7 +42,9 @@ def point_facts(
     known = [*(relation(star, ">") for star in stars if not star.is_number), point.exists]
     known = [*(map(weakened, known) if closed or point.dimension else known)]
     poles = domain(point.coordinates.values())[0] if closed else []
-    return facts.given(*known, *(relation(pole, "!=") for pole in poles))
+    facts = facts.given(*known, *(relation(pole, "!=") for pole in poles))
+    facts.implicit = frozenset(point.unknowns)
+    return facts
 
 
 def varied(point: FixedPoint | None, vary: Name | None) -> sp.Symbol | None:

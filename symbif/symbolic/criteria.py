@@ -1,18 +1,27 @@
 """Wen's criteria for Neimark-Sacker, flip and fold bifurcations, and Liu's for Hopf."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.signs.conditions import reduced, stated
+from symbif.algebra.deciding.domain import Domain, Finding
+from symbif.algebra.signs.conditions import reduced, relation
 from symbif.algebra.signs.facts import Facts
-from symbif.errors import MethodError, unknown_name
+from symbif.algebra.solving.functions import is_undefined
+from symbif.deferred import later
+from symbif.errors import MethodError, Pole, unknown_name
+from symbif.kinds import Resonance, Test
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.concluding import concluded, with_algebraic_ends
 from symbif.symbolic.context import varied
-from symbif.symbolic.crossings import crossings, pair_angle, pair_exists, transversality
-from symbif.symbolic.results import Criterion, FixedPoint
-from symbif.symbolic.stability import signed
+from symbif.symbolic.crossings import crossings, transversality
+from symbif.symbolic.factor_tests import others_stable, pair_angle, pair_exists, signed
+from symbif.symbolic.results import Condition, Criterion, Crossing, FixedPoint
 from symbif.theory.bifurcations import (
     FLIP,
     FOLD,
@@ -88,42 +97,93 @@ def criterion_of(kind: CriticalMode, branch: Branch) -> Criterion:
     if kind not in kinds:
         model = f"{'map' if linear.discrete else 'flow'} of dimension {linear.degree}"
         raise MethodError(f"a {model} has no {kind} bifurcation, only {', '.join(kinds)}")
-    p = Monic(linear.characteristic.names)
-    zero = kind.equation(p.degree, linear.discrete)
-    positive = kind.inequalities(p.degree, linear.discrete)
+    p, factors = Monic(linear.characteristic.names), linear.characteristic.factors
     # An eigenvalue is 1 where a point meets another, which is on the edge of its existence.
     facts = linear.closed_facts if kind.on_edge else linear.facts
-    equation = linear.condition(zero, "==", vary, facts=facts)
-    surfaces = {
-        f: s
-        for f in linear.characteristic.factors
-        if (s := _surface(kind, f, linear, facts)) is not sp.false
-    }
+    surfaces = {i: _surface(kind, factor, branch, facts) for i, factor in enumerate(factors)}
+    surfaces = {i: surface for i, surface in surfaces.items() if surface is not sp.false}
+    found, solved = crossings(kind, branch, surfaces) if linear.point and vary else ((), False)
+    finding, inside = _decided(kind, branch, surfaces, found) if linear.point else (Finding(), None)
     # Where one factor alone can hold the critical eigenvalue, its own formulas are shorter.
-    own = next(iter(surfaces)) if len(surfaces) == 1 else p
-    psi = pair_angle(kind, own, linear)
-    general = transversality(kind, own, branch)
-    found, solved = crossings(kind, branch) if linear.point and vary else ((), False)
-    surface = sp.Or(*surfaces.values())
-    resonances = [(r, r.at(psi)) for r in kind.resonances]
+    own = factors[min(surfaces)] if len(surfaces) == 1 else p
+    psi = pair_angle(kind, own)
+
+    def line(test: Test, operator: str) -> Condition:
+        return linear.condition(test, operator, vary, facts=facts)
+
+    def resonances() -> tuple[Condition, ...]:
+        tests = kind.resonances if _defined(psi, linear) is not None else ()
+        return tuple(_resonance(r, psi, sp.Or(*surfaces.values()), branch) for r in tests)
+
     return Criterion(
         kind,
         linear.characteristic,
         vary,
-        equation,
-        tuple(linear.condition(name, ">", vary, facts=facts) for name in positive),
-        None if general is None else linear.brief(general),
-        None if psi is None else linear.brief(psi),
-        tuple(linear.condition(name, "!=", vary, side) for name, side in resonances),
-        stated(surface, facts, vary) if linear.point else surface,
-        found,
+        later(lambda: line(kind.equation(p.degree, linear.discrete), "==")),
+        later(lambda: tuple(line(t, ">") for t in kind.inequalities(p.degree, linear.discrete))),
+        later(lambda: _defined(transversality(kind, own, branch), linear)),
+        later(lambda: _defined(psi, linear)),
+        later(resonances),
+        sp.false if finding.impossible else _union(surfaces.values(), branch, facts),
+        () if finding.impossible else found,
         solved,
+        finding.witness,
+        inside,
     )
 
 
-def _surface(kind: CriticalMode, factor: Monic, linear: Linearisation, facts: Facts) -> Boolean:
+def _resonance(test: Resonance, psi: sp.Expr, surface: Boolean, branch: Branch) -> Condition:
+    """Exclude a strong resonance; that is always done if the surface never meets it."""
+    line = branch.linear.condition(test, "!=", branch.vary, test.at(psi))
+    meeting = sp.And(surface, relation(line.expression, "=="))
+    if branch.linear.point and line.reduced is not sp.true and branch.domain.never(meeting):
+        return replace(line, reduced=sp.true)
+    return line
+
+
+def _defined(expression: sp.Expr | None, linear: Linearisation) -> sp.Expr | None:
+    """Return the short form, or None for a quotient by something that is zero everywhere."""
+    with suppress(Pole):
+        if expression is not None and not is_undefined(expression):
+            return linear.brief(expression)
+    return None
+
+
+def _domain(kind: CriticalMode, branch: Branch) -> Domain:
+    return branch.closed_domain if kind.on_edge else branch.domain
+
+
+def _surface(kind: CriticalMode, factor: Monic, branch: Branch, facts: Facts) -> Boolean:
+    """Say that a root of this factor is critical in this way."""
+    linear = branch.linear
     if kind not in modes(factor.degree, linear.discrete):
         return sp.false
     test = linear.quantity(kind.equation(factor.degree, linear.discrete), factor)
     critical = sp.And(signed(linear, test, "=="), pair_exists(kind, factor, linear))
-    return reduced(critical, facts) if linear.point else critical
+    if linear.point is None:
+        return critical
+    return concluded(reduced(critical, facts), _domain(kind, branch), facts, branch.vary)
+
+
+def _union(surfaces: Iterable[Boolean], branch: Branch, facts: Facts) -> Boolean:
+    union = sp.Or(*surfaces)
+    return with_algebraic_ends(union, facts, branch.domain) if branch.linear.point else union
+
+
+def _decided(
+    kind: CriticalMode, branch: Branch, surfaces: Mapping[int, Boolean], found: Sequence[Crossing]
+) -> tuple[Finding, bool | None]:
+    """Return whether the bifurcation can happen, and whether the others can then be stable."""
+    domain = _domain(kind, branch)
+    known = [crossing for crossing in found if crossing.witness is not None]
+    for crossing in known:
+        if crossing.inside_at_witness:
+            return Finding(crossing.witness), True
+    losses = [
+        domain.find(sp.And(surface, others_stable(kind, i, branch.linear)))
+        for i, surface in surfaces.items()
+    ]
+    if lost := next((loss for loss in losses if loss.witness is not None), None):
+        return lost, True
+    anywhere = Finding(known[0].witness) if known else domain.find(sp.Or(*surfaces.values()))
+    return anywhere, False if all(loss.impossible for loss in losses) else None

@@ -48,7 +48,7 @@ def critical_values(test: sp.Expr, branch: Branch) -> list[tuple[sp.Expr, Boolea
     if interior and any(root is None or size(root[0]) > READABLE for root in best):
         equation = _in_named_coefficients(test, branch, steady)
         if equation is not None:
-            return list(_roots(equation, branch.vary, branch.linear.model_facts))
+            return list(roots_in(equation, branch.vary, branch.linear.model_facts))
     return best
 
 
@@ -107,10 +107,10 @@ def _solved_for(
         equation = field.expanded(factor)
         equation = equation.xreplace({g: unfold(g) for g in held if not g.is_Symbol})
         if 0 in linear.closed_facts.signs(equation):
-            yield from _roots(equation, vary, facts)
+            yield from roots_in(equation, vary, facts)
 
 
-def _roots(
+def roots_in(
     equation: sp.Expr, vary: sp.Symbol, facts: Facts
 ) -> Iterator[tuple[sp.Expr, Boolean] | None]:
     try:

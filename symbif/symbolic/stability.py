@@ -1,26 +1,39 @@
 """When a fixed point is a sink, a source or a saddle, from each factor of P in turn."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.deciding.domain import Finding
+from symbif.algebra.deciding.witnesses import Witness
 from symbif.algebra.named import Named
 from symbif.algebra.shorten import size
-from symbif.algebra.signs.conditions import negation, reduced, relation, stated
+from symbif.algebra.signs.conditions import negation, relation, stated
+from symbif.deferred import later
 from symbif.kinds import Delta, Hurwitz
 from symbif.model.system import Name
-from symbif.symbolic.characteristic import READABLE, Linearisation
+from symbif.symbolic.branch import Branch
+from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.concluding import concluded, with_algebraic_ends
 from symbif.symbolic.context import varied
-from symbif.symbolic.results import FixedPoint, Stability
+from symbif.symbolic.criteria import criterion_of
+from symbif.symbolic.factor_tests import all_real, all_stable, signed
+from symbif.symbolic.results import Criterion, FixedPoint, Stability
+from symbif.symbolic.stable_intervals import stable_intervals
+from symbif.symbolic.step_sizes import is_step
+from symbif.theory.bifurcations import modes
 from symbif.theory.determinants import Monic, stability_tests
 
 # A condition for existence up to this size is repeated in each region, as in 1 < r < 3.
 _SHORT_EXISTENCE = 8
-# A longer region does not reduce to anything printable.
-_LONGEST_REDUCED = 200
+
+
+# The mixed cases double with each factor.
+_MOST_MIXED_FACTORS = 3
 
 
 class Regions(NamedTuple):
@@ -43,39 +56,102 @@ def stability(point: FixedPoint | int, vary: Name | None = None) -> Stability:
     (r > 1) & (r < 2)
     """
     linear = Linearisation(point)
-    return stability_of(linear, varied(linear.point, vary))
+    branch = Branch(linear, varied(linear.point, vary))
+    kinds = modes(linear.degree, linear.discrete)
+    return stability_of(branch, cache(lambda: [criterion_of(kind, branch) for kind in kinds]))
 
 
-def stability_of(linear: Linearisation, vary: sp.Symbol | None) -> Stability:
+def stability_of(branch: Branch, criteria: Callable[[], Sequence[Criterion]]) -> Stability:
+    """`criteria` gives the point's criteria, which end its intervals of stability."""
+    linear, vary = branch.linear, branch.vary
     p = linear.characteristic
     tests = stability_tests(p.degree, linear.discrete)
-    regions = [_regions(factor, linear) for factor in p.factors]
-    sink, source = sp.And(*(r.sink for r in regions)), sp.And(*(r.source for r in regions))
-    critical = _joined(sp.Or, (r.critical for r in regions))
-    real = _joined(sp.And, (r.real for r in regions))
-
-    saddle = _saddle(regions, linear) if linear.point else _otherwise(regions)
-
-    def state(condition: Boolean | None) -> Boolean | None:
-        if condition is None or linear.point is None or size(condition) > _LONGEST_REDUCED:
-            return condition
-        condition, exists = stated(condition, linear.facts, vary), linear.point.exists
-        if size(exists) > _SHORT_EXISTENCE or exists.has(Named, *linear.point.unknowns):
-            return condition
-        both = sp.And(exists, condition)
-        return stated(both, linear.model_facts, vary) if len(both.free_symbols) == 1 else both
-
+    conditions = later(lambda: tuple(linear.condition(test, ">", vary) for test in tests))
+    jury = _jury(*p.names) if p.degree == 3 and linear.discrete else ()
+    regions = _types([_regions(factor, linear) for factor in p.factors], linear)
+    if linear.point is None:
+        return Stability(p, conditions, jury, **regions)  # type: ignore[arg-type]
+    hints = [side for f in p.factors if f.degree == 2 for side in _trace_bounds(f, linear)]
+    decided, witnesses = _decided(regions, branch, hints)
+    sink, step = decided["sink"], is_step(branch)
     return Stability(
         p,
-        tuple(linear.condition(test, ">", vary) for test in tests),
-        _jury(*p.names) if p.degree == 3 and linear.discrete else (),
-        state(sink),
-        state(source),
-        state(saddle) if saddle is None or size(saddle) <= READABLE else saddle,
-        state(critical),
-        state(real),
-        state(None if real is None else negation(real)),
+        conditions,
+        jury,
+        **{name: _with_existence(region, branch) for name, region in decided.items()},
+        witness=witnesses,
+        vary=vary,
+        solved=later(lambda: stable_intervals(sink, branch, step, criteria)),
+        is_step=step,
     )
+
+
+def _types(factors: list[Regions], linear: Linearisation) -> dict[str, Boolean | None]:
+    real = _joined(sp.And, (r.real for r in factors))
+    return {
+        "sink": sp.And(*(r.sink for r in factors)),
+        "source": sp.And(*(r.source for r in factors)),
+        "saddle": _saddle(factors) if linear.point else _otherwise(factors),
+        "non_hyperbolic": _joined(sp.Or, (r.critical for r in factors)),
+        "node": real,
+        "focus": None if real is None else negation(real),
+    }
+
+
+def _trace_bounds(f: Monic, linear: Linearisation) -> list[sp.Expr]:
+    """Where two eigenvalues are real, their sum can take the place of their product."""
+    return [2 - f.c(1), 2 + f.c(1)] if linear.discrete else []
+
+
+def _decided(
+    regions: Mapping[str, Boolean | None], branch: Branch, hints: Sequence[sp.Expr]
+) -> tuple[dict[str, Boolean | None], dict[str, Witness]]:
+    """Shorten each region, and find a witness for each that is left."""
+    domain, linear = branch.domain, branch.linear
+    decided: dict[str, Boolean | None] = {}
+    witnesses = {}
+    for name in sorted(regions, key=lambda name: name == "saddle"):
+        region = regions[name]
+        if name == "saddle" and region is not None:
+            rest = (decided[other] for other in ("sink", "source", "non_hyperbolic"))
+            region = min(region, sp.And(*map(negation, rest)), key=size)
+        if name == "focus" and (node := decided["node"]) is not None:
+            region = stated(negation(node), linear.facts, branch.vary)
+        elif region is not None:
+            region = concluded(region, domain, linear.facts, branch.vary, hints)
+        shown = _plain_saddle(regions, linear) if region is None and name == "saddle" else region
+        found = Finding() if shown is None else domain.find(shown)
+        decided[name] = sp.false if found.impossible and region is not None else region
+        if found.witness is not None:
+            witnesses[name] = found.witness
+    # Exactly one of the four types holds, and exactly one of the two shapes.
+    for names in (("sink", "source", "saddle", "non_hyperbolic"), ("node", "focus")):
+        left = [name for name in names if decided[name] is not sp.false]
+        decided |= dict.fromkeys(left if len(left) == 1 else (), sp.true)
+    return decided, witnesses
+
+
+def _plain_saddle(regions: Mapping[str, Boolean | None], linear: Linearisation) -> Boolean:
+    """Neither a sink nor a source, with no test function zero: enough for a saddle."""
+    kinds = modes(linear.degree, linear.discrete)
+    tests = (linear.quantity(kind.equation(linear.degree, linear.discrete)) for kind in kinds)
+    neither = (negation(regions[name]) for name in ("sink", "source"))
+    return sp.And(*neither, *(relation(test, "!=") for test in tests))
+
+
+def _with_existence(region: Boolean | None, branch: Branch) -> Boolean | None:
+    """Add a short condition for existence, as in 1 < r < 3."""
+    linear, point = branch.linear, branch.linear.at_point.point
+    if region is None or region is sp.false:
+        return region
+    if size(point.exists) > _SHORT_EXISTENCE or point.exists.has(Named, *point.unknowns):
+        return with_algebraic_ends(region, linear.facts, branch.domain)
+    both = sp.And(point.exists, region)
+    if len(both.free_symbols) == 1:
+        both = stated(both, linear.model_facts, branch.vary)
+    elif both != region and branch.model_domain.never(sp.And(region, negation(point.exists))):
+        both = region
+    return with_algebraic_ends(both, linear.model_facts, branch.domain)
 
 
 def _jury(c1: sp.Expr, c2: sp.Expr, c3: sp.Expr) -> tuple[sp.Rel, ...]:
@@ -91,21 +167,6 @@ def _joined(joiner: type, parts: Iterable[Boolean | None]) -> Boolean | None:
     return None if None in listed else joiner(*listed)
 
 
-def signed(linear: Linearisation, expression: sp.Expr, operator: str = ">") -> Boolean:
-    """Return a relation in its short form where it has one."""
-    if linear.point is None:
-        return relation(expression, operator)
-    return reduced(relation(linear.brief(expression), operator), linear.model_facts)
-
-
-def all_stable(factor: Monic, linear: Linearisation) -> Boolean:
-    """Return the condition for every root of a factor to be stable."""
-    tests = stability_tests(factor.degree, linear.discrete)
-    if factor.degree == 2 and linear.discrete:
-        tests.remove(Delta(1, +1))  # it is half the sum of P(1) and P(-1)
-    return sp.And(*(signed(linear, linear.quantity(test, factor)) for test in tests))
-
-
 def _regions(f: Monic, linear: Linearisation) -> Regions:
     n, c = f.degree, f.c
 
@@ -117,7 +178,8 @@ def _regions(f: Monic, linear: Linearisation) -> Regions:
         ends = [linear.quantity(test, f) for test in stability_tests(n)[:2]]
         source = _all_outside(f, ends, linear)
         pair = [linear.quantity(Delta(n - 1, -1), f), 2 + c(1) - c(3), 2 - c(1) + c(3)]
-        saddle = holds(ends[0] * ends[1], "<") if n == 2 else None
+        sides = (holds(a) & holds(b, "<") for a, b in (ends, ends[::-1]))
+        saddle = sp.Or(*sides) if n == 2 else None
     else:
         ends = [c(n)]
         source = all_stable(Monic([(-1) ** k * c(k) for k in range(1, n + 1)]), linear)
@@ -128,8 +190,10 @@ def _regions(f: Monic, linear: Linearisation) -> Regions:
     critical = sp.Or(*(holds(end, "==") for end in ends))
     if n == 1:
         return Regions(sink, source, sp.false, critical, sp.true)
-    critical |= sp.And(holds(pair[0], "=="), *map(holds, pair[1:]))
-    return Regions(sink, source, saddle, critical, holds(_discriminant(f), ">="))
+    real = all_real(f, linear)
+    if real is not sp.true:
+        critical |= sp.And(holds(pair[0], "=="), *map(holds, pair[1:]))
+    return Regions(sink, source, saddle, critical, real)
 
 
 def _all_outside(f: Monic, ends: list[sp.Expr], linear: Linearisation) -> Boolean:
@@ -150,13 +214,6 @@ def _all_outside(f: Monic, ends: list[sp.Expr], linear: Linearisation) -> Boolea
     return sp.And(*(signed(linear, side) for side in sides))
 
 
-def _discriminant(f: Monic) -> sp.Expr:
-    b, c, d = f.c(1), f.c(2), f.c(3)
-    if f.degree == 2:
-        return b**2 - 4 * c
-    return b**2 * c**2 - 4 * c**3 - 4 * b**3 * d - 27 * d**2 + 18 * b * c * d
-
-
 def _otherwise(regions: list[Regions]) -> Boolean | None:
     """A saddle is hyperbolic, and neither a sink nor a source."""
     if any(r.critical is None for r in regions):
@@ -165,19 +222,11 @@ def _otherwise(regions: list[Regions]) -> Boolean | None:
     return sp.And(*map(negation, (*kinds, *(r.critical for r in regions))))
 
 
-def _saddle(regions: list[Regions], linear: Linearisation) -> Boolean | None:
+def _saddle(regions: list[Regions]) -> Boolean | None:
     """List the mixed cases, where that is shorter than saying what a saddle is not."""
     rest = _otherwise(regions)
-    if (
-        rest is None
-        or len(regions) > 3
-        or size(rest) > _LONGEST_REDUCED
-        or any(r.saddle is None for r in regions)
-    ):
+    if rest is None or len(regions) > _MOST_MIXED_FACTORS or any(r.saddle is None for r in regions):
         return rest
-    options = [list(enumerate(reduced(kind, linear.facts) for kind in r[:3])) for r in regions]
+    options = [list(enumerate(r[:3])) for r in regions]
     mixed = [case for case in product(*options) if {kind for kind, _ in case} not in ({0}, {1})]
-    listed = sp.Or(*(sp.And(*(condition for _, condition in case)) for case in mixed))
-    if all(r.saddle is sp.false for r in regions):
-        rest = reduced(rest, linear.facts)
-    return min(listed, rest, key=size)
+    return min(sp.Or(*(sp.And(*(part for _, part in case)) for case in mixed)), rest, key=size)

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import TypeAlias
 
 import mpmath
@@ -204,6 +205,8 @@ class _Reals(Arithmetic[Real]):
             raise KeyError(node)
         if node.is_Rational:
             return Real.of(node)
+        if isinstance(node, sp.CRootOf):
+            return _indexed_root(node)
         return Real({sp.pi: arb.pi, sp.E: arb.const_e}.get(node, arb.nan)())
 
     def power(self, node: sp.Pow, base: Real, exponent: Real) -> Real:
@@ -218,6 +221,9 @@ class _Reals(Arithmetic[Real]):
     def function(self, node: sp.Expr, argument: Real, *rest: Real) -> Real:
         if isinstance(node, sp.Abs):
             return -argument if argument.sign() == -1 else argument
+        if isinstance(node, (sp.Min, sp.Max)):
+            extreme = arb.min if isinstance(node, sp.Min) else arb.max
+            return Real(reduce(extreme, (value.ball for value in rest), argument.ball))
         if isinstance(node, sp.LambertW):
             branch = lambert_branch(node)
             at_origin = branch == 0 and argument.sign() == 0
@@ -226,6 +232,12 @@ class _Reals(Arithmetic[Real]):
         if (argument - entry.rational_point[0]).sign() == 0:
             return Real.of(entry.rational_point[1])
         return Real(entry.on_ball(argument.ball))
+
+
+def _indexed_root(root: sp.CRootOf) -> Real:
+    """SymPy and FLINT both list the real roots first, ascending."""
+    p = fmpq_poly([int(c) for c in root.poly.all_coeffs()[::-1]])
+    return Real.generator(Root(p, lambda: p.complex_roots()[root.index][0].real))
 
 
 _REALS = _Reals()

@@ -9,6 +9,9 @@ from symbif.algebra.numbers.reals import Real, Root, sign
 from symbif.algebra.polynomials import Polynomial, coefficients, variables
 from symbif.errors import TooLarge
 
+# The variable of a root's polynomial; no model can have this name.
+_ROOT = sp.Symbol("_t")
+
 
 def univariate(p: Polynomial) -> fmpz_poly:
     """Convert a polynomial in which at most one variable occurs."""
@@ -97,6 +100,17 @@ def closed_form(number: Real) -> sp.Expr | None:
     middle = _rational(trace) / 2
     offset = sp.sqrt(middle**2 + _rational(rest[0]))
     return middle + sign(number - middle) * offset
+
+
+def exact_form(root: Real) -> sp.Expr:
+    """Return a root of `real_roots` in closed form, or else by its polynomial and its index."""
+    if (closed := closed_form(root)) is not None:
+        return closed
+    assert root.root is not None
+    p = root.root.polynomial.numer()
+    index = [other.ball.overlaps(root.ball) for other in real_roots(p)].index(True)
+    # The plain constructor would factor the polynomial and isolate its roots again.
+    return sp.CRootOf._new(sp.PurePoly([int(c) for c in p.coeffs()[::-1]], _ROOT), index)
 
 
 def _rational(number: fmpq) -> sp.Rational:

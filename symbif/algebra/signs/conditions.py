@@ -1,11 +1,12 @@
 """Reduce conditions by factoring and by known signs. No factor of unknown sign is divided out."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from math import prod
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.named import base_symbols
 from symbif.algebra.polynomials import Polynomial, coefficients, degree, variables
 from symbif.algebra.rational import RationalFunction, is_square_root, whole
 from symbif.algebra.shorten import size
@@ -18,11 +19,22 @@ from symbif.errors import Pole, TooLarge
 _OPERATORS = {signs: operator for operator, signs in ALLOWED.items()}
 # A longer condition is left as it is: factored, it would be no more readable.
 _MOST_RESTATED_TERMS = 120
+# Parting a longer sum by its signs hides more factors than it shows.
+_MOST_PARTED_TERMS = 8
 
 
 def relation(left: sp.Expr, operator: str, right: sp.Expr = sp.S.Zero) -> Boolean:
     """Build a relation as it is written, without SymPy's own attempt to decide it."""
     return sp.Rel(left, right, operator, evaluate=False)
+
+
+def relations(condition: Boolean) -> Iterator[sp.Rel]:
+    """Yield the relations of a condition, in an order that does not depend on hashing."""
+    if isinstance(condition, (sp.And, sp.Or)):
+        for part in condition.args:
+            yield from relations(part)
+    elif condition.is_Relational:
+        yield condition
 
 
 def each_relation(condition: Boolean, change: Callable[[sp.Rel], Boolean]) -> Boolean:
@@ -194,7 +206,10 @@ def _presented(condition: sp.Rel, facts: Facts, subject: sp.Symbol | None) -> Bo
         if len(value) > _MOST_RESTATED_TERMS or not value.bottom.is_constant():
             return condition
         solved = _solved(value.top, ALLOWED[condition.rel_op], facts, subject)
-        return _balanced(condition, facts) if solved is None else solved
+        if solved is not None:
+            return solved
+        forms = [_by_signs(value.top, condition, facts), _balanced(condition, facts)]
+        return min((form for form in forms if form is not None), key=size)
     except TooLarge:
         return condition
 
@@ -205,13 +220,24 @@ def _solved(
     held = [facts.field.generators[v] for v in variables(p)]
     symbols = [g for g in held if not g.is_number]
     subject = symbols[0] if len(symbols) == 1 and symbols[0].is_Symbol else subject
-    if subject not in held or sum(g.has(subject) for g in held) > 1:
+    if subject not in held or sum(subject in base_symbols(g) for g in held) > 1:
         return None
+    if any(s in facts.implicit for g in held if g != subject for s in base_symbols(g)):
+        return None  # the bound would depend on the subject, through the point's equations
     parts = coefficients(p, facts.field.index(subject))
     if len(parts) != 2 or not (direction := facts.sign(facts.field.expanded(parts[1]))):
         return None
     bound = facts.written(facts.field.lifted(RationalFunction(-parts[0], parts[1])))
     return relation(subject, _OPERATORS[product_signs([allowed, frozenset({direction})])], bound)
+
+
+def _by_signs(p: Polynomial, condition: sp.Rel, facts: Facts) -> Boolean | None:
+    """Set the positive terms against the negative ones, each side factored."""
+    sides = [{e: abs(c) for e, c in p.terms() if c * sign > 0} for sign in (1, -1)]
+    if not 3 < len(p) <= _MOST_PARTED_TERMS or min(map(len, sides)) < 2:
+        return None
+    left, right = (facts.written(whole(p.context().from_dict(terms))) for terms in sides)
+    return relation(left, condition.rel_op, right)
 
 
 def _turned(term: sp.Expr, facts: Facts) -> sp.Expr | None:

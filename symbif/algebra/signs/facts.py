@@ -62,6 +62,8 @@ class Facts:
         brackets: Iterable[sp.Expr] = (),
     ) -> None:
         self.brackets = frozenset(brackets)
+        #: Symbols that stand for roots of equations in the others.
+        self.implicit: frozenset[sp.Symbol] = frozenset()
         self.field = Field()
         self._unfolding: dict[frozenset[sp.Symbol], Field] = {}
         self._positive = frozenset(positive)
@@ -172,7 +174,7 @@ class Facts:
         """Whether p is short and keeps one sign on the samples; very short, if those are few."""
         if len(p) > _MOST_PROVED_TERMS:
             return False
-        values = self._samples.of_terms(p.to_dict(), self.field.generators)[self._inside]
+        values = self._samples.of_polynomial(p, self.field.generators)[self._inside]
         if (values > 0).any() and (values < 0).any():
             return False
         return len(values) >= _FEWEST_SAMPLES or len(p) <= _MOST_UNSAMPLED_TERMS

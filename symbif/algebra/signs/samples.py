@@ -1,26 +1,43 @@
-"""Seeded floating-point samples. They only ever show that a proof is not worth looking for."""
+"""Expressions at many points, in floats. They suggest what to prove, and prove nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from math import prod
 from zlib import crc32
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from symbif.algebra.elementary import ELEMENTARY
+from symbif.algebra.elementary import ELEMENTARY, lambert_branch
 from symbif.algebra.evaluation import Arithmetic
+from symbif.algebra.polynomials import Polynomial, variables
 
 # Enough to meet a region of a thousandth, in a few microseconds an operation.
 COUNT = 1000
 Floats = NDArray[np.float64]
 
 
-class Samples(Arithmetic[Floats]):
-    """The values of expressions at the same random points; NaN where they are not real."""
+# A sum that cancels to this share of its terms is taken for zero.
+_CANCELLED = 1e-11
 
-    def __init__(self, positive: frozenset[sp.Symbol]) -> None:
-        self._positive = positive
-        self._values: dict[sp.Expr, Floats] = {}
+
+class Samples(Arithmetic[Floats]):
+    """The values of expressions at the same points; NaN where they are not real.
+
+    A symbol has the values `given` for it, or those of what it is `bound` to, or random ones.
+    """
+
+    def __init__(
+        self,
+        positive: frozenset[sp.Symbol],
+        count: int = COUNT,
+        given: Mapping[sp.Symbol, Floats] | None = None,
+        bound: Mapping[sp.Symbol, sp.Expr] | None = None,
+    ) -> None:
+        self._positive, self._count = positive, count
+        self._values: dict[sp.Expr, Floats] = dict(given or {})
+        for symbol, value in (bound or {}).items():
+            self._values[symbol] = self.of(value)
 
     def of(self, expression: sp.Expr) -> Floats:
         if expression not in self._values:
@@ -33,31 +50,43 @@ class Samples(Arithmetic[Floats]):
         values = self.of(expression)
         return ((values > 0) & (1 in signs)) | ((values < 0) & (-1 in signs))
 
-    def of_terms(self, terms: Mapping[tuple[int, ...], int], generators: list[sp.Expr]) -> Floats:
-        """Evaluate a polynomial; values lost to cancellation become NaN."""
-        total, magnitude = np.zeros(COUNT), np.zeros(COUNT)
-        largest = max(abs(int(c)) for c in terms.values())
+    def of_polynomial(self, p: Polynomial, generators: Sequence[sp.Expr]) -> Floats:
+        """Evaluate a polynomial, up to a positive factor."""
+        columns = {v: self.of(generators[v]) for v in variables(p)}
+        largest, terms = max(abs(int(c)) for c in p.coeffs()), []
         with np.errstate(all="ignore"):
-            for exponents, c in terms.items():
-                term = np.full(COUNT, int(c) / largest)
-                for generator, k in zip(generators, exponents, strict=False):
-                    if k:
-                        term *= self.of(generator) ** int(k)
-                total += term
-                magnitude += np.abs(term)
-            return np.where(np.abs(total) > 1e-9 * magnitude, total, np.nan)
+            for exponents, c in p.terms():
+                powers = (x ** int(exponents[v]) for v, x in columns.items() if exponents[v])
+                terms.append(prod(powers, start=np.full(self._count, int(c) / largest)))
+            return self.add(None, terms)
 
     def atom(self, node: sp.Expr) -> Floats:
         if not node.is_Symbol:
-            return np.full(COUNT, float(node) if node.is_real else np.nan)
+            return np.full(self._count, float(node) if node.is_real else np.nan)
         random = np.random.default_rng(crc32(node.name.encode()))
-        sizes = np.exp(random.normal(0, 1.5, COUNT))
-        return sizes if node in self._positive else sizes * random.choice([-1, 1], COUNT)
+        sizes = np.exp(random.normal(0, 1.5, self._count))
+        return sizes if node in self._positive else sizes * random.choice([-1, 1], self._count)
+
+    def add(self, node: sp.Add | None, terms: Sequence[Floats]) -> Floats:
+        total, magnitude = sum(terms[1:], terms[0]), sum(map(abs, terms))
+        return np.where(abs(total) < _CANCELLED * magnitude, 0, total)
 
     def power(self, node: sp.Pow, base: Floats, exponent: Floats) -> Floats:
-        return np.power(base, exponent)
+        return base ** (node.exp.p if node.exp.is_Integer else exponent)
 
     def function(self, node: sp.Expr, argument: Floats, *rest: Floats) -> Floats:
         if node.func in ELEMENTARY:
             return getattr(np, ELEMENTARY[node.func].printed_name)(argument)
-        return abs(argument) if isinstance(node, sp.Abs) else np.full(COUNT, np.nan)
+        if isinstance(node, sp.LambertW):
+            return lambert(argument, lambert_branch(node))
+        if isinstance(node, (sp.Min, sp.Max)):
+            return (np.min if isinstance(node, sp.Min) else np.max)([argument, *rest], axis=0)
+        return abs(argument) if isinstance(node, sp.Abs) else np.full(self._count, np.nan)
+
+
+def lambert(argument: NDArray[np.generic], branch: int) -> Floats:
+    """Return Lambert's W; for real arguments it is NaN where it is not real."""
+    from scipy.special import lambertw  # slow to import, and seldom needed
+
+    value = np.where(argument == -np.exp(-1), -1, lambertw(argument, branch))
+    return value if np.iscomplexobj(argument) else np.where(value.imag == 0, value.real, np.nan)

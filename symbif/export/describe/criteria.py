@@ -1,6 +1,6 @@
 """Bifurcation criteria as theorems, and the phrases that all theorems share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
@@ -15,15 +15,17 @@ from symbif.export.describe.common import (
     point_phrase,
     quantity,
 )
+from symbif.export.describe.findings import Example, examples_paragraph, root_notes
 from symbif.export.describe.model import assumptions
 from symbif.export.describe.points import is_flow, linearisation, variable
 from symbif.export.document import Block, Equations, Glyph, Inline, Math, Paragraph, Theorem, joined
-from symbif.kinds import Resonance
+from symbif.kinds import Delta, Resonance
 from symbif.symbolic.results import Characteristic, Condition, Criterion, Crossing, FixedPoint
 
 ALWAYS = Glyph("(always)", r"\quad\text{(always)}")
 # In operations: a formula short enough for a sentence.
 SHORT_FORMULA = 30
+_CROSSING_KEYS = ("parameter", "value", "when", "others_inside", "transversality", "psi", "witness")
 
 
 def hypotheses(point: FixedPoint | None, closed: bool = False) -> list[Inline]:
@@ -65,11 +67,28 @@ def given_existence(region: sp.Basic, point: FixedPoint | None) -> sp.Basic:
     return sp.And(*rest) if rest else region
 
 
+def proviso(when: sp.Basic, point: FixedPoint | None) -> sp.Basic:
+    """Return what a condition asks beyond the point's existence."""
+    said = sp.And.make_args(point.exists) if point else ()
+    return sp.true if set(sp.And.make_args(when)) <= set(said) else given_existence(when, point)
+
+
 @describe.register
 def _criterion(result: Criterion) -> list[Block]:
     if not result.possible:
-        return [Paragraph("At ", subject(result.characteristic), " ", never([result]))]
-    return [*generic_polynomial(result.characteristic), criterion_theorem(result)]
+        return [Paragraph(never([result], [" at ", subject(result.characteristic)]))]
+    if result.characteristic.point is None:
+        return [*generic_polynomial(result.characteristic), criterion_theorem(result)]
+    return [criterion_theorem(result), *examples_paragraph(criterion_examples(result), result.vary)]
+
+
+def criterion_examples(result: Criterion, each: bool = True) -> list[Example]:
+    """List a witness for each critical value, or one for the whole surface."""
+    if not (each and result.crossings[1:]):
+        return [(event(result, ""), result.witness)] if result.possible else []
+    count = len(result.crossings)
+    labels = (f"{event(result, '')} (value {i} of {count})" for i in range(1, count + 1))
+    return [(label, c.witness) for label, c in zip(labels, result.crossings, strict=True)]
 
 
 def event(result: Criterion, noun: str = " bifurcation") -> str:
@@ -84,9 +103,9 @@ def variants(*results: Criterion) -> list[Inline]:
     return joined((kind.spelt for result in results for kind in result.kind.variants), " or ")
 
 
-def never(results: Sequence[Criterion]) -> list[Inline]:
+def never(results: Sequence[Criterion], where: Inline = " here") -> list[Inline]:
     """Say which bifurcations cannot happen."""
-    return ["there is no ", variants(*results), " bifurcation."]
+    return ["No ", variants(*results), " bifurcation can occur", where, "."]
 
 
 def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = None) -> Theorem:
@@ -102,9 +121,8 @@ def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = No
     for index, crossing in enumerate(shown):
         lead = "Another" if index else "One" if result.crossings[1:] or not result.solved else "The"
         phrase = crossing_phrase(result, crossing)
-        blocks.append(
-            Paragraph(f"{lead} critical value is ", phrase, ".", _there(result, crossing))
-        )
+        there = _there(result, crossing) if crossing.others_inside is not sp.false else []
+        blocks.append(Paragraph(f"{lead} critical value is ", phrase, ".", there))
     if result.solved and not result.crossings:
         where = [" Whatever its value, the condition is ", result.surface, "."]
         steady = result.possible and result.vary not in base_symbols(result.surface)
@@ -113,13 +131,33 @@ def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = No
                 "No isolated value of ", result.vary, " is critical.", where if steady else ""
             )
         )
-    blocks += _assignment(result, stated or ())
+    if not result.crossings and result.surface.has(sp.CRootOf):
+        blocks.append(Paragraph("It is critical where ", result.surface, "."))
+    blocks += root_notes([*provisos(shown), None if result.crossings else result.surface])
+    if result.others_inside is False:
+        where = ["An eigenvalue is critical in this way where ", result.surface, ". "]
+        blocks.append(Paragraph("" if shown else where, "The others are then never all stable."))
+    else:
+        blocks += _assignment(result, stated or ())
     if result.transversality is not None and (result.crossings or not result.solved):
         blocks += _transversality(result, result.transversality, brief=stated is not None)
     if result.psi is not None:
         blocks += _angle(result)
     title = [capitalised(event(result)), " at ", subject(characteristic)]
     return Theorem(title, hypotheses(characteristic.point, result.kind.on_edge), blocks)
+
+
+def provisos(crossings: Iterable[Crossing]) -> list[sp.Basic]:
+    return [part for crossing in crossings for part in (crossing.when, crossing.others_inside)]
+
+
+def needed(
+    conditions: Sequence[Condition], characteristic: Characteristic, always: bool = True
+) -> list[Condition]:
+    """Leave out Δ₁⁺ in the plane, which the others imply, and unless `always` what always holds."""
+    planar = characteristic.degree == 2 and characteristic.point is not None
+    kept = (c for c in conditions if not (planar and c.name == Delta(1, +1)))
+    return [c for c in kept if always or c.reduced is not sp.true]
 
 
 def _assignment(result: Criterion, stated: Sequence[Condition]) -> list[Block]:
@@ -131,7 +169,7 @@ def _assignment(result: Criterion, stated: Sequence[Condition]) -> list[Block]:
     if characteristic.degree > kind.size:
         sentence.append(", and the others are stable,")
     known = {condition.name.unsigned for condition in stated}
-    lines = (result.equation, *result.conditions)
+    lines = (result.equation, *needed(result.conditions, characteristic, always=False))
     old = [Math(quantity(c.name), c.relation, 0) for c in lines if c.name.unsigned in known]
     new = [condition_row(c) for c in lines if c.name.unsigned not in known]
     if not new:
@@ -213,12 +251,12 @@ def is_printable(result: Criterion, lines: float = 5) -> bool:
     )
 
 
-def crossing_phrase(result: Criterion, crossing: Crossing) -> list[Inline]:
+def crossing_phrase(result: Criterion, crossing: Crossing, others: bool = True) -> list[Inline]:
     """Give a critical value, when it is one, and whether stability changes there."""
     phrase: list[Inline] = [Math(crossing.parameter, "=", crossing.value)]
-    if crossing.when is not sp.true:
-        phrase += [", provided that ", crossing.when]
-    inside = crossing.others_inside
+    if (when := proviso(crossing.when, result.characteristic.point)) is not sp.true:
+        phrase += [", provided that ", when]
+    inside = crossing.others_inside if others else sp.true
     if inside is sp.false:
         phrase.append("; another eigenvalue is then not stable")
     elif inside is not sp.true and not inside.has(*result.characteristic.names):
@@ -235,11 +273,11 @@ def criterion_fields(result: Criterion) -> dict[str, object]:
     """Return the JSON keys, with SymPy objects as their values."""
     keys = ("kind", "vary", "possible", "surface", "solved", "critical", "transversality", "psi")
     return {
-        **{key: getattr(result, key) for key in keys},
+        **{key: getattr(result, key) for key in (*keys, "witness", "others_inside")},
         "equation": vars(result.equation),
         "conditions": conditions_data(result.conditions),
         "resonances": conditions_data(result.resonances),
-        "crossings": [vars(crossing) for crossing in result.crossings],
+        "crossings": [{key: getattr(c, key) for key in _CROSSING_KEYS} for c in result.crossings],
     }
 
 

@@ -1,25 +1,32 @@
 """All the closed forms of a model, topic by topic, as a paper orders them."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import sympy as sp
 
 from symbif.algebra.named import Named
 from symbif.export.describe import Json, data, describe
+from symbif.export.describe.abbreviations import abbreviated
 from symbif.export.describe.common import capitalised, layered, point_phrase, setting, source
 from symbif.export.describe.criteria import (
+    criterion_examples,
     criterion_fields,
     criterion_theorem,
     crossing_phrase,
     event,
     given_existence,
     hypotheses,
-    is_closed,
     is_printable,
     never,
+    provisos,
     rate,
     variants,
+)
+from symbif.export.describe.findings import (
+    MOST_NAMED,
+    OTHERS_ARE_ONE,
+    examples_sentence,
+    root_notes,
 )
 from symbif.export.describe.normal_form import form_phrase, statements
 from symbif.export.describe.points import (
@@ -29,10 +36,16 @@ from symbif.export.describe.points import (
     linearisation,
     point_fields,
 )
-from symbif.export.describe.stability import is_in_coefficients, stability_fields, stability_theorem
+from symbif.export.describe.stability import (
+    is_in_coefficients,
+    lists_tests,
+    stability_fields,
+    stability_theorem,
+    type_examples,
+)
+from symbif.export.describe.summary import advice, summary, support
 from symbif.export.document import (
     Block,
-    Code,
     Inline,
     Items,
     Math,
@@ -42,77 +55,26 @@ from symbif.export.document import (
     Theorem,
     joined,
 )
-from symbif.symbolic.context import model_brackets, model_facts
 from symbif.symbolic.results import Criterion, Derivation, PointDerivation
 from symbif.theory.bifurcations import TRANSCRITICAL
 
-_MOST_IN_SUMMARY = 5  # More critical values would bury the verdicts.
 Topic = Callable[[PointDerivation, bool], list[Block]]
 
 
 @describe.register
 def _derivation(result: Derivation) -> list[Block]:
-    return [*setting(result.at), *summary(result), *advice(result), *sections(result).values()]
-
-
-def summary(result: Derivation) -> list[Block]:
-    """Give the short closed forms for the points at which stability can change."""
-    rows: list[tuple[Inline, list[Inline]]] = []
-    for derived in sorted(result.points, key=_support, reverse=True):
-        point, sink = derived.point, given_existence(derived.stability.sink, derived.point)
-        if not is_closed(sink):
-            break  # Boundary points alone would make a misleading summary.
-        name = point_phrase(point.label, capital=True)
-        if sink is not sp.false:
-            where = (
-                ", where it exists,"
-                if point.exists not in (sp.true, *sp.And.make_args(sink))
-                else ""
-            )
-            verdict = " is always a sink" if sink is sp.true else [" is a sink if ", sink]
-            rows.append(([name, where, verdict], _critical_values(derived)))
-        elif _support(derived) == derived.characteristic.degree:
-            rows.append(([name, " is never a sink"], []))
-    few = sum(len(values) for _, values in rows) <= _MOST_IN_SUMMARY
-    items = [
-        joined([verdict, *values] if few else [verdict], "; ", "; ") for verdict, values in rows
-    ]
-    return [Paragraph("In short:"), Items(items)] if items else []
-
-
-def advice(result: Derivation) -> list[Block]:
-    """Point to a factor such as 1 - m, whose sign a modeller knows and the assumptions do not."""
-    model = result.fixed_points.model
-    facts = model_facts(model)
-    brackets = [
-        Math(bracket)
-        for bracket in model_brackets(model)
-        if bracket.free_symbols <= model.positives and facts.sign(bracket) is None
-    ]
-    if not brackets:
-        return []
-    example = Code(f"{sp.sstr(brackets[0].parts[0])} > 0")
-    lead = ["Nothing is assumed about the sign of ", joined(brackets, " or "), "."]
-    return [Paragraph(lead, " A line such as ", example, " in the model shortens the conditions.")]
-
-
-def _critical_values(derived: PointDerivation) -> list[Inline]:
     return [
-        [
-            event(criterion, noun=""),
-            [" at ", Math(crossing.parameter, "=", crossing.value)],
-            _proviso(sp.And(crossing.when, crossing.others_inside)),
-        ]
-        for criterion in derived.criteria
-        for crossing in criterion.crossings
-        if is_closed(crossing.value) and crossing.others_inside is not sp.false
+        *setting(result.at),
+        *notes(result),
+        *summary(result),
+        *advice(result),
+        *sections(result).values(),
     ]
 
 
-def _proviso(condition: sp.Basic) -> Inline:
-    if condition is sp.true:
-        return ""
-    return [" if ", condition] if is_closed(condition, 15) else " under the conditions below"
+def notes(result: Derivation) -> list[Block]:
+    """Say for which points there are no criteria."""
+    return [Paragraph(capitalised(note), ".") for note in result.notes]
 
 
 def sections(result: Derivation) -> dict[str, Section]:
@@ -122,8 +84,29 @@ def sections(result: Derivation) -> dict[str, Section]:
         "stability": Section("Stability", _by_point(result, _stability)),
         "bifurcations": Section("Bifurcations", _legend(result) + _by_point(result, _bifurcations)),
         "normal-forms": Section("Normal forms", _by_point(result, _normal_forms)),
+        "witnesses": Section("Where each case occurs", _witnesses(result)),
     }
-    return {key: section for key, section in found.items() if section.blocks}
+    found = {key: section for key, section in found.items() if section.blocks}
+    taken = (*result.model.state, *result.model.parameters, *result.model.abbreviations)
+    return dict(zip(found, abbreviated(list(found.values()), taken), strict=True))
+
+
+def _witnesses(result: Derivation) -> list[Block]:
+    items: list[Inline] = []
+    for derived in result.points if result.fixed_points.model.parameters else ():
+        examples = [] if _is_dismissed(derived) else type_examples(derived.stability)
+        for criterion in derived.criteria:
+            examples += criterion_examples(criterion, each=_lists_values(criterion))
+        if sentence := examples_sentence(examples, result.vary):
+            items.append([point_phrase(derived.point.label, capital=True), ": ", sentence])
+    lead = "Each of these was confirmed exactly or in interval arithmetic."
+    unnamed = f" {OTHERS_ARE_ONE}" if len(result.fixed_points.model.parameters) > MOST_NAMED else ""
+    return [Paragraph(lead, unnamed), Items(items)] if items else []
+
+
+def _is_dismissed(derived: PointDerivation) -> bool:
+    """Whether a line on the eigenvalues is all that is said of the point's type."""
+    return is_decoupled(derived.characteristic) and derived.stability.sink is sp.false
 
 
 def _legend(result: Derivation) -> list[Block]:
@@ -156,17 +139,13 @@ def _is_main(derived: PointDerivation, result: Derivation) -> bool:
     """Whether to state the criteria in full: elsewhere the factors of P say it more briefly."""
     if is_decoupled(derived.characteristic):
         return False
-    largest = _support(derived) == max(map(_support, result.points))
+    largest = support(derived) == max(map(support, result.points))
     return largest or is_in_coefficients(derived.stability)
-
-
-def _support(derived: PointDerivation) -> int:
-    return sum(value != 0 for value in derived.point.coordinates.values())
 
 
 def _stability(derived: PointDerivation, main: bool) -> list[Block]:
     characteristic, stability = derived.characteristic, derived.stability
-    if is_decoupled(characteristic) and stability.sink is sp.false:
+    if _is_dismissed(derived):
         fixed = [key for key in ("source", "saddle") if getattr(stability, key) is sp.true]
         verdict = f"always a {fixed[0]}" if fixed else "never a sink"
         verdict = "never hyperbolic" if stability.non_hyperbolic is sp.true else verdict
@@ -180,52 +159,78 @@ def _bifurcations(derived: PointDerivation, main: bool) -> list[Block]:
     point = derived.point
     possible = [criterion for criterion in derived.criteria if criterion.possible]
     impossible = [criterion for criterion in derived.criteria if not criterion.possible]
+    name = point_phrase(point.label)
     if not possible:
-        return [Paragraph("At ", point_phrase(point.label), " ", never(impossible))] if main else []
-    if main:
-        theorems, stated = [], list(derived.stability.conditions)
-        for criterion in possible:
-            theorems.append(criterion_theorem(criterion, stated))
-            stated += criterion.conditions
-        return (
-            [*theorems, Paragraph("At this point ", never(impossible))]
-            if impossible
-            else [*theorems]
-        )
+        return [Paragraph(never(impossible, [" at ", name]))]
+    full = [c for c in possible if main and _deserves_theorem(c)]
+    blocks: list[Block] = []
+    stated = list(derived.stability.conditions) if full and lists_tests(derived.stability) else []
+    for criterion in full:
+        blocks.append(criterion_theorem(criterion, stated))
+        stated += criterion.conditions
+    brief = [criterion for criterion in possible if all(criterion is not c for c in full)]
     unstable = derived.stability.sink is sp.false
-    lines = [line for criterion in possible for line in _in_brief(criterion, unstable)]
-    if unstable:
-        name = point_phrase(point.label)
-        return [Paragraph("At ", name, ", which is never a sink: ", joined(lines, "; ", "; "), ".")]
-    supposed = hypotheses(point, closed=any(c.kind.on_edge for c in possible))
-    statement: list[Block] = [Paragraph("An eigenvalue is critical in these ways:"), Items(lines)]
-    return [Theorem(["Bifurcations of ", point_phrase(point.label)], supposed, statement)]
+    lines = [line for criterion in brief for line in _in_brief(criterion, unstable)]
+    ends = root_notes(part for c in brief for part in _stated_parts(c, unstable))
+    ruled_out = [" ", never(impossible)] if impossible else []
+    if unstable and not full:
+        return [
+            Paragraph(
+                "At ", name, ", which is never a sink: ", joined(lines, "; ", "; "), ".", ruled_out
+            ),
+            *ends,
+        ]
+    if not lines:
+        return [*blocks, Paragraph(never(impossible, [" at ", name]))] if impossible else blocks
+    supposed = hypotheses(point, closed=any(c.kind.on_edge for c in brief))
+    lead = f"An eigenvalue is {'also ' if full else ''}critical in these ways:"
+    statement: list[Block] = [Paragraph(lead), Items(lines), *ends]
+    statement += [Paragraph(never(impossible))] if impossible else []
+    title = "Further bifurcations of " if full else "Bifurcations of "
+    return [*blocks, Theorem([title, name], supposed, statement)]
+
+
+def _deserves_theorem(criterion: Criterion) -> bool:
+    """Wen's criterion is vacuous if the others are never stable, and idle at a known meeting."""
+    known = criterion.kind.on_edge and criterion.solved and is_printable(criterion, 2.5)
+    return criterion.others_inside is not False and not known
+
+
+def _lists_values(criterion: Criterion) -> bool:
+    return bool(criterion.crossings) and criterion.solved and is_printable(criterion, 2.5)
+
+
+def _stated_parts(criterion: Criterion, unstable: bool) -> list[sp.Basic]:
+    if not _lists_values(criterion):
+        return [criterion.surface]
+    return [c.when for c in criterion.crossings] if unstable else provisos(criterion.crossings)
 
 
 def _in_brief(criterion: Criterion, unstable: bool) -> list[Inline]:
     name, characteristic = event(criterion), criterion.characteristic
-    if not (criterion.crossings and criterion.solved and is_printable(criterion, 2.5)):
+    scalar = characteristic.degree == 1
+    if not _lists_values(criterion):
         surface = given_existence(criterion.surface, characteristic.point)
-        return [[f"{name} where ", surface, _transversal(criterion, criterion.transversality)]]
+        hidden = criterion.others_inside is False and not unstable
+        beside = "; another eigenvalue is then not stable" if hidden else ""
+        speed = _transversal(criterion, criterion.transversality) if scalar else ""
+        return [[f"{name} where ", surface, beside, speed]]
     lines: list[Inline] = []
     for crossing in criterion.crossings:
-        shown = replace(crossing, others_inside=sp.true) if unstable else crossing
-        transversal = _transversal(criterion, crossing.transversality)
-        lines.append([f"{name} at ", crossing_phrase(criterion, shown), transversal])
+        speed = _transversal(criterion, crossing.transversality) if scalar else ""
+        lines.append([f"{name} at ", crossing_phrase(criterion, crossing, not unstable), speed])
     return lines
 
 
 def _transversal(criterion: Criterion, value: sp.Expr | None) -> list[Inline]:
-    if value is None or criterion.characteristic.degree > 1:
-        return []
-    if any(name.name.endswith("_prime") for name in value.atoms(Named)):
+    if value is None or any(name.name.endswith("_prime") for name in value.atoms(Named)):
         return []
     return ["; there ", Math(rate(criterion), "=", value)]
 
 
 def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:
     forms, name = derived.normal_forms, point_phrase(derived.point.label)
-    interior = _support(derived) == derived.characteristic.degree
+    interior = support(derived) == derived.characteristic.degree
     full = [f for f in forms if main or interior or f.criterion.kind.is_pair]
     full = [form for form in full if form.kind != TRANSCRITICAL]
     phrases = [form_phrase(form) for form in forms if form not in full]
@@ -240,7 +245,12 @@ def _derivation_data(result: Derivation) -> dict[str, Json]:
         layered(_fields(derived)) | {"normal_forms": list(map(data, derived.normal_forms))}
         for derived in result.points
     ]
-    return listed | {"at": source(result.at), "vary": source(result.vary), "points": points}
+    return listed | {
+        "at": source(result.at),
+        "vary": source(result.vary),
+        "points": points,
+        "notes": list(result.notes),
+    }
 
 
 def _fields(derived: PointDerivation) -> dict[str, object]:

@@ -9,13 +9,14 @@ from symbif.export.describe.common import attributes, setting, values
 from symbif.export.describe.control import controlled_points
 from symbif.export.describe.locate import evidence, overview
 from symbif.export.describe.model import equations
+from symbif.export.describe.summary import advice, summary
 from symbif.export.document import Block, Glyph, Paragraph, Scope, Section
 from symbif.kinds import PointType
 from symbif.study import Study
 
 SECTIONS = (
     "model", "fixed-points", "stability", "bifurcations", "normal-forms", "bounds", "example",
-    "control",
+    "control", "witnesses",
 )  # fmt: skip
 _P = Glyph("P", "P")
 _DELTA = Glyph("Δᵢ±", r"\Delta_i^\pm")
@@ -26,21 +27,26 @@ _HURWITZ = Glyph("Δᵢ", r"\Delta_i")
 def _study(study: Study) -> list[Block]:
     found = sections(study)
     first = [found.pop(key) for key in ("example", "control") if key in found]
-    summary = derivation.summary(study.derivation) if study.derivation else []
-    summary += derivation.advice(study.derivation) if study.derivation else []
-    return [*map(Paragraph, study.notes), *summary, *first, *found.values()]
+    opening = summary(study.derivation) if study.derivation else []
+    opening += advice(study.derivation) if study.derivation else []
+    return [*_notes(study), *opening, *first, *found.values()]
+
+
+def _notes(study: Study) -> list[Block]:
+    skipped = derivation.notes(study.derivation) if study.derivation else []
+    return [*map(Paragraph, study.notes), *skipped]
 
 
 def answer(study: Study) -> list[Block]:
     """Return the few lines that a reader wants first."""
-    blocks = derivation.summary(study.derivation) if study.derivation else []
+    blocks = summary(study.derivation) if study.derivation else []
     if study.bifurcations is not None:
         blocks += [
             *setting(study.setting.at, but=[study.bifurcations.vary]),
             *overview(study.bifurcations),
         ]
-    blocks += derivation.advice(study.derivation) if study.derivation else []
-    return [*blocks, *map(Paragraph, study.notes)]
+    blocks += advice(study.derivation) if study.derivation else []
+    return [*blocks, *_notes(study)]
 
 
 def paper(study: Study, section: str | None = None) -> dict[str, Section]:
@@ -67,8 +73,8 @@ def _model(study: Study) -> list[Block]:
     model = study.model
     lead = "The map, with a prime for the next value, is" if model.discrete else "The equations are"
     origin = [Paragraph("Source: ", model.source)] if model.source else []
-    summary = derivation.summary(study.derivation) if study.derivation else []
-    return [Paragraph(lead), *equations(model), *origin, *summary, *map(Paragraph, study.notes)]
+    opening = summary(study.derivation) if study.derivation else []
+    return [Paragraph(lead), *equations(model), *origin, *opening, *_notes(study)]
 
 
 def _notation(study: Study) -> Paragraph:

@@ -1,0 +1,72 @@
+"""Ask Z3 whether a formula can hold. Nothing else imports it.
+
+Work is bounded by size and by Z3's count of resources, so every machine gives the same answer.
+"""
+
+import threading
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from symbif.algebra.deciding.encoding import FALSE, Clause
+
+if TYPE_CHECKING:
+    import z3
+
+# Larger questions are seldom settled, and then slowly.
+_MOST_ASKED_TERMS, _MOST_ASKED_VARIABLES = 220, 12
+# The resources of one attempt: a few tenths of a second.
+_RESOURCES = 200_000
+# Orders in which to eliminate the variables. Each settles questions that the others leave open.
+ORDERS = (0, 1)
+
+
+class Answer(NamedTuple):
+    """A proof that there is no solution, or one (rounded, if it is irrational), or neither."""
+
+    impossible: bool = False
+    solution: Mapping[int, Fraction] | None = None
+
+
+@lru_cache(maxsize=1024)
+def ask(clause: Clause, order: int = 0) -> Answer:
+    if clause == FALSE:
+        return Answer(impossible=True)
+    if clause.terms > _MOST_ASKED_TERMS or len(clause.variables) > _MOST_ASKED_VARIABLES:
+        return Answer()
+    import z3  # slow to import, and samples settle most questions
+
+    context = z3.Context()
+    tactic = z3.With(z3.Tactic("qfnra-nlsat", context), variable_ordering_strategy=order)
+    solver = tactic.solver()
+    solver.set(rlimit=_RESOURCES, ctrl_c=False)
+    declared = "".join(f"(declare-const v{v} Real)" for v in sorted(clause.variables))
+    solver.from_string(f"{declared}(assert {clause.text})")
+    verdict = _checked(solver)
+    if verdict != z3.sat:
+        return Answer(impossible=verdict == z3.unsat)
+    model = solver.model()
+    values = {v: model.eval(z3.Real(f"v{v}", context), True) for v in clause.variables}
+    rounded = {v: x.approx(30) if z3.is_algebraic_value(x) else x for v, x in values.items()}
+    return Answer(solution={v: x.as_fraction() for v, x in rounded.items()})
+
+
+def _checked(solver: "z3.Solver") -> "z3.CheckSatResult | None":
+    """Check on another thread, so that this one still hears Ctrl-C."""
+    verdicts, done = [], threading.Event()
+
+    def check() -> None:
+        try:
+            verdicts.append(solver.check())
+        finally:
+            done.set()
+
+    threading.Thread(target=check, daemon=True).start()
+    try:
+        done.wait()
+    finally:
+        while not done.is_set():
+            solver.ctx.interrupt()
+            done.wait(0.01)
+    return verdicts[0] if verdicts else None

@@ -1,0 +1,248 @@
+"""`Domain`: the parameter values at which some hypotheses hold, and what can happen there."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symbif.algebra.deciding.clouds import Cloud, Sampler
+from symbif.algebra.deciding.decide import ORDERS, ask
+from symbif.algebra.deciding.encoding import Clause, Encoder, joined
+from symbif.algebra.deciding.parametrisation import Parametrisation
+from symbif.algebra.deciding.witnesses import (
+    BITS,
+    Values,
+    Witness,
+    confirmed,
+    confirmed_at,
+    written,
+)
+from symbif.algebra.numbers.precision import precision
+from symbif.algebra.numbers.reals import Real
+
+# Samples drawn at first, and when neither they nor Z3 have settled a question.
+_FEW_DRAWN, _MANY_DRAWN = 2400, 24_000
+# Floats are seldom wrong about a sample, so few are tried in balls.
+_TRIED_SAMPLES = 3
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Whether something can happen: a `witness` that it can, a proof that it cannot, or neither."""
+
+    witness: Witness | None = None
+    impossible: bool = False
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """An implication was not proved. `sample` seems to refute it, if Z3 found one."""
+
+    sample: Cloud | None = None
+
+
+class Domain:
+    """The real `parameters` and `unknowns` at which all `hypotheses` hold.
+
+    `charts` are coordinates to try; the first parameter is the one to solve for where there is a
+    choice. A witness gives the parameters alone. `familiar` names, such as x*, read as easily as
+    parameters.
+    """
+
+    def __init__(
+        self,
+        parameters: Sequence[sp.Symbol],
+        hypotheses: Iterable[Boolean] = (),
+        charts: Sequence[Parametrisation] = (),
+        unknowns: Sequence[sp.Symbol] = (),
+        familiar: frozenset[sp.Symbol] = frozenset(),
+    ) -> None:
+        self.parameters, self.unknowns = tuple(parameters), tuple(unknowns)
+        self.hypotheses = tuple(dict.fromkeys(_conjuncts(hypotheses)))
+        self.charts = tuple(charts) or (Parametrisation(),)
+        self.familiar = familiar
+        for chart in self.charts:
+            # One order of the variables, whatever is asked first, keeps Z3's answers the same.
+            for symbol in (
+                *self.parameters,
+                *self.unknowns,
+                *sorted(chart.freed, key=lambda s: s.name),
+            ):
+                if symbol not in chart.bound:
+                    chart.fraction(symbol)
+        self._clouds: dict[int, tuple[list[Cloud], Iterator[Cloud]]] = {}
+        self._narrower: dict[tuple[Boolean, ...], Domain] = {}
+        #: What `simplest` has found here.
+        self.shortened: dict[Boolean, Boolean] = {}
+        self._findings: dict[Boolean, Finding] = {}
+
+    def given(self, *conditions: Boolean) -> "Domain":
+        """Return the part on which further conditions hold; an equation makes it a surface."""
+        new = tuple(part for part in _conjuncts(conditions) if part not in self.hypotheses)
+        if new and new not in self._narrower:
+            hypotheses = (*self.hypotheses, *new)
+            self._narrower[new] = self._with(hypotheses, self.charts)
+        return self._narrower[new] if new else self
+
+    def at(self, symbol: sp.Symbol, value: sp.Expr) -> "Domain":
+        """Return the surface on which a parameter has this value, given in the others."""
+        charts = [
+            chart.binding(symbol, value)
+            for chart in self.charts
+            if not any(s == symbol or symbol in chart.leaves(e) for s, e in chart.bound.items())
+        ]
+        return self._with(self.hypotheses, charts)
+
+    def _with(self, hypotheses: Iterable[Boolean], charts: Sequence[Parametrisation]) -> "Domain":
+        return Domain(self.parameters, hypotheses, charts, self.unknowns, self.familiar)
+
+    def find(self, condition: Boolean = sp.true) -> Finding:
+        """Look for a witness among the samples, and only then for a proof that there is none."""
+        if condition not in self._findings:
+            self._findings[condition] = self._find(condition)
+        return self._findings[condition]
+
+    def _find(self, condition: Boolean) -> Finding:
+        values = next(self.points(condition), None)
+        if values is None:
+            solutions = self._solutions([condition], sp.false)
+            if solutions is None:
+                return Finding(impossible=True)
+            with precision(BITS):
+                needed = (*self.hypotheses, condition)
+                exact = (
+                    confirmed_at(chart, {s: Real.of(v) for s, v in given.items()}, needed)
+                    for chart, given in solutions
+                )
+                values = next((found for found in exact if found is not None), None)
+        if values is None:
+            values = next(self.points(condition, _MANY_DRAWN), None)
+        return Finding(None if values is None else self.witness(values))
+
+    def witness(self, values: Values) -> Witness:
+        with precision(BITS):
+            return written(values, self.parameters)
+
+    def points(self, condition: Boolean = sp.true, count: int = _FEW_DRAWN) -> Iterator[Values]:
+        """Yield confirmed points at which a condition holds, the plainest of each cloud first."""
+        for domain, part in self._pieces(condition):
+            for cloud in domain.clouds(count) if part is not sp.false else ():
+                rows = np.flatnonzero(cloud.holds(part))
+                for row in rows[np.argsort(cloud.costs[rows], kind="stable")][:_TRIED_SAMPLES]:
+                    with precision(BITS):
+                        values = confirmed(cloud, row, (*domain.hypotheses, part))
+                    if values is not None:
+                        yield values
+
+    def _pieces(self, condition: Boolean) -> Iterator[tuple["Domain", Boolean]]:
+        """Move equations into the domain, since no sample meets one by chance."""
+        parts = sp.And.make_args(condition)
+        equations = [part for part in parts if _is_equation(part)]
+        rest = [part for part in parts if part not in equations]
+        for choice in (p for p in rest if isinstance(p, sp.Or) and p.has(sp.Eq)):
+            others = [part for part in parts if part != choice]
+            for case in choice.args:
+                yield from self._pieces(sp.And(case, *others))
+            return
+        yield self.given(*equations), sp.And(*rest) if equations else condition
+
+    def seems_possible(self, condition: Boolean) -> bool:
+        """Whether a sample meets the condition, in floats."""
+        pieces = self._pieces(condition)
+        return any(cloud.holds(part).any() for domain, part in pieces for cloud in domain.clouds())
+
+    def never(self, condition: Boolean) -> bool:
+        """Whether it is proved that the condition holds nowhere."""
+        return not self.seems_possible(condition) and self._solutions([condition], sp.false) is None
+
+    def doubt(self, premise: Boolean, conclusion: Boolean) -> Doubt | None:
+        """Prove an implication, and return None; or say why not."""
+        for goal in sp.And.make_args(conclusion):
+            if goal in sp.And.make_args(premise) or goal in self.hypotheses:
+                continue
+            for case in sp.Or.make_args(premise):
+                if (solutions := self._solutions([case], goal)) is not None:
+                    return Doubt(next((_sample(*solution) for solution in solutions), None))
+        return None
+
+    def clouds(self, count: int = _FEW_DRAWN) -> Iterator[Cloud]:
+        """Yield samples of the domain, drawing each cloud when it is first needed."""
+        if count not in self._clouds:
+            self._clouds[count] = [], self._drawn(count)
+        known, more = self._clouds[count]
+        for i in itertools.count():
+            known.extend(itertools.islice(more, i + 1 - len(known)) if i >= len(known) else ())
+            if i == len(known):
+                return
+            yield known[i]
+
+    def _drawn(self, count: int) -> Iterator[Cloud]:
+        equations = [h for h in self.hypotheses if _is_equation(h)]
+        rest = [h for h in self.hypotheses if h not in equations]
+        positive = self._signed(">", ">=")
+        sampler = Sampler((*self.parameters, *self.unknowns), positive, rest, count)
+        for chart in self.charts:
+            sides = [e.lhs - e.rhs for e in equations if e not in chart.satisfied]
+            yield from sampler.clouds(chart, sides)
+
+    def _signed(self, *operators: str) -> frozenset[sp.Symbol]:
+        relations = (h for h in self.hypotheses if h.is_Relational and h.rel_op in operators)
+        return frozenset(h.lhs for h in relations if h.lhs.is_Symbol and h.rhs == 0)
+
+    @cached_property
+    def _encoders(self) -> list[Encoder]:
+        positive = self._signed(">")
+        return [Encoder(chart, positive) for chart in self.charts if chart.covering]
+
+    def _solutions(
+        self, holding: Sequence[Boolean], failing: Boolean
+    ) -> list[tuple[Parametrisation, Mapping[sp.Symbol, Fraction]]] | None:
+        """Return None if it is proved that there is no such point, and else one that Z3 found."""
+        questions = [
+            q for encoder in self._encoders for q in self._questions(encoder, holding, failing)
+        ]
+        questions.sort(key=lambda question: question[1].terms * len(question[1].variables))
+        for order, (chart, clause, whole) in itertools.product(ORDERS, questions):
+            answer = ask(clause, order)
+            if answer.impossible:
+                return None
+            if answer.solution is not None and whole:
+                found = {chart.generators[v]: value for v, value in answer.solution.items()}
+                free = (*self.parameters, *self.unknowns, *chart.freed)
+                return [
+                    (chart, {s: found.get(s, Fraction(1)) for s in free if s not in chart.bound})
+                ]
+        return []
+
+    def _questions(
+        self, encoder: Encoder, holding: Sequence[Boolean], failing: Boolean
+    ) -> Iterator[tuple[Parametrisation, Clause, bool]]:
+        """Yield the question with only what is known of its own variables, and with all."""
+        asked = [joined("not", [encoder.condition(failing)])]
+        known = [encoder.condition(h) for h in (*self.hypotheses, *encoder.field.conditions)]
+        (asked if failing is sp.false else known).extend(
+            map(encoder.condition, _conjuncts(holding))
+        )
+        core = encoder.with_facts(joined("and", asked))
+        near = [clause for clause in known if clause.variables <= core.variables]
+        yield encoder.field, joined("and", [core, *near]), len(near) == len(known)
+        if len(near) < len(known):
+            yield encoder.field, encoder.with_facts(joined("and", [*asked, *known])), True
+
+
+def _conjuncts(conditions: Iterable[Boolean]) -> list[Boolean]:
+    parts = (part for condition in conditions for part in sp.And.make_args(condition))
+    return [part for part in parts if part is not sp.true]
+
+
+def _is_equation(condition: Boolean) -> bool:
+    return isinstance(condition, sp.Eq)
+
+
+def _sample(chart: Parametrisation, given: Mapping[sp.Symbol, Fraction]) -> Cloud:
+    return Cloud(chart, {s: np.array([float(value)]) for s, value in given.items()}, np.zeros(1))

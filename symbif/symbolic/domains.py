@@ -1,0 +1,123 @@
+"""The parameter values at which a fixed point exists, in the parameters and in its coordinates."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symbif.algebra.deciding.domain import Domain
+from symbif.algebra.deciding.parametrisation import Parametrisation
+from symbif.algebra.elementary import lambert_branch
+from symbif.algebra.named import Named, base_symbols, definitions
+from symbif.algebra.polynomials import Polynomial, coefficients, degree, variables
+from symbif.algebra.rational import Field, is_square_root
+from symbif.algebra.signs.conditions import relation, weakened
+from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import domain as where_defined
+from symbif.errors import Pole, TooLarge
+from symbif.model.system import Model
+from symbif.symbolic.coordinate_names import nullcline_of
+from symbif.symbolic.results import FixedPoint
+
+
+def assumptions(model: Model) -> list[Boolean]:
+    """List all that is assumed of the parameters."""
+    return [*(relation(p, ">") for p in model.parameters if p in model.positives), *model.assume]
+
+
+def model_domain(model: Model) -> Domain:
+    return Domain(model.parameters, assumptions(model))
+
+
+def existence(point: FixedPoint, closed: bool = False) -> list[Boolean]:
+    """List what holds where the point exists; if `closed`, or is about to."""
+    stars = (star for x, star in point.stars.items() if x in point.model.positives)
+    known = [*(relation(s, ">") for s in stars if not s.is_number), *sp.And.make_args(point.exists)]
+    poles = where_defined(point.coordinates.values())[0]
+    return [
+        *(map(weakened, known) if closed or point.dimension else known),
+        *(relation(pole, "!=") for pole in poles),
+        *(relation(constraint, "==") for constraint in point.constraints),
+    ]
+
+
+def point_domain(
+    point: FixedPoint, facts: Facts, first: sp.Symbol | None = None, closed: bool = False
+) -> Domain:
+    """Return where the point exists. `facts` say the same; `first` is the one to solve for."""
+    charts = [Parametrisation()]
+    if (own := in_coordinates(point, facts, first)) is not None:
+        # An explicit point has its plainest witnesses in the parameters.
+        charts.insert(point.explicit, own)
+    return Domain(
+        sorted(point.model.parameters, key=lambda p: p != first),
+        [*assumptions(point.model), *existence(point, closed)],
+        charts,
+        point.unknowns,
+        frozenset(definitions(point.stars.values())),
+    )
+
+
+def in_coordinates(
+    point: FixedPoint, facts: Facts, kept: sp.Symbol | None
+) -> Parametrisation | None:
+    """Let the coordinates replace parameters in which the fixed-point equations are linear."""
+    model = point.model
+    stars = {s for s in point.stars.values() if isinstance(s, Named) or s in point.unknowns}
+    if not stars or point.dimension or not stars.issuperset(point.unknowns):
+        return None
+    zeros = {x: star for x, star in point.stars.items() if star == 0}
+    residuals = (residual.xreplace(zeros) for residual in model.residuals)
+    nullclines = [nullcline_of(e, model, facts) for e in residuals if e != 0]
+    equations = [e.xreplace(point.stars) for e in nullclines if e is not None]
+    freed = [star for star in stars if isinstance(star, Named)]
+    chart, covering = Parametrisation(freed=freed), True
+    try:
+        for equation in sorted(equations, key=lambda e: len(e.free_symbols - stars)):
+            if (p := chart.value(equation).top).is_zero():
+                continue
+            if not (options := list(_solutions(p, chart, model, facts, kept))):
+                return None
+            (doubtful, *_), parameter, value = min(options, key=lambda option: option[0])
+            chart, covering = chart.binding(parameter, value), covering and not doubtful
+    except (TooLarge, Pole):
+        return None
+    if len(chart.bound) != len(stars):
+        return None
+    satisfied = (relation(constraint, "==") for constraint in point.constraints)
+    return Parametrisation(chart.bound, freed, _branch(point), satisfied, covering)
+
+
+def _solutions(
+    p: Polynomial, chart: Parametrisation, model: Model, facts: Facts, kept: sp.Symbol | None
+) -> Iterator[tuple[tuple[object, ...], sp.Symbol, sp.Expr]]:
+    """Yield each parameter for which p can be solved, after its cost and before its value."""
+    held = {v: chart.generators[v] for v in variables(p)}
+    inner = set().union(*(chart.leaves(g) for g in held.values() if not g.is_Symbol))
+    if inner & chart.bound.keys():
+        return
+    for v, g in held.items():
+        if g in model.parameters and g not in inner and degree(p, v) == 1:
+            parts = coefficients(p, v)
+            constant, slope = map(chart.expanded, parts)
+            moving = not base_symbols(slope).isdisjoint(facts.implicit) or slope.has(Named)
+            uses = sum(rule.count(g) for rule in model.rules)
+            cost = not facts.sign(slope), moving, len(parts[1]), uses, g == kept, g.name
+            yield cost, g, -constant / slope
+
+
+def _branch(point: FixedPoint) -> Iterator[Boolean]:
+    """Tell the point from the other root of its equation, by the sign of its √D or W + 1."""
+    for x, value in point.coordinates.items():
+        if isinstance(star := point.stars[x], Named) and not value.is_number:
+            field = Field()
+            with suppress(TooLarge, Pole):
+                for a, b, function in field.linear_forms(field.fraction(value - star).top):
+                    if is_square_root(function):
+                        yield relation(a * b, "<=")
+                    elif isinstance(function, sp.LambertW):
+                        yield relation((b - a) * b, "<=" if lambert_branch(function) else ">=")
+                    else:
+                        continue
+                    return
