@@ -29,7 +29,7 @@ _IMAGINARY = sp.sqrt(_MINUS_ONE)
 
 
 @dataclass(frozen=True, eq=False)
-class Parametrisation:
+class SolutionSet:
     """Where a claim is made. Each symbol in `solved` is an expression in others; the rest are free.
 
     The symbols in `positive` are positive and the conditions in `domain` hold. A counterexample
@@ -96,9 +96,7 @@ class Parametrisation:
         found = factors(self.fraction(equation).top)
         return [p for p in found if not self._sign(p)]
 
-    def restricted(
-        self, equation: sp.Expr, prefer: sp.Symbol | None = None
-    ) -> list["Parametrisation"]:
+    def restricted(self, equation: sp.Expr, prefer: sp.Symbol | None = None) -> list["SolutionSet"]:
         """Return parts that together are dense in the part where the equation holds.
 
         The case splitter of `algebra.solving` has fixed unknowns; here any symbol may be one.
@@ -107,7 +105,7 @@ class Parametrisation:
             return [self]
         return [solutions for p in self.pieces(equation) for solutions in self._solving(p, prefer)]
 
-    def solved_safely(self, equation: sp.Expr, generic: Set[sp.Symbol]) -> "Parametrisation | None":
+    def solved_safely(self, equation: sp.Expr, generic: Set[sp.Symbol]) -> "SolutionSet | None":
         """Return all solutions as one part, for generic values of some symbols.
 
         Solving a·v + b = 0 for v loses the solutions with a = b = 0, so one must never be zero.
@@ -130,7 +128,7 @@ class Parametrisation:
                 return self._with(v, -whole(b) / whole(a))
         return None
 
-    def _solving(self, p: Polynomial, prefer: sp.Symbol | None) -> list["Parametrisation"]:
+    def _solving(self, p: Polynomial, prefer: sp.Symbol | None) -> list["SolutionSet"]:
         linear = sorted(self._pivots(p, 1), key=lambda pivot: pivot[0] != prefer)
         for v, (b, a) in linear[:1]:
             return [self._with(v, -whole(b) / whole(a))]
@@ -153,7 +151,7 @@ class Parametrisation:
         ranks = {symbol: i for i, symbol in enumerate(self.shown)}
         return sorted(found, key=lambda pivot: (len(pivot[1][-1]), ranks.get(pivot[0], 0)))
 
-    def _with(self, symbol: sp.Symbol, value: RationalFunction) -> "Parametrisation":
+    def _with(self, symbol: sp.Symbol, value: RationalFunction) -> "SolutionSet":
         form = written(self.field, self.field.lifted(value))
         return replace(self, solved=self.also({symbol: form}))
 

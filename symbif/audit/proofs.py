@@ -12,7 +12,7 @@ from symbif.algebra.signs.facts import Facts
 from symbif.audit.analyses import Analyses
 from symbif.audit.conditions import parts_of, with_sides, without_kinks
 from symbif.audit.eigenvalue_events import EVENTS
-from symbif.audit.parametrisations import Parametrisation
+from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.quantities import Quantities
 from symbif.audit.subjects import Subject
 from symbif.errors import Pole, TooLarge
@@ -24,7 +24,7 @@ _MOST_ALTERNATIVES = 16  # Each alternative in a hypothesis is a proof of its ow
 _MOST_DENOMINATORS = 2  # Each one of unknown sign doubles the proofs.
 
 
-def implies(solutions: Parametrisation, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
+def implies(solutions: SolutionSet, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
     """Say whether the goal is proved wherever the hypothesis holds among the solutions."""
     try:
         domain = [p for p in parts_of(sp.And, solutions.conditions) if not p.has(*EVENTS.values())]
@@ -52,7 +52,7 @@ def _denominator_signs(conditions: sp.Basic, facts: Facts) -> list[sp.Basic]:
     return [sp.And(*signs) for signs in choices if signs]
 
 
-def _flat(solutions: Parametrisation, condition: sp.Basic, too_long: sp.Basic) -> sp.Basic:
+def _flat(solutions: SolutionSet, condition: sp.Basic, too_long: sp.Basic) -> sp.Basic:
     """Write a condition in the free symbols, with `too_long` for a relation that cannot be."""
     if condition.is_Relational:
         form = solutions.written(condition.lhs - condition.rhs, _LONGEST_SIDE)
@@ -63,7 +63,7 @@ def _flat(solutions: Parametrisation, condition: sp.Basic, too_long: sp.Basic) -
 
 
 def _follows(
-    solutions: Parametrisation, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic, cases: int
+    solutions: SolutionSet, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic, cases: int
 ) -> bool:
     parts = parts_of(sp.And, hypothesis)
     choice = next((part for part in parts if isinstance(part, sp.Or)), None)
@@ -74,9 +74,7 @@ def _follows(
     return all(_reaches(solutions, facts, hypothesis, part) for part in parts_of(sp.And, goal))
 
 
-def _reaches(
-    solutions: Parametrisation, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic
-) -> bool:
+def _reaches(solutions: SolutionSet, facts: Facts, hypothesis: sp.Basic, goal: sp.Basic) -> bool:
     premises, options = parts_of(sp.And, hypothesis), parts_of(sp.Or, goal)
     if goal is sp.true or set(premises) & set(options):
         return True

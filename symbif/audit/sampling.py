@@ -14,7 +14,7 @@ from symbif.algebra.signs.facts import ALLOWED
 from symbif.algebra.signs.intervals import truth
 from symbif.algebra.signs.samples import COUNT, Samples
 from symbif.audit.eigenvalue_events import EVENTS, float_counts, holds
-from symbif.audit.parametrisations import Parametrisation
+from symbif.audit.parametrisations import SolutionSet
 from symbif.errors import Pole
 from symbif.theory.determinants import Monic
 
@@ -30,7 +30,7 @@ Columns = Mapping[sp.Symbol, np.ndarray]
 class Space:
     """A parametrisation, with the polynomial to which the symbols of `EVENTS` refer."""
 
-    solutions: Parametrisation
+    solutions: SolutionSet
     polynomial: Monic | None = None
     discrete: bool = True
 

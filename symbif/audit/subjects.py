@@ -11,7 +11,7 @@ from symbif.audit.analyses import Analyses, labelled
 from symbif.audit.claims import Claim
 from symbif.audit.conditions import parts_of
 from symbif.audit.eigenvalue_events import EVENTS
-from symbif.audit.parametrisations import Parametrisation
+from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.quantities import Quantities
 from symbif.audit.results import Judgement, Verdict, best, undecided
 from symbif.audit.sampling import Space
@@ -29,11 +29,11 @@ class Subject:
     `around` is the parametrisation before it was cut down to a bifurcation.
     """
 
-    solutions: Parametrisation
-    local: Parametrisation
+    solutions: SolutionSet
+    local: SolutionSet
     point: FixedPoint | None = None
-    wider: Parametrisation | None = None
-    around: Parametrisation | None = None
+    wider: SolutionSet | None = None
+    around: SolutionSet | None = None
 
     def proves_zero(self, expression: sp.Expr) -> bool:
         return any(c is not None and c.is_zero(expression) for c in (self.solutions, self.wider))
@@ -56,7 +56,7 @@ def judged_where_meant(
         return judge(parts) if parts else undecided("No values were found at which it applies.")
 
     if quantities.claim.degree or general:
-        solutions = Parametrisation(shown=tuple(quantities.polynomial.coefficients))
+        solutions = SolutionSet(shown=tuple(quantities.polynomial.coefficients))
         verdict = judged(Subject(solutions, solutions))
         if quantities.claim.degree or verdict.verdict == Verdict.PROVED:
             return verdict
@@ -69,7 +69,7 @@ def _subjects(analyses: Analyses, quantities: Quantities) -> Iterator[Subject]:
     if claim.on and claim.setting.vary in at:
         del at[claim.setting.vary]
     model = claim.model.fix(at)
-    anywhere = Parametrisation(
+    anywhere = SolutionSet(
         solved=ChainMap(at, quantities.definitions),
         positive=claim.model.positives - set(at),
         domain=model.assume,
@@ -91,7 +91,7 @@ def _subjects(analyses: Analyses, quantities: Quantities) -> Iterator[Subject]:
     yield from every if len(every) == 1 else list(seen) or every
 
 
-def _at_point(claim: Claim, anywhere: Parametrisation, point: FixedPoint) -> Subject:
+def _at_point(claim: Claim, anywhere: SolutionSet, point: FixedPoint) -> Subject:
     zeros = {x: sp.S.Zero for x, value in point.coordinates.items() if value == 0}
     signed = [x for x in point.coordinates if x not in zeros and x not in anywhere.positive]
     local = replace(
@@ -112,7 +112,7 @@ def _at_point(claim: Claim, anywhere: Parametrisation, point: FixedPoint) -> Sub
     return Subject(solutions, local, point, by_parameters)
 
 
-def _solved_for_parameters(claim: Claim, solutions: Parametrisation) -> Parametrisation | None:
+def _solved_for_parameters(claim: Claim, solutions: SolutionSet) -> SolutionSet | None:
     """Solve each fixed-point equation for a symbol that enters it linearly, as r1 does.
 
     The coordinates then stay free, so a point with no closed form still has rational examples.
@@ -136,9 +136,7 @@ def _solved_for_parameters(claim: Claim, solutions: Parametrisation) -> Parametr
     return solutions
 
 
-def narrowed(
-    solutions: Parametrisation, condition: sp.Basic
-) -> list[tuple[Parametrisation, sp.Basic]]:
+def narrowed(solutions: SolutionSet, condition: sp.Basic) -> list[tuple[SolutionSet, sp.Basic]]:
     """Solve the equations in a condition; each part comes with what is left to hold on it."""
     if isinstance(condition, sp.Or) and condition.has(sp.Eq):
         return [piece for part in condition.args for piece in narrowed(solutions, part)]
@@ -170,9 +168,7 @@ def _hypothesised(subject: Subject, quantities: Quantities, given: sp.Basic) -> 
     ]
 
 
-def _on_the_edge(
-    solutions: Parametrisation, subject: Subject, claim: Claim
-) -> Parametrisation | None:
+def _on_the_edge(solutions: SolutionSet, subject: Subject, claim: Claim) -> SolutionSet | None:
     """An eigenvalue is 1 where a coordinate vanishes and two points meet: a critical value too."""
     if not (claim.on and claim.on.on_edge) or claim.quantity != "critical" or subject.point is None:
         return None
@@ -186,13 +182,13 @@ def _on_the_edge(
     return edge if vanishing and _is_inhabited(Space(edge)) else None
 
 
-def with_bifurcation(solutions: Parametrisation, quantities: Quantities) -> Parametrisation | None:
+def with_bifurcation(solutions: SolutionSet, quantities: Quantities) -> SolutionSet | None:
     """Return the part that has the bifurcation of `on`; None if none was found."""
     part = replace(solutions, domain=(*solutions.domain, EVENTS[str(quantities.claim.on)]))
     return part if part.equations or _is_inhabited(space_of(part, quantities)) else None
 
 
-def space_of(solutions: Parametrisation, quantities: Quantities, *conditions: sp.Basic) -> Space:
+def space_of(solutions: SolutionSet, quantities: Quantities, *conditions: sp.Basic) -> Space:
     """Attach the characteristic polynomial if a condition speaks of the eigenvalues."""
     needed = any(
         condition.has(*EVENTS.values()) for condition in (solutions.conditions, *conditions)

@@ -4,7 +4,7 @@ import sympy as sp
 
 from symbif.algebra.named import Named, definitions, unfold
 from symbif.algebra.shorten import shortest
-from symbif.audit.parametrisations import Parametrisation
+from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.sampling import undummied
 from symbif.audit.subjects import Subject
@@ -27,7 +27,7 @@ def in_notation(
     local, solutions, quantities = subject.local, subject.solutions, reader.quantities
     if quantities.is_general(printed, expression) or quantities.claim.degree:
         return undummied(
-            shortest([Parametrisation().written(expression, _LONGEST_COMPUTED), unfold(expression)])
+            shortest([SolutionSet().written(expression, _LONGEST_COMPUTED), unfold(expression)])
         )
     forms = [solutions.written(expression, _LONGEST_COMPUTED)]
     explicit = subject.point and subject.point.explicit
@@ -47,9 +47,7 @@ def in_notation(
     return undummied(shortest(form.xreplace(names) for form in named))
 
 
-def _with_brackets_named(
-    product: sp.Expr, names: list[Named], solutions: Parametrisation
-) -> sp.Expr:
+def _with_brackets_named(product: sp.Expr, names: list[Named], solutions: SolutionSet) -> sp.Expr:
     """Write each bracket of a product as an abbreviation, if it is one but for a monomial."""
 
     def named(bracket: sp.Expr) -> sp.Expr:

@@ -46,8 +46,8 @@ class Branch:
         whole = self.domain
         kept = [h for h in whole.hypotheses if isinstance(h, sp.Eq) or not self.depends(h)]
         steady = not any(map(self.depends, self.linear.at_point.point.stars.values()))
-        charts = [chart for chart in whole.charts if steady or not chart.bound]
-        return Domain(whole.parameters, kept, charts, whole.unknowns, whole.familiar)
+        systems = [system for system in whole.systems if steady or not system.bound]
+        return Domain(whole.parameters, kept, systems, whole.unknowns, whole.familiar)
 
     @cached_property
     def model_domain(self) -> Domain:

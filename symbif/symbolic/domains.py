@@ -46,14 +46,14 @@ def point_domain(
     point: FixedPoint, facts: Facts, first: sp.Symbol | None = None, closed: bool = False
 ) -> Domain:
     """Return where the point exists. `facts` say the same; `first` is the one to solve for."""
-    charts = [Parametrisation()]
+    systems = [Parametrisation()]
     if (own := in_coordinates(point, facts, first)) is not None:
         # An explicit point has its plainest witnesses in the parameters.
-        charts.insert(point.explicit, own)
+        systems.insert(point.explicit, own)
     return Domain(
         sorted(point.model.parameters, key=lambda p: p != first),
         [*assumptions(point.model), *existence(point, closed)],
-        charts,
+        systems,
         point.unknowns,
         frozenset(definitions(point.stars.values())),
     )
@@ -72,35 +72,35 @@ def in_coordinates(
     nullclines = [nullcline_of(e, model, facts) for e in residuals if e != 0]
     equations = [e.xreplace(point.stars) for e in nullclines if e is not None]
     freed = [star for star in stars if isinstance(star, Named)]
-    chart, covering = Parametrisation(freed=freed), True
+    system, covering = Parametrisation(freed=freed), True
     try:
         for equation in sorted(equations, key=lambda e: len(e.free_symbols - stars)):
-            if (p := chart.value(equation).top).is_zero():
+            if (p := system.value(equation).top).is_zero():
                 continue
-            if not (options := list(_solutions(p, chart, model, facts, kept))):
+            if not (options := list(_solutions(p, system, model, facts, kept))):
                 return None
             (doubtful, *_), parameter, value = min(options, key=lambda option: option[0])
-            chart, covering = chart.binding(parameter, value), covering and not doubtful
+            system, covering = system.binding(parameter, value), covering and not doubtful
     except (TooLarge, Pole):
         return None
-    if len(chart.bound) != len(stars):
+    if len(system.bound) != len(stars):
         return None
     satisfied = (relation(constraint, "==") for constraint in point.constraints)
-    return Parametrisation(chart.bound, freed, _branch(point), satisfied, covering)
+    return Parametrisation(system.bound, freed, _branch(point), satisfied, covering)
 
 
 def _solutions(
-    p: Polynomial, chart: Parametrisation, model: Model, facts: Facts, kept: sp.Symbol | None
+    p: Polynomial, system: Parametrisation, model: Model, facts: Facts, kept: sp.Symbol | None
 ) -> Iterator[tuple[tuple[object, ...], sp.Symbol, sp.Expr]]:
     """Yield each parameter for which p can be solved, after its cost and before its value."""
-    held = {v: chart.generators[v] for v in variables(p)}
-    inner = set().union(*(chart.leaves(g) for g in held.values() if not g.is_Symbol))
-    if inner & chart.bound.keys():
+    held = {v: system.generators[v] for v in variables(p)}
+    inner = set().union(*(system.leaves(g) for g in held.values() if not g.is_Symbol))
+    if inner & system.bound.keys():
         return
     for v, g in held.items():
         if g in model.parameters and g not in inner and degree(p, v) == 1:
             parts = coefficients(p, v)
-            constant, slope = map(chart.expanded, parts)
+            constant, slope = map(system.expanded, parts)
             moving = not base_symbols(slope).isdisjoint(facts.implicit) or slope.has(Named)
             uses = sum(rule.count(g) for rule in model.rules)
             cost = not facts.sign(slope), moving, len(parts[1]), uses, g == kept, g.name

@@ -10,7 +10,7 @@ from symbif.audit.analyses import Analyses
 from symbif.audit.claims import checked_claim
 from symbif.audit.conditions import without_kinks
 from symbif.audit.judges import formulas
-from symbif.audit.parametrisations import Parametrisation
+from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.proofs import descriptions, implies
 from symbif.audit.quantities import Quantities
 from symbif.audit.sampling import ExactSample, Space
@@ -21,7 +21,7 @@ from symbif.model.parse import parse
 from tests.audit.test_verify import MODEL, judged
 
 a, b, x, y = sp.symbols("a b x y")
-REAL, POSITIVE = Parametrisation(), Parametrisation(positive=frozenset({a, b, x, y}))
+REAL, POSITIVE = SolutionSet(), SolutionSet(positive=frozenset({a, b, x, y}))
 
 
 def test_only_zero_is_zero():
@@ -30,19 +30,19 @@ def test_only_zero_is_zero():
 
 
 def test_what_is_undefined_or_too_large_is_not_zero(monkeypatch):
-    assert not Parametrisation(solved={x: y}).is_zero(1 / (x - y))
+    assert not SolutionSet(solved={x: y}).is_zero(1 / (x - y))
 
     def refuse(*_):
         raise TooLarge
 
-    monkeypatch.setattr(Parametrisation, "fraction", refuse)
-    monkeypatch.setattr(Parametrisation, "written", refuse)
+    monkeypatch.setattr(SolutionSet, "fraction", refuse)
+    monkeypatch.setattr(SolutionSet, "written", refuse)
     assert not REAL.is_zero(x)
     assert not implies(REAL, x > 0, sp.Eq(x, 1))
 
 
 def test_zero_modulo_an_unsolved_equation():
-    cubic = Parametrisation(equations=((x, x**3 - x - a),))
+    cubic = SolutionSet(equations=((x, x**3 - x - a),))
     assert cubic.is_zero(x**4 - x**2 - a * x)
     assert not cubic.is_zero(x**4 - x**2)
 
@@ -138,7 +138,7 @@ def test_an_unstable_point_need_not_be_hyperbolic():
 
 
 def test_a_counterexample_is_confirmed_inside_the_domain():
-    space = Space(Parametrisation(domain=(x < 1,)))
+    space = Space(SolutionSet(domain=(x < 1,)))
     with precision(100):
         inside, outside = (ExactSample(space, {x: sp.S(value)}) for value in ("1/2", 2))
         assert inside.confirms(x > 0)

@@ -51,7 +51,7 @@ def drawn(name: str, positive: bool, count: int) -> tuple[Floats, Floats]:
 class Cloud:
     """Values of the free variables. With a `root`, that variable solves that equation."""
 
-    chart: Parametrisation
+    system: Parametrisation
     values: Mapping[sp.Symbol, Floats]
     costs: Floats
     root: tuple[sp.Symbol, sp.Expr] | None = None
@@ -61,11 +61,11 @@ class Cloud:
 
     def __getitem__(self, rows: NDArray[np.intp] | Mask | slice) -> "Cloud":
         values = {symbol: column[rows] for symbol, column in self.values.items()}
-        return Cloud(self.chart, values, self.costs[rows], self.root)
+        return Cloud(self.system, values, self.costs[rows], self.root)
 
     @cached_property
     def samples(self) -> Samples:
-        return Samples(frozenset(), len(self), self.values, self.chart.bound)
+        return Samples(frozenset(), len(self), self.values, self.system.bound)
 
     def signs(self, expression: sp.Expr) -> Floats:
         """Return -1, 0 or 1 for each sample, and NaN where the expression is undefined."""
@@ -75,7 +75,7 @@ class Cloud:
         return np.where(np.isfinite(values), np.sign(values), np.nan)
 
     def holds(self, condition: Boolean) -> Mask:
-        if condition in self.chart.satisfied:
+        if condition in self.system.satisfied:
             return np.ones(len(self), bool)
         if condition.is_Relational:
             signs = self.signs(condition.lhs - condition.rhs)
@@ -88,13 +88,13 @@ class Cloud:
     def within(self, conditions: Sequence[Boolean], most: int = _KEPT_SAMPLES) -> "Cloud":
         """Keep samples that meet the conditions, and whose freed names have their own values."""
         inside = np.ones(len(self), bool)
-        for condition in (*self.chart.conditions, *conditions):
+        for condition in (*self.system.conditions, *conditions):
             inside &= self.holds(condition)
         rows = np.flatnonzero(inside)
         plainest = rows[np.argsort(self.costs[rows], kind="stable")[: most // 4]]
         kept = self[np.union1d(rows[: most - most // 4], plainest)]
         own = np.ones(len(kept), bool)
-        for name in (name for name in self.chart.freed if isinstance(name, Named)):
+        for name in (name for name in self.system.freed if isinstance(name, Named)):
             own &= np.isclose(kept.samples.of(name), kept.samples.of(name.definition), 1e-7, 1e-12)
         return kept if own.all() else kept[own]
 
@@ -112,15 +112,15 @@ class Sampler:
         self._symbols, self._positive = symbols, positive
         self._inequalities, self._count = inequalities, count
 
-    def clouds(self, chart: Parametrisation, equations: Sequence[sp.Expr]) -> Iterator[Cloud]:
+    def clouds(self, system: Parametrisation, equations: Sequence[sp.Expr]) -> Iterator[Cloud]:
         """Yield clouds that are not empty. All equations but one must be linear in a variable."""
         for i, equation in enumerate(equations):
             rest = [*equations[:i], *equations[i + 1 :]]
-            pieces = [(f, self._solved(chart, f)) for f in self._vanishing(chart, equation) or ()]
-            if self._vanishes(chart, equation):
-                yield from self.clouds(chart, rest)
-            elif self._vanishing(chart, equation) is None and not rest:
-                yield from self._scanned(chart, equation)
+            pieces = [(f, self._solved(system, f)) for f in self._vanishing(system, equation) or ()]
+            if self._vanishes(system, equation):
+                yield from self.clouds(system, rest)
+            elif self._vanishing(system, equation) is None and not rest:
+                yield from self._scanned(system, equation)
             elif rest and not any(solved for _, solved in pieces):
                 continue
             for factor, solved in pieces:
@@ -128,57 +128,57 @@ class Sampler:
                     yield from self.clouds(solved, rest)
                 elif not rest:
                     whole = len(pieces) == 1
-                    yield from self._scanned(chart, equation if whole else chart.expanded(factor))
+                    yield from self._scanned(system, equation if whole else system.expanded(factor))
             return
-        if not equations and len(cloud := self._drawn(chart).within(self._inequalities)):
+        if not equations and len(cloud := self._drawn(system).within(self._inequalities)):
             yield cloud
 
-    def _free(self, chart: Parametrisation) -> list[sp.Symbol]:
-        names = sorted(chart.freed, key=lambda name: name.name)
-        return [s for s in dict.fromkeys((*self._symbols, *names)) if s not in chart.bound]
+    def _free(self, system: Parametrisation) -> list[sp.Symbol]:
+        names = sorted(system.freed, key=lambda name: name.name)
+        return [s for s in dict.fromkeys((*self._symbols, *names)) if s not in system.bound]
 
-    def _drawn(self, chart: Parametrisation) -> Cloud:
-        columns = {s: drawn(s.name, s in self._positive, self._count) for s in self._free(chart)}
+    def _drawn(self, system: Parametrisation) -> Cloud:
+        columns = {s: drawn(s.name, s in self._positive, self._count) for s in self._free(system)}
         costs = sum((cost for _, cost in columns.values()), np.zeros(self._count))
-        cloud = Cloud(chart, {s: values for s, (values, _) in columns.items()}, costs)
+        cloud = Cloud(system, {s: values for s, (values, _) in columns.items()}, costs)
         return cloud if columns else cloud[:1]
 
-    def _vanishes(self, chart: Parametrisation, equation: sp.Expr) -> bool:
+    def _vanishes(self, system: Parametrisation, equation: sp.Expr) -> bool:
         try:
-            return not chart.value(equation)
+            return not system.value(equation)
         except (TooLarge, Pole):
             return False
 
-    def _vanishing(self, chart: Parametrisation, equation: sp.Expr) -> list[Polynomial] | None:
+    def _vanishing(self, system: Parametrisation, equation: sp.Expr) -> list[Polynomial] | None:
         """Return the factors of the numerator; None if it is too large."""
         try:
-            return [f for f, k in chart.factors(equation) if k > 0]
+            return [f for f, k in system.factors(equation) if k > 0]
         except TooLarge:
             return None
         except Pole:
             return []
 
-    def _solved(self, chart: Parametrisation, p: Polynomial) -> Parametrisation | None:
+    def _solved(self, system: Parametrisation, p: Polynomial) -> Parametrisation | None:
         """Solve for a variable in which p is linear: the first symbol, or else the simplest."""
-        held = {v: chart.generators[v] for v in sorted(variables(p))}
-        inner = set().union(*(chart.leaves(g) for g in held.values() if not g.is_Symbol))
-        inner |= set().union(*(chart.leaves(chart.bound[s]) for s in inner & chart.bound.keys()))
+        held = {v: system.generators[v] for v in sorted(variables(p))}
+        inner = set().union(*(system.leaves(g) for g in held.values() if not g.is_Symbol))
+        inner |= set().union(*(system.leaves(system.bound[s]) for s in inner & system.bound.keys()))
         linear = [
             v for v, g in held.items() if g.is_Symbol and g not in inner and degree(p, v) == 1
         ]
         if not linear or len(p) > _MOST_BOUND_TERMS:
             return None
         v = min(linear, key=lambda v: (held[v] not in self._symbols[:1], len(p.derivative(v))))
-        constant, slope = map(chart.expanded, coefficients(p, v))
-        return chart.binding(held[v], -constant / slope)
+        constant, slope = map(system.expanded, coefficients(p, v))
+        return system.binding(held[v], -constant / slope)
 
-    def _scanned(self, chart: Parametrisation, equation: sp.Expr) -> Iterator[Cloud]:
-        everywhere = self._drawn(chart)
+    def _scanned(self, system: Parametrisation, equation: sp.Expr) -> Iterator[Cloud]:
+        everywhere = self._drawn(system)
         starts = everywhere.within(self._inequalities, _SCANNED_SAMPLES)
         starts = starts if len(starts) else everywhere[:_SCANNED_SAMPLES]
-        held = chart.leaves(equation)
-        held |= set().union(*(chart.leaves(chart.bound[s]) for s in held & chart.bound.keys()))
-        for x in [s for s in self._free(chart) if s in held][:_SCANNED_VARIABLES]:
+        held = system.leaves(equation)
+        held |= set().union(*(system.leaves(system.bound[s]) for s in held & system.bound.keys()))
+        for x in [s for s in self._free(system) if s in held][:_SCANNED_VARIABLES]:
             steps = _SCAN if x in self._positive else np.append(-_SCAN[::-2], _SCAN)
             if len(cloud := _roots_along(starts, x, steps, equation).within(self._inequalities)):
                 yield cloud
@@ -188,7 +188,7 @@ def _roots_along(starts: Cloud, x: sp.Symbol, steps: Floats, equation: sp.Expr) 
     """Scale x in each sample until the equation changes sign, and close in by the Illinois rule."""
 
     def at(cloud: Cloud, values: Floats) -> Cloud:
-        return Cloud(cloud.chart, {**cloud.values, x: values}, cloud.costs, (x, equation))
+        return Cloud(cloud.system, {**cloud.values, x: values}, cloud.costs, (x, equation))
 
     grid = np.outer(starts.values[x], steps)
     spread = starts[np.repeat(np.arange(len(starts)), len(steps))]

@@ -49,7 +49,7 @@ class Doubt:
 class Domain:
     """The real `parameters` and `unknowns` at which all `hypotheses` hold.
 
-    `charts` are coordinates to try; the first parameter is the one to solve for where there is a
+    `systems` are the coordinates to try; the first parameter is the one to solve for where there is a
     choice. A witness gives the parameters alone. `familiar` names, such as x*, read as easily as
     parameters.
     """
@@ -58,23 +58,23 @@ class Domain:
         self,
         parameters: Sequence[sp.Symbol],
         hypotheses: Iterable[Boolean] = (),
-        charts: Sequence[Parametrisation] = (),
+        systems: Sequence[Parametrisation] = (),
         unknowns: Sequence[sp.Symbol] = (),
         familiar: frozenset[sp.Symbol] = frozenset(),
     ) -> None:
         self.parameters, self.unknowns = tuple(parameters), tuple(unknowns)
         self.hypotheses = tuple(dict.fromkeys(_conjuncts(hypotheses)))
-        self.charts = tuple(charts) or (Parametrisation(),)
+        self.systems = tuple(systems) or (Parametrisation(),)
         self.familiar = familiar
-        for chart in self.charts:
+        for system in self.systems:
             # One order of the variables, whatever is asked first, keeps Z3's answers the same.
             for symbol in (
                 *self.parameters,
                 *self.unknowns,
-                *sorted(chart.freed, key=lambda s: s.name),
+                *sorted(system.freed, key=lambda s: s.name),
             ):
-                if symbol not in chart.bound:
-                    chart.fraction(symbol)
+                if symbol not in system.bound:
+                    system.fraction(symbol)
         self._clouds: dict[int, tuple[list[Cloud], Iterator[Cloud]]] = {}
         self._narrower: dict[tuple[Boolean, ...], Domain] = {}
         #: What `simplest` has found here.
@@ -86,20 +86,20 @@ class Domain:
         new = tuple(part for part in _conjuncts(conditions) if part not in self.hypotheses)
         if new and new not in self._narrower:
             hypotheses = (*self.hypotheses, *new)
-            self._narrower[new] = self._with(hypotheses, self.charts)
+            self._narrower[new] = self._with(hypotheses, self.systems)
         return self._narrower[new] if new else self
 
     def at(self, symbol: sp.Symbol, value: sp.Expr) -> "Domain":
         """Return the surface on which a parameter has this value, given in the others."""
-        charts = [
-            chart.binding(symbol, value)
-            for chart in self.charts
-            if not any(s == symbol or symbol in chart.leaves(e) for s, e in chart.bound.items())
+        systems = [
+            system.binding(symbol, value)
+            for system in self.systems
+            if not any(s == symbol or symbol in system.leaves(e) for s, e in system.bound.items())
         ]
-        return self._with(self.hypotheses, charts)
+        return self._with(self.hypotheses, systems)
 
-    def _with(self, hypotheses: Iterable[Boolean], charts: Sequence[Parametrisation]) -> "Domain":
-        return Domain(self.parameters, hypotheses, charts, self.unknowns, self.familiar)
+    def _with(self, hypotheses: Iterable[Boolean], systems: Sequence[Parametrisation]) -> "Domain":
+        return Domain(self.parameters, hypotheses, systems, self.unknowns, self.familiar)
 
     def find(self, condition: Boolean = sp.true) -> Finding:
         """Look for a witness among the samples, and only then for a proof that there is none."""
@@ -116,8 +116,8 @@ class Domain:
             with precision(BITS):
                 needed = (*self.hypotheses, condition)
                 exact = (
-                    confirmed_at(chart, {s: Real.of(v) for s, v in given.items()}, needed)
-                    for chart, given in solutions
+                    confirmed_at(system, {s: Real.of(v) for s, v in given.items()}, needed)
+                    for system, given in solutions
                 )
                 values = next((found for found in exact if found is not None), None)
         if values is None:
@@ -186,9 +186,9 @@ class Domain:
         rest = [h for h in self.hypotheses if h not in equations]
         positive = self._signed(">", ">=")
         sampler = Sampler((*self.parameters, *self.unknowns), positive, rest, count)
-        for chart in self.charts:
-            sides = [e.lhs - e.rhs for e in equations if e not in chart.satisfied]
-            yield from sampler.clouds(chart, sides)
+        for system in self.systems:
+            sides = [e.lhs - e.rhs for e in equations if e not in system.satisfied]
+            yield from sampler.clouds(system, sides)
 
     def _signed(self, *operators: str) -> frozenset[sp.Symbol]:
         relations = (h for h in self.hypotheses if h.is_Relational and h.rel_op in operators)
@@ -197,7 +197,7 @@ class Domain:
     @cached_property
     def _encoders(self) -> list[Encoder]:
         positive = self._signed(">")
-        return [Encoder(chart, positive) for chart in self.charts if chart.covering]
+        return [Encoder(system, positive) for system in self.systems if system.covering]
 
     def _solutions(
         self, holding: Sequence[Boolean], failing: Boolean
@@ -207,15 +207,15 @@ class Domain:
             q for encoder in self._encoders for q in self._questions(encoder, holding, failing)
         ]
         questions.sort(key=lambda question: question[1].terms * len(question[1].variables))
-        for order, (chart, clause, whole) in itertools.product(ORDERS, questions):
+        for order, (system, clause, whole) in itertools.product(ORDERS, questions):
             answer = ask(clause, order)
             if answer.impossible:
                 return None
             if answer.solution is not None and whole:
-                found = {chart.generators[v]: value for v, value in answer.solution.items()}
-                free = (*self.parameters, *self.unknowns, *chart.freed)
+                found = {system.generators[v]: value for v, value in answer.solution.items()}
+                free = (*self.parameters, *self.unknowns, *system.freed)
                 return [
-                    (chart, {s: found.get(s, Fraction(1)) for s in free if s not in chart.bound})
+                    (system, {s: found.get(s, Fraction(1)) for s in free if s not in system.bound})
                 ]
         return []
 
@@ -244,5 +244,5 @@ def _is_equation(condition: Boolean) -> bool:
     return isinstance(condition, sp.Eq)
 
 
-def _sample(chart: Parametrisation, given: Mapping[sp.Symbol, Fraction]) -> Cloud:
-    return Cloud(chart, {s: np.array([float(value)]) for s, value in given.items()}, np.zeros(1))
+def _sample(system: Parametrisation, given: Mapping[sp.Symbol, Fraction]) -> Cloud:
+    return Cloud(system, {s: np.array([float(value)]) for s, value in given.items()}, np.zeros(1))

@@ -57,7 +57,7 @@ class Vocabulary:
         """Count what a reader takes in. A parameter that has been given a value costs dearly."""
         names = given.atoms(Named)
         layered = not names <= self._domain.familiar
-        unsolved = all(base_symbols(given) & chart.bound.keys() for chart in self._domain.charts)
+        unsolved = all(base_symbols(given) & system.bound.keys() for system in self._domain.systems)
         length = size(given.lhs - given.rhs) + 1 + (_COST_OF_NAMES if names else 0)
         return length + (_LONGEST_FACTOR if layered else _LONGEST_FACTOR / 2 if unsolved else 0)
 
@@ -73,26 +73,26 @@ class Vocabulary:
 
     def add_factors(self, expressions: Iterable[sp.Expr]) -> None:
         for expression in expressions:
-            for chart in self._domain.charts:
+            for system in self._domain.systems:
                 with suppress(TooLarge, Pole):
-                    for factor, _ in chart.factors(expression):
-                        self._add_factor(chart, factor)
+                    for factor, _ in system.factors(expression):
+                        self._add_factor(system, factor)
 
-    def _add_factor(self, chart: Parametrisation, p: Polynomial) -> None:
-        if (id(chart), Keyed(p)) in self._candidates:
+    def _add_factor(self, system: Parametrisation, p: Polynomial) -> None:
+        if (id(system), Keyed(p)) in self._candidates:
             return
-        held = {v: chart.generators[v] for v in variables(p)}
+        held = {v: system.generators[v] for v in variables(p)}
         functions = [g for g in held.values() if not g.is_Symbol]
         for v, root in held.items() if len(p) <= _LONGEST_FACTOR else ():
             if is_square_root(root) and not root.is_number and degree(p, v) == 1:
                 # The sign of a + b·√D follows from those of a, b and a² - b²·D.
                 a, b = map(whole, coefficients(p, v))
-                for part in (a, b, a * a - b * b * chart.value(root.base)):
+                for part in (a, b, a * a - b * b * system.value(root.base)):
                     for factor in (f for f in factors(part.top) if degree(f, v) == 0):
-                        self._add_factor(chart, factor)
+                        self._add_factor(system, factor)
                 break
         if len(p) > _LONGEST_FACTOR // 2 or any(
-            chart.leaves(g) & chart.bound.keys() for g in functions
+            system.leaves(g) & system.bound.keys() for g in functions
         ):
             return
         if any(self._without in base_symbols(g) for g in held.values()):
@@ -103,13 +103,13 @@ class Vocabulary:
             return
 
         def signs(cloud: Cloud) -> Floats:
-            return np.sign(cloud.samples.of_polynomial(p, chart.generators))
+            return np.sign(cloud.samples.of_polynomial(p, system.generators))
 
         def write(operators: Sequence[str]) -> Boolean:
-            return relation(self._facts.written(whole(chart.lift(p)), field=chart), *operators)
+            return relation(self._facts.written(whole(system.lift(p)), field=system), *operators)
 
         cost = length + 1 + (_COST_OF_NAMES if names else 0)
-        self._candidates.setdefault((id(chart), Keyed(p)), _Candidate(cost, signs, write))
+        self._candidates.setdefault((id(system), Keyed(p)), _Candidate(cost, signs, write))
 
     def guess(
         self,
@@ -215,12 +215,14 @@ def _by_equations(
 def _shortest_equation(equation: sp.Eq, domain: Domain, facts: Facts) -> Boolean:
     """Write an equation by the factors that can vanish, in the coordinates that are shortest."""
     vocabulary, forms = Vocabulary(domain, facts), [equation]
-    for chart in (chart for chart in domain.charts if chart.covering):
+    for system in (system for system in domain.systems if system.covering):
         with suppress(TooLarge, Pole):
-            found = [f for f, k in chart.factors(equation.lhs - equation.rhs) if k > 0]
+            found = [f for f, k in system.factors(equation.lhs - equation.rhs) if k > 0]
             if found and max(map(len, found)) <= _LONGEST_FACTOR // 2:
-                each = [facts.written(whole(chart.lift(f)), _LONGEST_FACTOR, chart) for f in found]
-                if not any(chart.leaves(side) & chart.bound.keys() for side in each):
+                each = [
+                    facts.written(whole(system.lift(f)), _LONGEST_FACTOR, system) for f in found
+                ]
+                if not any(system.leaves(side) & system.bound.keys() for side in each):
                     open_sides = (side for side in each if not facts.sign(side))
                     forms.append(sp.Or(*(relation(side, "==") for side in open_sides)))
     return min(forms, key=lambda form: sum(map(vocabulary.cost, relations(form))))

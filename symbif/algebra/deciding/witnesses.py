@@ -36,35 +36,35 @@ def confirmed(cloud: Cloud, row: int, conditions: Sequence[Boolean]) -> Values |
     with suppress(Pole):
         if cloud.root is not None:
             x, equation = cloud.root
-            root = _root(cloud.chart, given, x, float(cloud.values[x][row]), equation)
+            root = _root(cloud.system, given, x, float(cloud.values[x][row]), equation)
             if root is None:
                 return None
             given[x] = root
-        return confirmed_at(cloud.chart, given, conditions, cloud.root and cloud.root[1])
+        return confirmed_at(cloud.system, given, conditions, cloud.root and cloud.root[1])
     return None
 
 
 def confirmed_at(
-    chart: Parametrisation,
+    system: Parametrisation,
     given: Mapping[sp.Symbol, Real],
     conditions: Sequence[Boolean],
     zero: sp.Expr | None = None,
 ) -> Values | None:
     """Complete the values of the free variables, at which `zero` is known to vanish."""
     try:
-        values = _completed(chart, given)
-        names = (name for name in chart.freed if isinstance(name, Named))
+        values = _completed(system, given)
+        names = (name for name in system.freed if isinstance(name, Named))
         own = all(evaluate(n.definition, values).ball.overlaps(values[n].ball) for n in names)
     except Pole:
         return None
 
     def holds(condition: Boolean) -> bool | None:
-        if condition in chart.satisfied:
+        if condition in system.satisfied:
             return truth(condition, values) is not False
-        return truth(condition, values, lambda side, _: _vanishes(chart, side, zero))
+        return truth(condition, values, lambda side, _: _vanishes(system, side, zero))
 
     finite = all(value.ball.is_finite() for value in values.values())
-    return values if own and finite and all(map(holds, (*chart.conditions, *conditions))) else None
+    return values if own and finite and all(map(holds, (*system.conditions, *conditions))) else None
 
 
 def written(values: Values, symbols: Sequence[sp.Symbol]) -> Witness:
@@ -75,32 +75,32 @@ def written(values: Values, symbols: Sequence[sp.Symbol]) -> Witness:
     return {symbol: number(values[symbol]) for symbol in sorted(symbols, key=lambda s: s.name)}
 
 
-def _completed(chart: Parametrisation, given: Mapping[sp.Symbol, Real]) -> Values:
+def _completed(system: Parametrisation, given: Mapping[sp.Symbol, Real]) -> Values:
     values = dict(given)
-    for symbol, value in chart.bound.items():
+    for symbol, value in system.bound.items():
         values[symbol] = evaluate(value, values)
     return values
 
 
-def _vanishes(chart: Parametrisation, expression: sp.Expr, zero: sp.Expr | None) -> bool:
+def _vanishes(system: Parametrisation, expression: sp.Expr, zero: sp.Expr | None) -> bool:
     """Whether an expression is zero in these coordinates, or wherever `zero` is."""
     if zero is not None and expression in (zero, -zero):
         return True
     with suppress(TooLarge, Pole):
-        top = chart.value(expression).top
-        divisors = [] if zero is None else [f for f, k in chart.factors(zero) if k > 0]
-        top = chart.lift(top)
-        return top.is_zero() or bool(divisors and all(top % chart.lift(f) == 0 for f in divisors))
+        top = system.value(expression).top
+        divisors = [] if zero is None else [f for f, k in system.factors(zero) if k > 0]
+        top = system.lift(top)
+        return top.is_zero() or bool(divisors and all(top % system.lift(f) == 0 for f in divisors))
     return False
 
 
 def _root(
-    chart: Parametrisation, given: Values, x: sp.Symbol, guess: float, equation: sp.Expr
+    system: Parametrisation, given: Values, x: sp.Symbol, guess: float, equation: sp.Expr
 ) -> Real | None:
     """Return a rational root near the guess, or a ball across which the equation changes sign."""
 
     def at(value: Real) -> Real:
-        return evaluate(equation, _completed(chart, given | {x: value}))
+        return evaluate(equation, _completed(system, given | {x: value}))
 
     plain = Fraction(guess).limit_denominator(1000)
     if abs(plain - guess) <= 1e-9 * abs(guess) and at(Real.of(plain)).sign() == 0:

@@ -15,7 +15,7 @@ from symbif.algebra.polynomials import coefficients
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.samples import COUNT
 from symbif.audit.analyses import Analyses
-from symbif.audit.parametrisations import Parametrisation
+from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.results import Judgement, Slip, Verdict, best, undecided, worst
 from symbif.audit.sampling import Draw, ExactSample, Space
@@ -117,7 +117,7 @@ class _FormulaJudge:
         computed = as_root.computed if as_root.slip else sp.Tuple(*derived) or None
         return replace(verdict, computed=computed, difference=None, slip=as_root.slip)
 
-    def within(self, solutions: Parametrisation) -> "_FormulaJudge":
+    def within(self, solutions: SolutionSet) -> "_FormulaJudge":
         return _FormulaJudge(self.reader, replace(self.subject, solutions=solutions))
 
     def checks(self, target: Target) -> Iterator[_Check]:
@@ -242,7 +242,7 @@ class _FormulaJudge:
         return in_notation(expression, check.printed, self.reader, self.subject)
 
 
-def _real_parts(solutions: Parametrisation, residual: sp.Expr) -> Sequence[sp.Expr]:
+def _real_parts(solutions: SolutionSet, residual: sp.Expr) -> Sequence[sp.Expr]:
     if not unfold(residual).has(sp.I) or (form := solutions.written(residual)) is None:
         return [residual]
     top = sp.expand(sp.numer(form))

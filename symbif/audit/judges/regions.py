@@ -15,7 +15,7 @@ from symbif.algebra.signs.conditions import negation, relation
 from symbif.audit.analyses import FEW_DIGITS, Analyses, labelled
 from symbif.audit.conditions import with_sides
 from symbif.audit.eigenvalue_events import EVENTS
-from symbif.audit.parametrisations import Parametrisation
+from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.proofs import descriptions, implies
 from symbif.audit.quantities import Quantities
 from symbif.audit.reading import ClaimReader
@@ -132,7 +132,7 @@ class _Search:
     def __init__(
         self,
         quantities: Quantities,
-        solutions: Parametrisation,
+        solutions: SolutionSet,
         hypothesis: sp.Basic,
         failure: sp.Basic,
     ) -> None:
@@ -202,7 +202,7 @@ def _existence(
     model = claim.plain.fix(claim.setting.at)
     found = analyses.fixed_points(model)
     points = labelled(claim, (*found.points, *found.families))
-    solutions = Parametrisation(
+    solutions = SolutionSet(
         solved=dict(claim.setting.at),
         positive=model.positives - set(model.state),
         domain=(*model.assume, given),
