@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from symbif import limits
-from symbif.algebra.numbers.precision import precision, working_bits
+from symbif.algebra.numbers.precision import in_turn, precision, working_bits
 from symbif.errors import LimitError, MethodError
 from symbif.kinds import PointType
 from symbif.model.system import Example, Model, Name, Numbers, Values
@@ -44,6 +44,7 @@ class Study(Result):
     notes: tuple[str, ...]
 
 
+@in_turn
 def analyze(
     model: Model,
     vary: Name | None = None,

@@ -11,9 +11,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
 from symbif.algebra.elementary import ELEMENTARY, Elementary, Shape
+from symbif.algebra.numbers.precision import ball_precision
 
 # An array of any shape, or one number that stands for all entries. NumPy has no type for both.
 Entries: TypeAlias = Any
@@ -144,7 +145,7 @@ class Interval:
     def _increasing(self, function: Callable[[arb], arb], flat: float) -> "Interval":
         """Apply an increasing function, whose value as a float is constant beyond ±`flat`."""
         low, high = (np.clip(end, -flat, flat) for end in (self.low, self.high))
-        with ctx.workprec(64):
+        with ball_precision(64):
             return _outward(
                 _each(lambda end: function(arb(end)).lower(), low),
                 _each(lambda end: function(arb(end)).upper(), high),
@@ -153,7 +154,7 @@ class Interval:
     def _wave(self, function: Callable[[arb], arb]) -> "Interval":
         middle, radius = self.middle, self.radius
         low, high = np.full(middle.shape, -1.0), np.full(middle.shape, 1.0)
-        with ctx.workprec(64):
+        with ball_precision(64):
             for i in np.flatnonzero(radius < 3):
                 ball = function(arb(middle[i], radius[i]))
                 low[i], high[i] = float(ball.lower()), float(ball.upper())

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from symbif import limits
 from symbif.algebra.elementary import ELEMENTARY, lambert_branch
 from symbif.algebra.named import Named
+from symbif.algebra.numbers.precision import decimal_precision
 from symbif.errors import InputError
 
 # From a table with one point a row to the values there.
@@ -143,7 +144,7 @@ class Program:
 
     def precise(self, values: Sequence[object], digits: int) -> list[mpmath.mpf | mpmath.mpc]:
         """Evaluate at one point with mpmath."""
-        with mpmath.workdps(2 * digits + 30):
+        with decimal_precision(2 * digits + 30):
             numbers = [
                 mpmath.mpmathify(v.evalf(mpmath.mp.dps) if isinstance(v, sp.Expr) else v)
                 for v in values
@@ -152,7 +153,7 @@ class Program:
                 found = [mpmath.mpmathify(value) for value in self._in_mpmath(*numbers)]
             except ZeroDivisionError:  # mpmath's own, at a pole
                 found = [mpmath.nan] * len(self.outputs)
-        with mpmath.workdps(digits + 3):
+        with decimal_precision(digits + 3):
             return [(mpmath.nan if v.imag else +v.real) if self.real else +v for v in found]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symbif import limits
-from symbif.algebra.numbers.precision import precision, working_bits
+from symbif.algebra.numbers.precision import in_turn, precision, working_bits
 from symbif.algebra.numbers.roots import closed_form
 from symbif.errors import InputError, unknown_name
 from symbif.kinds import PointType
@@ -29,6 +29,7 @@ class Survey:
     expansions: tuple[Local, ...]
 
 
+@in_turn
 def classify(
     model: Model,
     at: Values | None = None,

@@ -8,6 +8,7 @@ import sympy as sp
 from flint import arb, ctx
 
 from symbif.algebra.matrices import dot
+from symbif.algebra.numbers.precision import decimal_precision
 from symbif.algebra.numbers.reals import Real, sign
 from symbif.algebra.numbers.roots import closed_form
 from symbif.algebra.pairs import Pair, squared_modulus
@@ -166,7 +167,7 @@ def _neutral(point: Bifurcation, local: Local, state: State) -> Bifurcation:
     centre = _projection(local, int(local.model.discrete))
     forcing = local.column(local.model.dimension)
     q = [_number(entry) for entry in centre.q]
-    with mpmath.workdps(local.digits + 5):
+    with decimal_precision(local.digits + 5):
         largest = max(q, key=abs)
     length = mpmath.sign(largest) * mpmath.norm(q)
     a, f = Real.of(centre.quadratic), Real.of(dot(centre.p, forcing))

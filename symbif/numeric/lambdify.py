@@ -11,6 +11,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from symbif import limits
+from symbif.algebra.numbers.precision import in_turn
 from symbif.errors import InputError
 from symbif.evaluate.program import Program
 from symbif.model.system import Model, Name, Values
@@ -31,6 +32,7 @@ _RELATIONS = {
 }  # fmt: skip
 
 
+@in_turn
 def lambdify(
     result: object,
     arguments: Name | Iterable[Name],

@@ -17,6 +17,7 @@ from symbif.algebra.matrices import (
     is_plain_zero,
     submatrix,
 )
+from symbif.algebra.numbers.precision import decimal_precision
 from symbif.algebra.numbers.reals import Real, evaluate
 from symbif.algebra.numbers.root_counts import RootCount, count_approximately, count_roots
 from symbif.errors import Pole
@@ -126,7 +127,7 @@ class Local:
         """The eigenvalues, least stable first."""
         found = [z for block, monic in self._blocks for z in self._block_eigenvalues(block, monic)]
         growth = abs if self.model.discrete else mpmath.re
-        with mpmath.workdps(self.digits + 5):
+        with decimal_precision(self.digits + 5):
             return tuple(sorted(found, key=lambda z: (-growth(z), -z.imag)))
 
     def _block_eigenvalues(self, block: list[list[Scalar]], monic: list[Real]) -> list[mpmath.mpc]:

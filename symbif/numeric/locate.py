@@ -9,7 +9,12 @@ import sympy as sp
 
 from symbif import limits
 from symbif.algebra.named import unfold
-from symbif.algebra.numbers.precision import precision, working_bits
+from symbif.algebra.numbers.precision import (
+    decimal_precision,
+    in_turn,
+    precision,
+    working_bits,
+)
 from symbif.algebra.numbers.reals import evaluate
 from symbif.algebra.signs.conditions import weakened
 from symbif.algebra.signs.intervals import truth
@@ -31,6 +36,7 @@ _LARGEST_RECOGNISED = 3
 _NOT_PROVED = "Branches were followed by continuation, which can miss one."
 
 
+@in_turn
 def locate(
     model: Model,
     vary: Name | None = None,
@@ -76,7 +82,7 @@ def locate(
             if period == 1:
                 points = _with_closed_forms(fixed, varied, points)
                 notes.insert(0, why_not_exact(fixed))
-    with mpmath.workdps(digits + 5):
+    with decimal_precision(digits + 5):
         points.sort(key=lambda point: (+point.value, *point.state.values()))
     stable.sort(key=lambda interval: (interval.low, interval.label))
     found = tuple(points), tuple(stable), complete, tuple(notes)

@@ -9,6 +9,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from flint import arb, arb_mat, ctx
 
+from symbif.algebra.numbers.precision import ball_precision
+
 Residual = Callable[[Sequence[arb]], Sequence[arb]]
 
 # A regular root needs under ten steps from nearby; the rest are for far guesses and double roots.
@@ -69,9 +71,9 @@ def polish(residual: Residual, guess: Sequence[float | arb], scale: np.ndarray) 
     """
     target = arb(2) ** -ctx.prec
     point, sizes = [arb(x).mid() for x in guess], scale.tolist()
-    with ctx.workprec(ctx.prec + 96):
+    with ball_precision(ctx.prec + 96):
         for _ in range(min(max(_POLISH_EVALUATIONS // len(point), 5), 30)):
-            with ctx.workprec(160):
+            with ball_precision(160):
                 slopes = np.array(_differences(residual, point, sizes), dtype=float).T
             if not np.isfinite(slopes).all():
                 return None
@@ -105,7 +107,7 @@ def polish_singular(
     target = arb(2) ** -(ctx.prec // 2)
     point, sizes = [arb(x).mid() for x in guess], scale.tolist()
     last, ratio = arb.pos_inf(), 0.0
-    with ctx.workprec(6 * ctx.prec):
+    with ball_precision(6 * ctx.prec):
         for _ in range(min(150, _SINGULAR_WORK // len(point) ** 2)):
             values = arb_mat([[value] for value in residual(point)])
             transposed = arb_mat(_differences(residual, point, sizes)).mid()

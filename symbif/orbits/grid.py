@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from symbif import limits
+from symbif.algebra.numbers.precision import in_turn
 from symbif.errors import InputError, LimitError
 from symbif.model.system import Example, Model, Name, Numbers, Values
 
@@ -52,6 +53,7 @@ class Grid:
         return np.reshape([rows[p] for p in self.model.parameters], (len(rows), len(nodes)))
 
 
+@in_turn
 def setting(
     model: Model,
     example: str | None,
@@ -108,6 +110,7 @@ def rectangle(
     return _grid(model, chosen, ends, counts)
 
 
+@in_turn
 def _grid(
     model: Model,
     chosen: Example,

@@ -13,7 +13,7 @@ from mpmath import mpc, mpf
 from numpy.polynomial import Polynomial
 
 from symbif import limits
-from symbif.algebra.numbers.precision import precision, working_bits
+from symbif.algebra.numbers.precision import in_turn, precision, working_bits
 from symbif.algebra.numbers.reals import Real
 from symbif.algebra.numbers.root_counts import count_roots
 from symbif.algebra.numbers.roots import closed_form, real_roots, written_real
@@ -77,6 +77,7 @@ class Control(PointsByLabel[ControlledPoint]):
     notes: tuple[str, ...]
 
 
+@in_turn
 def control(
     model: Model,
     at: Values | None = None,

@@ -16,6 +16,7 @@ from symbif.algebra.matrices import (
     dot,
 )
 from symbif.algebra.named import Named
+from symbif.algebra.numbers.precision import in_turn
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import relation, stated
 from symbif.errors import InputError, MethodError, TooLarge, unknown_name
@@ -54,6 +55,7 @@ class Feedback(Result):
     placed: tuple[sp.Expr, ...] | None
 
 
+@in_turn
 def feedback(point: FixedPoint, through: Name, poles: Poles | None = None) -> Feedback:
     """Return the feedback through one state variable's rule, or through one parameter (OGY).
 

@@ -6,6 +6,7 @@ import sympy as sp
 
 from symbif.algebra.matrices import Scalar
 from symbif.algebra.named import fresh_name
+from symbif.algebra.numbers.precision import in_turn
 from symbif.errors import InputError, MethodError
 from symbif.model.system import Map, Model, Name
 from symbif.theory.determinants import Monic
@@ -18,6 +19,7 @@ def require_map(model: Model, method: str) -> None:
         raise MethodError(f"{method} needs a map, and this model is a flow; see discretize()")
 
 
+@in_turn
 def hybrid(model: Model, name: Name | None = None) -> Map:
     """Return the controlled map, with one more parameter: `name`, or rho, with 0 < rho <= 1.
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symbif.algebra.named import Named, fresh_name
+from symbif.algebra.numbers.precision import in_turn
 from symbif.errors import MethodError
 from symbif.model.growth import exponential_form
 from symbif.model.system import Model, Values
@@ -56,6 +57,7 @@ class Bounds(Result):
         return tuple(sp.Le(rate, 1, evaluate=False) for rate in self.rates.values())
 
 
+@in_turn
 def bounds(model: Model, *, at: Values | None = None, example: str | None = None) -> Bounds:
     """Derive the ultimate bounds of a map x_i·exp(g_i) in which every state limits itself.
 

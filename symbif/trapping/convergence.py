@@ -13,7 +13,7 @@ from flint import arb, fmpq
 from mpmath import mpf
 
 from symbif import limits
-from symbif.algebra.numbers.precision import precision, working_bits
+from symbif.algebra.numbers.precision import in_turn, precision, working_bits
 from symbif.algebra.numbers.reals import Real, evaluate
 from symbif.errors import Pole
 from symbif.evaluate.intervals import Interval
@@ -62,6 +62,7 @@ class GlobalStability(Result):
         return all(low > 0 and high.is_finite for low, high in self.box)
 
 
+@in_turn
 def global_stability(
     model: Model,
     at: Values | None = None,

@@ -6,13 +6,15 @@ from typing import TypeAlias
 import mpmath
 import sympy as sp
 
+from symbif.algebra.numbers.precision import decimal_precision
+
 Number: TypeAlias = complex | mpmath.mpf | mpmath.mpc | sp.Expr
 SHORT = 6
 
 
 def decimal(value: Number, digits: int) -> str:
     """Round a real number to `digits` significant digits, keeping trailing zeros."""
-    with mpmath.workdps(digits + 20):
+    with decimal_precision(digits + 20):
         real = mpmath.mpf(value.evalf(digits + 20) if isinstance(value, sp.Expr) else value)
         if not real:
             return "0"

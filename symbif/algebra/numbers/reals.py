@@ -12,6 +12,7 @@ from flint import arb, ctx, fmpq, fmpq_poly, fmpz
 from symbif.algebra.elementary import ELEMENTARY, lambert_branch
 from symbif.algebra.evaluation import Arithmetic
 from symbif.algebra.matrices import Scalar
+from symbif.algebra.numbers.precision import ball_precision
 from symbif.errors import Pole
 
 # No element of a field that elimination can produce cancels in more bits.
@@ -34,7 +35,7 @@ class Root:
         wanted = bits = ctx.prec
         while True:
             bits *= 2
-            with ctx.workprec(bits):
+            with ball_precision(bits):
                 theta, value = self.enclose(), arb(0)
                 for coefficient in reversed(element.numer().coeffs()):
                     value = value * theta + coefficient

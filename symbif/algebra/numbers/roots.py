@@ -5,6 +5,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
 
+from symbif.algebra.numbers.precision import ball_precision
 from symbif.algebra.numbers.reals import Real, Root, sign
 from symbif.algebra.polynomials import Polynomial, coefficients, variables
 from symbif.errors import TooLarge
@@ -35,7 +36,7 @@ def real_roots(p: fmpz_poly, near: tuple[arb, arb] | None = None) -> list[Real]:
 @lru_cache(maxsize=512)
 def _isolated(coefficients: tuple[int, ...]) -> list[tuple[fmpz_poly, arb]]:
     """Return each real root as an irreducible factor and a ball that holds no other root of it."""
-    with ctx.workprec(53):
+    with ball_precision(53):
         found = (
             (f, z)
             for f, _ in fmpz_poly(list(coefficients)).factor()[1]
@@ -54,7 +55,7 @@ class _Refiner:
         wanted, guard = ctx.prec, 64
         while self.ball.rel_accuracy_bits() < wanted:
             before = self.ball.rel_accuracy_bits()
-            with ctx.workprec(2 * max(before, 64) + guard):
+            with ball_precision(2 * max(before, 64) + guard):
                 self._narrow()
             if self.ball.rel_accuracy_bits() <= before:
                 guard *= 2

@@ -11,6 +11,7 @@ import sympy as sp
 
 from symbif.algebra.elementary import ELEMENTARY
 from symbif.algebra.evaluation import Arithmetic
+from symbif.algebra.numbers.precision import in_turn
 from symbif.model.derivatives import jacobian
 from symbif.model.system import Model
 
@@ -81,6 +82,7 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
 
 
 @lru_cache(maxsize=64)
+@in_turn
 def kernel_source(model: Model) -> str:
     """Return the Python source of `advance`; a line with # is repeated for each coordinate."""
     indices = range(model.dimension)
