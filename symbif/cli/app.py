@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from symbif import __version__
-from symbif.cli import analysis, console, orbits, verify
+from symbif.cli import analysis, console, orbits, process, verify
 from symbif.errors import InputError
 from symbif.notation.source import TextError
 
@@ -51,6 +51,8 @@ for command in (
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2, with one message, for bad input."""
+    if arguments is None:  # The command line is this process's own.
+        process.dedicate()
     try:
         # Python's own handler would wait for FLINT or a compiled loop to return.
         with console.on_interrupt(signal.SIG_DFL), console.reporting():
