@@ -15,27 +15,95 @@ from symbif.errors import TooLarge
 
 Polynomial: TypeAlias = fmpz_mpoly
 Factored = tuple[int, tuple[tuple[Polynomial, int], ...]]
+Monomial = tuple[tuple[int, int], ...]
+Term = tuple[int, Monomial]
 
 # FLINT factors up to these sizes in about a second.
 _MOST_FACTORED_TERMS = 6000
 _MOST_FACTORED_DEGREE = 400
 # Printing a longer polynomial costs more than a collision of hashes.
 _MOST_HASHED_TERMS = 30
+# Keys are kept for this many polynomials of up to this length: a few megabytes as a rule.
+_MOST_RECENT, _MOST_RECENT_TERMS = 8192, 200
 # Products of terms in one multiplication; a larger result could not be factored.
 _MOST_PRODUCT_TERMS = 300_000
 # An upper estimate, which true sizes miss by a factor of ten or more.
 _MOST_RESULTANT_TERMS = 60_000
 
 
+class Keyed:
+    """A polynomial that can be a dictionary key, which FLINT's own cannot.
+
+    FLINT takes microseconds to list degrees, so a recent polynomial gets its old key back, and
+    the key keeps what has been asked. No polynomial is ever changed in place.
+    """
+
+    __slots__ = ("_degrees", "_hash", "_variables", "p")
+    p: Polynomial
+    _degrees: tuple[int, ...] | None
+    _hash: int | None
+    _variables: tuple[int, ...] | None
+
+    def __new__(cls, p: Polynomial) -> "Keyed":
+        key = _recent.get(id(p))
+        if key is None:
+            key = object.__new__(cls)
+            key.p, key._degrees, key._hash, key._variables = p, None, None, None
+            if len(_recent) >= _MOST_RECENT:
+                _recent.clear()
+            if len(p) <= _MOST_RECENT_TERMS:
+                _recent[id(p)] = key  # The key holds p, so no other object can take its id.
+        return key
+
+    def degrees(self) -> tuple[int, ...]:
+        if self._degrees is None:
+            self._degrees = self.p.degrees()
+        return self._degrees
+
+    def variables(self) -> tuple[int, ...]:
+        if self._variables is None:
+            self._variables = tuple(compress(count(), self.degrees())) if self.p else ()
+        return self._variables
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            short = len(self.p) <= _MOST_HASHED_TERMS
+            self._hash = hash(str(self.p) if short else (len(self.p), *self.p.coeffs()))
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Keyed) and self.p == other.p
+
+    def __reduce__(self) -> tuple[type["Keyed"], tuple[Polynomial]]:
+        return Keyed, (self.p,)
+
+
+_recent: dict[int, Keyed] = {}
+
+
 def variables(p: Polynomial) -> set[int]:
     """Return the indices of the variables that occur."""
-    return set() if p.is_zero() else set(compress(count(), p.degrees()))
+    return set(Keyed(p).variables())
 
 
 def degree(p: Polynomial, v: int) -> int:
     """Return the degree in one variable; that of zero is -1."""
-    degrees = p.degrees()
+    degrees = Keyed(p).degrees()
     return int(degrees[v]) if v < len(degrees) else 0
+
+
+def sparse_terms(p: Polynomial) -> tuple[Term, ...]:
+    """Return each coefficient, with the variables that occur beside it and their powers."""
+    return _sparse_terms(Keyed(p))
+
+
+@lru_cache(maxsize=4096)
+def _sparse_terms(key: Keyed) -> tuple[Term, ...]:
+    held = key.variables()
+    return tuple(
+        (int(c), tuple([(v, int(powers[v])) for v in held if powers[v]]))
+        for powers, c in zip(key.p.monoms(), key.p.coeffs(), strict=True)
+    )
 
 
 def coefficients(p: Polynomial, v: int) -> list[Polynomial]:
@@ -57,7 +125,7 @@ def times(p: Polynomial, q: Polynomial) -> Polynomial:
 def power(p: Polynomial, exponent: int) -> Polynomial:
     """Raise to a power, unless the result is too large."""
     if len(p) > 1:
-        dense = prod(int(d) * exponent + 1 for d in p.degrees())
+        dense = prod(int(d) * exponent + 1 for d in Keyed(p).degrees() if d)
         terms = min(dense, comb(len(p) + exponent - 1, exponent))
         if (
             terms > _MOST_RESULTANT_TERMS
@@ -74,26 +142,10 @@ def factorise(p: Polynomial) -> Factored:
     return _factorise(Keyed(p))
 
 
-class Keyed:
-    """A polynomial that can be a dictionary key, which FLINT's own cannot."""
-
-    __slots__ = ("_hash", "p")
-
-    def __init__(self, p: Polynomial) -> None:
-        self.p = p
-        self._hash = hash(str(p) if len(p) <= _MOST_HASHED_TERMS else (len(p), *p.degrees()))
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Keyed) and self.p == other.p
-
-
 @lru_cache(maxsize=4096)
 def _factorise(key: Keyed) -> Factored:
     terms = len(key.p)
-    degrees = key.p.degrees()
+    degrees = key.degrees()
     if terms > _MOST_FACTORED_TERMS or (terms > 1 and max(degrees) > _MOST_FACTORED_DEGREE):
         raise TooLarge
     try:

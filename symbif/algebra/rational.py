@@ -10,10 +10,12 @@ from flint import fmpq, fmpq_mat, fmpz_mpoly_ctx
 from symbif.algebra.named import Named
 from symbif.algebra.polynomials import (
     Keyed,
+    Monomial,
     Polynomial,
     coefficients,
     degree,
     power,
+    sparse_terms,
     times,
     variables,
 )
@@ -35,11 +37,11 @@ class RationalFunction:
     def __init__(self, top: Polynomial, bottom: Polynomial, in_lowest_terms: bool = False) -> None:
         if bottom.is_zero():
             raise Pole("division by a rational function that is zero")
-        if len(top) + len(bottom) > _MOST_FRACTION_TERMS:
-            raise TooLarge
+        _check_length(top, bottom)
         if not (in_lowest_terms or bottom.is_one()):
-            shared = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
-            top, bottom = top / shared, bottom / shared
+            top, bottom = _cancelled(top, bottom)
+            if bottom.leading_coefficient() < 0:
+                top, bottom = -top, -bottom
         self.top, self.bottom = top, bottom
 
     def _parts(self, other: "Operand") -> tuple[Polynomial, ...]:
@@ -58,17 +60,25 @@ class RationalFunction:
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         a, b, c, d = self._parts(other)
+        if b == d:
+            return RationalFunction(a + c, b)
         shared = b.gcd(d)
-        top = times(a, d / shared) + times(c, b / shared)
-        return RationalFunction(top, times(b, d / shared), in_lowest_terms=shared.is_one())
+        if shared.is_one():
+            return RationalFunction(times(a, d) + times(c, b), times(b, d), in_lowest_terms=True)
+        b, d = b / shared, d / shared
+        top, rest = times(a, d) + times(c, b), times(b, d)
+        # The sum is coprime to b and d, so only what they shared can cancel.
+        bottom = times(rest, shared)
+        _check_length(top, bottom)
+        top, bottom = (top, bottom) if (g := top.gcd(shared)).is_one() else (top / g, bottom / g)
+        return RationalFunction(top, bottom, in_lowest_terms=True)
 
     def __mul__(self, other: "Operand") -> "RationalFunction":
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         a, b, c, d = self._parts(other)
-        left, right = a.gcd(d), c.gcd(b)
-        top, bottom = times(a / left, c / right), times(b / right, d / left)
-        return RationalFunction(top, bottom, in_lowest_terms=True)
+        (a, d), (c, b) = _cancelled(a, d), _cancelled(c, b)
+        return RationalFunction(times(a, c), times(b, d), in_lowest_terms=True)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -86,14 +96,14 @@ class RationalFunction:
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         _, _, top, bottom = self._parts(other)
-        return self * RationalFunction(bottom, top)
+        return self * _coprime_quotient(bottom, top)
 
     def __rtruediv__(self, other: "Operand") -> "RationalFunction":
         return self**-1 * other
 
     def __pow__(self, exponent: int) -> "RationalFunction":
         top, bottom = (self.top, self.bottom) if exponent >= 0 else (self.bottom, self.top)
-        return RationalFunction(power(top, abs(exponent)), power(bottom, abs(exponent)))
+        return _coprime_quotient(power(top, abs(exponent)), power(bottom, abs(exponent)))
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
@@ -104,6 +114,23 @@ class RationalFunction:
 
 Operand: TypeAlias = RationalFunction | int | sp.Rational
 _OPERANDS = (RationalFunction, int, sp.Rational)
+
+
+def _check_length(top: Polynomial, bottom: Polynomial) -> None:
+    if len(top) + len(bottom) > _MOST_FRACTION_TERMS:
+        raise TooLarge
+
+
+def _cancelled(p: Polynomial, q: Polynomial) -> tuple[Polynomial, Polynomial]:
+    if q.is_one() or (shared := p.gcd(q)).is_one():
+        return p, q
+    return p / shared, q / shared
+
+
+def _coprime_quotient(top: Polynomial, bottom: Polynomial) -> RationalFunction:
+    if bottom.leading_coefficient() < 0:
+        top, bottom = -top, -bottom
+    return RationalFunction(top, bottom, in_lowest_terms=True)
 
 
 def whole(p: Polynomial) -> RationalFunction:
@@ -129,6 +156,7 @@ class Field:
         self.generators: list[sp.Expr] = []
         self.context = fmpz_mpoly_ctx.get(("v", _SPARE_GENERATORS), "lex")
         self.forms: dict[Keyed, sp.Expr] = {}
+        self._expanded: dict[Keyed, sp.Expr] = {}
         self._keep = keep
         self._fractions: dict[sp.Expr, RationalFunction | None] = {}
         self._exponents: dict[
@@ -143,6 +171,9 @@ class Field:
 
     def fraction(self, expression: sp.Expr) -> RationalFunction:
         """Convert an expression, in the field's present context."""
+        known = self._fractions.get(expression)
+        if known is not None and known.top.context() is self.context:
+            return known
         if expression not in self._fractions:
             try:
                 self._fractions[expression] = self._convert(sp.S(expression))
@@ -173,12 +204,14 @@ class Field:
 
     def expanded(self, p: Polynomial) -> sp.Expr:
         """Convert a polynomial back, term by term."""
-        return sp.Add(
-            *(
-                sp.Mul(sp.Integer(int(c)), *(g ** int(k) for g, k in self._powers(exponents)))
-                for exponents, c in p.terms()
-            )
-        )
+        key = Keyed(p)
+        if key not in self._expanded:
+            self._expanded[key] = sp.Add(*(self._term(*term) for term in sparse_terms(p)))
+        return self._expanded[key]
+
+    def _term(self, coefficient: int, monomial: Monomial) -> sp.Expr:
+        powers = [self.generators[v] ** k if k > 1 else self.generators[v] for v, k in monomial]
+        return sp.Mul(sp.Integer(coefficient), *powers)
 
     def linear_forms(self, p: Polynomial) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr]]:
         """Yield each (a, b, f) with f a function and p = a + b·f, up to a positive factor."""
@@ -217,9 +250,6 @@ class Field:
 
     def _root_power(self, root: sp.Expr, k: int) -> RationalFunction:
         return self.fraction(root.base) ** (k // 2) * self.fraction(root) ** (k % 2)
-
-    def _powers(self, exponents: Iterable[int]) -> list[tuple[sp.Expr, int]]:
-        return [(g, k) for g, k in zip(self.generators, exponents, strict=False) if k]
 
     def _convert(self, node: sp.Expr) -> RationalFunction:
         if node.is_Rational:

@@ -1,6 +1,6 @@
 """Write a fraction as an author would: factored, with long factors collected. Sizes decide."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from symbif.algebra.polynomials import (
     Polynomial,
     coefficients,
     factorise,
+    sparse_terms,
     variables,
 )
 from symbif.algebra.rational import Field, RationalFunction
@@ -124,11 +125,13 @@ def _flat_size(p: Polynomial) -> int:
 @lru_cache(maxsize=8192)
 def _outline(key: Keyed) -> tuple[int, list[int]]:
     """Return a polynomial's size term by term, and its variables, the most frequent first."""
-    total, counts = 0, Counter[int]()
-    for powers, c in key.p.terms():
-        held = [(v, k) for v, k in enumerate(powers) if k]
-        counts.update(v for v, _ in held)
-        total += max(1, (abs(c) != 1) + sum(1 + (k > 1) for _, k in held))
+    total, counts = 0, defaultdict[int, int](int)
+    for c, monomial in sparse_terms(key.p):
+        length = int(abs(c) != 1)
+        for v, k in monomial:
+            counts[v] += 1
+            length += 1 + (k > 1)
+        total += max(1, length)
     return total, sorted(counts, key=lambda v: (-counts[v], v))
 
 
@@ -171,7 +174,7 @@ def _plan(key: Keyed) -> _Plan:
 
 
 def _collected(field: Field, p: Polynomial, turn: int, orient: Orientation) -> sp.Expr:
-    key = Keyed(p * turn)
+    key = Keyed(p if turn == 1 else -p)
     if key not in field.forms:
         _, v, groups = _plan(Keyed(p))
         terms = (

@@ -6,12 +6,14 @@ or a change of variable that turns a known inequality into the sign of a variabl
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 from symbif.algebra.polynomials import (
     Polynomial,
     coefficients,
     degree,
     factorise,
+    sparse_terms,
     substitute,
     variables,
 )
@@ -35,10 +37,16 @@ def product_signs(signs: Iterable[Signs]) -> Signs:
     """Return the signs that a product can have."""
     total = POSITIVE
     for factor in signs:
-        total = frozenset(a * b for a in total for b in factor)
+        total = _signs_of_pair(total, factor)
     return total
 
 
+@cache
+def _signs_of_pair(left: Signs, right: Signs) -> Signs:
+    return frozenset(a * b for a in left for b in right)
+
+
+@lru_cache(maxsize=1024)
 def power_signs(signs: Signs, exponent: int) -> Signs:
     """Return the signs that a power can have; a denominator is not zero."""
     return frozenset(s ** abs(exponent) for s in signs if s or exponent > 0)
@@ -67,10 +75,8 @@ def _signs_of_terms(p: Polynomial, known: Known) -> Signs:
         return ANY if len(sides) > 1 else sides or ZERO
     seen: set[int] = set()
     strict = False
-    for exponents, c in p.terms():
-        powers = (
-            power_signs(known.variables.get(i, ANY), int(k)) for i, k in enumerate(exponents) if k
-        )
+    for c, monomial in sparse_terms(p):
+        powers = (power_signs(known.variables.get(v, ANY), k) for v, k in monomial)
         term = product_signs([POSITIVE if c > 0 else NEGATIVE, *powers])
         seen |= term - ZERO
         strict = strict or 0 not in term
