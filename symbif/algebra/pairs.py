@@ -14,6 +14,8 @@ class Pair:
     trace: Scalar
     norm: Scalar
 
+    __array_ufunc__ = None  # An array times a pair is a pair of arrays.
+
     def like(self, u: Scalar, v: Scalar) -> "Pair":
         return Pair(u, v, self.trace, self.norm)
 
