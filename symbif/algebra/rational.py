@@ -7,6 +7,7 @@ from typing import TypeAlias
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpz_mpoly_ctx
 
+from symbif.algebra.building import product
 from symbif.algebra.named import Named
 from symbif.algebra.polynomials import (
     Keyed,
@@ -210,8 +211,7 @@ class Field:
         return self._expanded[key]
 
     def _term(self, coefficient: int, monomial: Monomial) -> sp.Expr:
-        powers = [self.generators[v] ** k if k > 1 else self.generators[v] for v, k in monomial]
-        return sp.Mul(sp.Integer(coefficient), *powers)
+        return product(sp.Integer(coefficient), [(self.generators[v], k) for v, k in monomial])
 
     def linear_forms(self, p: Polynomial) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr]]:
         """Yield each (a, b, f) with f a function and p = a + b·f, up to a positive factor."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symbif.algebra.building import product
 from symbif.algebra.polynomials import (
     Factored,
     Keyed,
@@ -33,13 +34,13 @@ _BEST_GAIN = 3
 _TERMS_A_SYMBOL = 6
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16_384)
 def size(expression: sp.Basic) -> int:
     """Count the symbols and numbers that a reader has to take in."""
     if expression.is_Pow:
         return size(expression.base) + (0 if expression.exp == -1 else size(expression.exp))
     if expression.is_Mul:
-        return sum(size(factor) for factor in expression.args if factor != -1)
+        return sum(size(factor) for factor in expression.args if factor is not sp.S.NegativeOne)
     if expression.is_Atom or isinstance(expression, sp.CRootOf):
         return 1
     return sum(map(size, expression.args)) + isinstance(expression, sp.Function)
@@ -81,31 +82,32 @@ def _product(
     content: sp.Rational,
     parts: Sequence[tuple[Polynomial, int]],
     orient: Orientation,
-    monomial: sp.Expr = sp.S.One,
+    beside: Sequence[tuple[sp.Expr, int]] = (),
 ) -> sp.Expr:
     known = [orient(f) if len(f) > 1 else 1 for f, _ in parts]
     turns = [sign or _natural_sign(f) for sign, (f, _) in zip(known, parts, strict=True)]
-    for turn, (_, k) in zip(turns, parts, strict=True):
-        content *= turn ** (k % 2)
+    if sum(k for turn, (_, k) in zip(turns, parts, strict=True) if turn < 0) % 2:
+        content = -content
     free = [i for i, (f, k) in enumerate(parts) if k % 2 and not known[i] and _mixed(f)]
     # Beside another difference, 1 - h stays as it is: -(1 - h)(1 - m) shows the usual sign.
     if sum(_mixed(f) for f, k in parts if k % 2) > 1:
         free = [i for i in free if not _is_complement(parts[i][0])]
-    if content < 0 and free:
+    if content.p < 0 and free:
         turns[free[0]], content = -turns[free[0]], -content
     powers = [
-        _collected(field, f, turn, orient) ** k for turn, (f, k) in zip(turns, parts, strict=True)
+        (_collected(field, f, turn, orient), k) for turn, (f, k) in zip(turns, parts, strict=True)
     ]
-    return sp.Mul(content, monomial, *powers)
+    return product(content, [*beside, *powers])
 
 
 def _mixed(p: Polynomial) -> bool:
-    return len({c > 0 for c in p.coeffs()}) > 1
+    return len(p) > 1 and len({c > 0 for c in p.coeffs()}) > 1
 
 
 def _is_complement(p: Polynomial) -> bool:
     return (
-        p.total_degree() == 1
+        len(p) == 2
+        and p.total_degree() == 1
         and p.coeffs() in ([1, -1], [-1, 1])
         and p.subs(dict.fromkeys(variables(p), 0)) != 0
     )
@@ -178,7 +180,13 @@ def _collected(field: Field, p: Polynomial, turn: int, orient: Orientation) -> s
     if key not in field.forms:
         _, v, groups = _plan(Keyed(p))
         terms = (
-            _product(field, sp.Integer(turn * c), found, orient, field.generators[v or 0] ** k)
+            _product(
+                field,
+                sp.Integer(turn * c),
+                found,
+                orient,
+                [(field.generators[v or 0], k)] if k else [],
+            )
             for k, (c, found) in groups
         )
         field.forms[key] = field.expanded(key.p) if v is None else sp.Add(*terms)

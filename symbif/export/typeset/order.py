@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import cmp_to_key, lru_cache
 
 import sympy as sp
 
@@ -10,6 +11,14 @@ from symbif.export.typeset.spelling import GREEK
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _LATE = 1000
+_operations = lru_cache(maxsize=1024)(sp.count_ops)
+_text = lru_cache(maxsize=1024)(str)
+
+
+@cmp_to_key
+def _by_text(left: Hashable, right: Hashable) -> int:
+    """Break a tie by SymPy's text, which is too slow to write for every key."""
+    return 0 if left == right else (_text(left) > _text(right)) - (_text(left) < _text(right))
 
 
 def is_negative(term: sp.Expr) -> bool:
@@ -38,6 +47,7 @@ def shared_denominator(total: sp.Expr) -> int:
     return 1 if others or first % 5 == 0 else int(first)
 
 
+@lru_cache(maxsize=4096)
 def _term_key(term: sp.Expr) -> tuple[object, ...]:
     if term.is_number:
         return (_LATE * term.has(sp.I), not term.is_Number, [])
@@ -52,6 +62,7 @@ def _power(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return factor.args if factor.is_Pow else (factor, sp.S.One)
 
 
+@lru_cache(maxsize=4096)
 def _factor_key(power: tuple[sp.Expr, sp.Expr]) -> tuple[object, ...]:
     """Constants, Greek and Latin parameters, coordinates, brackets, radicals, then functions."""
     base, exponent = power
@@ -60,9 +71,15 @@ def _factor_key(power: tuple[sp.Expr, sp.Expr]) -> tuple[object, ...]:
     if base.is_number and exponent.is_number:
         return (0 if base is not sp.I else 5, float(abs(base)))
     kind = 4 if base.is_Function else 2 if exponent.is_Integer else 3
-    return (kind, len(base.args), sorted(map(_symbol_key, base.free_symbols)), str(base.args[:1]))
+    return (
+        kind,
+        len(base.args),
+        sorted(map(_symbol_key, base.free_symbols)),
+        _by_text(base.args[:1]),
+    )
 
 
+@lru_cache(maxsize=4096)
 def _symbol_key(symbol: sp.Symbol) -> tuple[object, ...]:
     name = symbol.name
     stem = re.split(r"[\d_]", name)[0]
@@ -117,7 +134,7 @@ def comparison(relation: sp.Rel) -> list[sp.Expr | str]:
 
 def chains(relations: Sequence[sp.Rel]) -> list[list[sp.Expr | str]]:
     """Write relations that all hold, joining two bounds on one quantity as 1 < r < 2."""
-    pending = sorted(relations, key=lambda r: (r.rel_op != "==", sp.count_ops(r), str(r)))
+    pending = sorted(relations, key=lambda r: (r.rel_op != "==", _operations(r), _by_text(r)))
     result = []
     while pending:
         first = pending.pop(0)

@@ -50,11 +50,15 @@ _DECORATIONS = ("star", "hat", "bar", "tilde", "prime")
 
 def printable(text: str) -> str:
     """Turn control characters, which a terminal or TeX would obey, into spaces."""
+    if text.isprintable():
+        return text
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def encodable(text: str, encoding: str) -> str:
     """Respell in ASCII the characters that `encoding` lacks."""
+    if text.isascii():
+        return text
     return "".join(c if c.encode(encoding, "ignore") else _in_ascii(c) for c in text)
 
 

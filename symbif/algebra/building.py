@@ -1,0 +1,26 @@
+"""SymPy's own products, built without the questions that SymPy would ask."""
+
+from collections.abc import Sequence
+from functools import cmp_to_key, lru_cache
+
+import sympy as sp
+
+_CANONICAL_ORDER = cmp_to_key(lru_cache(maxsize=16_384)(sp.Basic.compare))
+
+
+def product(coefficient: sp.Rational, powers: Sequence[tuple[sp.Expr, int]]) -> sp.Expr:
+    """Return exactly what `sp.Mul` and `sp.Pow` make of a number and some whole powers."""
+    bases = {base for base, k in powers if k and _is_inert(base)}
+    if len(bases) < len(powers) or not coefficient:
+        return sp.Mul(coefficient, *(base**k for base, k in powers))
+    factors = [base if k == 1 else sp.Pow(base, k, evaluate=False) for base, k in powers]
+    if len(factors) == 1 and factors[0].is_Add:
+        return coefficient * factors[0]  # SymPy multiplies this one out.
+    factors.sort(key=_CANONICAL_ORDER)
+    return sp.Mul._from_args(factors if coefficient is sp.S.One else [coefficient, *factors], True)
+
+
+@lru_cache(maxsize=4096)
+def _is_inert(base: sp.Expr) -> bool:
+    """Whether whole powers of this base combine with nothing but each other."""
+    return bool(base.is_Symbol or (base.is_Add and not base.is_number and not base.has(sp.Float)))
