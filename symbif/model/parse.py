@@ -10,13 +10,16 @@ import sympy as sp
 
 from symbif import limits
 from symbif.errors import InputError, LimitError, unknown_name
+from symbif.model.doubts import PI_NAMES, doubts
 from symbif.model.system import Flow, Map, Model, RuleError
-from symbif.notation.formulas import Reader
+from symbif.notation.dialects import from_code, is_mathematica
+from symbif.notation.formulas import Reader, items, token_values
 from symbif.notation.grammar import Node, shape
-from symbif.notation.names import GREEK_NAMES, name_key
+from symbif.notation.lookalikes import check_lookalikes
+from symbif.notation.names import name_key
 from symbif.notation.source import Source
 from symbif.notation.statements import RULES, Role, Statement, statements
-from symbif.notation.tokens import RECIPROCALS, SPELLINGS
+from symbif.notation.tokens import ENDS_OPERAND, RECIPROCALS, SPELLINGS, tokenize
 
 
 def parse(
@@ -32,7 +35,8 @@ def parse(
     if not isinstance(text, str):
         raise InputError(f"parse() reads text, not {type(text).__name__}; for SymPy use Map()")
     source = Source(re.sub(r"\r\n?", "\n", text))
-    model = _ModelReader(source, statements(source)).model(positive)
+    found = statements(source, from_code(source, tokenize(source)))
+    model = _ModelReader(source, found).model(positive)
     given = [assume] if isinstance(assume, (str, sp.Basic)) else assume
     relations = [_assumption(model, relation) for relation in given]
     return model.replace(assume=[*model.assume, *relations]) if relations else model
@@ -77,11 +81,56 @@ class _ModelReader(Reader):
         self.lags = dict.fromkeys(self.state, 0)
         self.first_uses: dict[str, lark.Token] = {}
         self.trees = [self.tree(statement.body) for statement in found]
+        check_lookalikes(source, found)
         defined = {name_key(statement.name) for statement in found}
         self.symbols = defined | _names_not_before("OPEN", found)
-        self.e_alone = "e" in defined | _names_not_before("POWER", found)
-        if "pi" not in defined and any(map(_has_angle_with_pi, self.trees)):
-            self.known.setdefault("pi", sp.pi)
+        self.bracketed = _names_in_brackets(found)
+        alone = defined | _names_not_before("POWER", found)
+        self.e_alone = "e" in alone
+        self.varying = self.varying_names()
+        mathematica = any(is_mathematica(source, statement.body) for statement in found)
+        for name in set(PI_NAMES) - defined - (self.bracketed - {"pi"}):
+            if (mathematica and name == "Pi") or any(self.has_angle(t, name) for t in self.trees):
+                self.known[name] = sp.pi
+        if "E" not in alone and (mathematica or any(map(self.raises_e_to_a_state, self.trees))):
+            self.known["E"] = sp.E
+
+    def varying_names(self) -> set[str]:
+        """Return the states, the arguments of functions, and the abbreviations that use them."""
+        names = {*self.state, *(name_key(name) for s in self.statements for name in s.arguments)}
+        for statement in (self.statements[index] for index in self.order()):
+            if any(key.partition("@")[0] in names for key in _used_keys(statement)):
+                names.add(name_key(statement.name))
+        return names
+
+    def varies(self, node: Node) -> bool:
+        return any(name_key(v).partition("@")[0] in self.varying for v in token_values(node))
+
+    def raises_e_to_a_state(self, tree: Node) -> bool:
+        """E^x is Mathematica's exponential, but E^alpha may be a power of an effort."""
+        powers = tree.find_data("power") if isinstance(tree, lark.Tree) else ()
+        return any(p.children[0] == "E" and self.varies(p.children[2]) for p in powers)
+
+    def has_angle(self, tree: Node, pi: str) -> bool:
+        """Papers use π for a rate too; it is the constant in a model that has it in an angle."""
+        periodic = [name for name, f in (SPELLINGS | RECIPROCALS).items() if f.is_periodic]
+        calls = tree.find_data("call") if isinstance(tree, lark.Tree) else ()
+        return any(
+            token == pi and self.typed(token) not in ("Π", r"\Pi")
+            for call in calls
+            if call.children[0] in periodic
+            for token in token_values(call)
+        )
+
+    def may_be_function(self, name: lark.Token, argument: Node) -> bool:
+        """After F = x/(1 + x), the text F(x) may only show what F depends on."""
+        key = name_key(name)
+        own = next((s for s in self.statements if name_key(s.name) == key), None)
+        if own and own.kind == Role.ABBREVIATION and not self.gap(name, argument).isspace():
+            used = _used_keys(own) & self.varying
+            if all(shape(i) == "NAME" and name_key(str(i)) in used for i in items(argument)):
+                return True
+        return super().may_be_function(name, argument)
 
     def check_rules(self) -> None:
         if not self.rules:
@@ -120,7 +169,7 @@ class _ModelReader(Reader):
                 starts[error.state] if isinstance(error, RuleError) else self.statements[-1].start
             )
             raise self.source.error(start, str(error), type(error)) from None
-        self.warn_of_doubts()
+        self.check_doubts(model)
         return model
 
     def order(self) -> list[int]:
@@ -183,35 +232,20 @@ class _ModelReader(Reader):
             raise self.error(base, message)
         return not self.e_alone
 
-    def warn_of_doubts(self) -> None:
+    def check_doubts(self, model: Model) -> None:
+        time = next((rule.time for rule in self.rules if model.discrete), "")
+        for doubt in sorted(doubts(model, self.source.text, time), key=lambda d: not d.refused):
+            use = self.first_uses.get(key := name_key(doubt.name))
+            if use is None or key in self.bracketed or self.typed(use) in ("Π", r"\Pi"):
+                continue
+            if doubt.refused:
+                raise self.error(use, doubt.message)
+            self.source.warn(use.start_pos or 0, doubt.message)
         used = {key for statement in self.statements for key in _used_keys(statement)}
         for s in self.statements:
             if s.kind in (Role.ABBREVIATION, Role.FUNCTION) and name_key(s.name) not in used:
                 hint = f"if it is a state, write {s.name}' = ..."
                 self.source.warn(s.start, f"{s.name} is defined but never used; {hint}")
-        for key, name in self.first_uses.items():
-            if key == "pi":
-                message = "pi is read as a parameter; for the constant write acos(-1)"
-            elif factors := self.as_product(str(name)):
-                message = f"{name} is read as one name; if it is a product, write {factors}"
-            else:
-                continue
-            self.source.warn(name.start_pos or 0, message)
-
-    def as_product(self, name: str) -> str:
-        """Return bxz as b*x*z if it ends in state variables or is made of the model's letters."""
-        if name in GREEK_NAMES or not name.isalnum():
-            return ""
-        if len(name) > 1 and all(letter in self.known for letter in name):
-            return "*".join(name)
-        factors: list[str] = []
-        while name not in GREEK_NAMES and (
-            ending := next((x for x in self.state if name.endswith(x)), "")
-        ):
-            name = name.removesuffix(ending)
-            factors.insert(0, ending)
-        short = name in GREEK_NAMES or re.fullmatch(r"[A-Za-z]{0,2}[0-9]*", name)
-        return "*".join(filter(None, [name, *factors])) if factors and short else ""
 
 
 def _defined_key(statement: Statement) -> str:
@@ -233,12 +267,12 @@ def _names_not_before(kind: str, found: Sequence[Statement]) -> set[str]:
     }
 
 
-def _has_angle_with_pi(tree: Node) -> bool:
-    """Papers use π for a rate too; it is the constant in a model that has it in an angle."""
-    periodic = [name for name, f in (SPELLINGS | RECIPROCALS).items() if f.is_periodic]
-    calls = tree.find_data("call") if isinstance(tree, lark.Tree) else ()
-    return any(
-        call.children[0] in periodic
-        and any(call.scan_values(lambda t: t is not None and shape(t) == "NAME" and t == "pi"))
-        for call in calls
-    )
+def _names_in_brackets(found: Sequence[Statement]) -> set[str]:
+    """Return the names that stand somewhere as (t), which says that they are parameters."""
+    return {
+        name_key(body[i].value)
+        for body in (statement.body for statement in found)
+        for i in range(1, len(body) - 1)
+        if (body[i - 1].value, body[i].kind, body[i + 1].value) == ("(", "NAME", ")")
+        and (i == 1 or body[i - 2].kind not in (*ENDS_OPERAND, "FUNCTION"))
+    }

@@ -5,8 +5,8 @@ import re
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from symbif.algebra.elementary import ELEMENTARY
 from symbif.errors import InputError
+from symbif.model.doubts import PI_NAMES, angles, doubts
 from symbif.model.system import Model
 from symbif.notation.source import Source
 from symbif.notation.tokens import tokenize
@@ -24,9 +24,14 @@ def to_equations(model: Model) -> str:
         plain = re.fullmatch(r"[A-Za-z]\w*", symbol.name, re.ASCII)
         if not plain or [t[:2] for t in tokenize(Source(symbol.name))] != [("NAME", symbol.name)]:
             raise InputError(f"the name {symbol.name!r} cannot be written as text; rename it")
-    periodic = [function for function, entry in ELEMENTARY.items() if entry.is_periodic]
-    angles = [call for rule in model.rules for call in rule.atoms(*periodic)]
-    write = _Printer(pi_is_constant=any(call.has(sp.pi) for call in angles)).doprint
+    in_angles = {s.name for angle in angles(model) for s in angle.free_symbols}
+    if "pi" in in_angles - {x.name for x in model.state}:
+        raise InputError("in an angle the name 'pi' would be read as the constant; rename it")
+    doubted = {doubt.name for doubt in doubts(model) if doubt.refused}
+    doubted |= in_angles & set(PI_NAMES) - {x.name for x in model.state}
+    named_pi = any(symbol.name == "pi" for symbol in (*model.state, *model.parameters))
+    pi_is_constant = not named_pi and any(angle.has(sp.pi) for angle in angles(model))
+    write = _Printer(pi_is_constant, doubted).doprint
     head = "{}'" if model.discrete else "d{}/dt"
     lines = [f"{head.format(x)} = {write(rule)}" for x, rule in model.equations.items()]
     for symbols, sign in ((model.state, ">="), (model.parameters, ">")):
@@ -38,9 +43,13 @@ def to_equations(model: Model) -> str:
 class _Printer(StrPrinter):
     """Keeps the constants e and π apart from symbols with those names."""
 
-    def __init__(self, pi_is_constant: bool) -> None:
+    def __init__(self, pi_is_constant: bool, doubted: set[str]) -> None:
         super().__init__()
         self.pi_is_constant = pi_is_constant
+        self.doubted = doubted
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return f"({symbol.name})" if symbol.name in self.doubted else symbol.name
 
     def _print_Exp1(self, constant: sp.Expr) -> str:
         return "exp(1)"

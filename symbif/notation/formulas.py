@@ -9,10 +9,13 @@ import sympy as sp
 
 from symbif.errors import InputError
 from symbif.notation.grammar import Node, first_token, last_token, shape, syntax_tree
-from symbif.notation.names import GREEK_NAMES, name_key
+from symbif.notation.names import GREEK_NAMES, is_foreign_function, is_word, name_key
 from symbif.notation.sizes import build, decimal, substitute
 from symbif.notation.source import Source
 from symbif.notation.tokens import KINKED, RECIPROCALS, ROOTS, SPELLINGS, Token, tokenize
+
+# Letters that are as often a function's name as a parameter's.
+_FUNCTION_LETTERS = ("f", "g", "F", "G", "H", "phi", "varphi", "Phi", "psi", "Psi")
 
 
 class Reader:
@@ -82,6 +85,10 @@ class Reader:
         """Say whether the `e` of e^exponent is Euler's number."""
         return "e" not in self.known
 
+    def varies(self, node: Node) -> bool:
+        """Say whether a formula depends on a state variable."""
+        return False
+
     def sign(self, token: Node) -> int:
         if shape(token) == "BOTH":
             raise self.error(token, "± gives two formulas; for plus a negative term write + (-x)")
@@ -95,6 +102,9 @@ class Reader:
 
     def read_euler(self, token: lark.Token) -> sp.Expr:
         return sp.E
+
+    def read_pi(self, token: lark.Token) -> sp.Expr:
+        return sp.pi
 
     def read_name(self, token: lark.Token) -> sp.Expr:
         key = name_key(token)
@@ -153,23 +163,36 @@ class Reader:
             if before is not None:
                 self.check_juxtaposed(before, node, divides)
             before = node
-            if pending and first_token(pending[-1]).type == "OPEN" and self.takes_argument(node):
+            if pending and self.takes_argument(node, pending[-1]):
                 before = pending.pop()
                 value = self.applied(node, before)
                 yield self.apply(node, sp.Pow, value, -1) if divides else value
             else:
                 yield from self.divisors(node) if divides else self.factors(node)
 
-    def takes_argument(self, node: Node) -> bool:
+    def takes_argument(self, node: Node, following: Node) -> bool:
+        opening = first_token(following)
         if isinstance(node, lark.Token):
-            return name_key(node) in self.functions
-        return node.data == "call" and node.children[0] == "sqrt" and _is_index(node.children[-1])
+            return opening.type == "OPEN" and name_key(node) in self.functions
+        if node.data != "call" or first_token(index := node.children[-1]) != "[":
+            return False
+        name = self.typed(node.children[0])
+        if name == r"\sqrt":
+            return opening.type not in ("TIMES", "SLASH")
+        # Mathematica's Sqrt[2] (1 - x) and Log[2] (1 - x) are products.
+        numbered = [shape(item) for item in items(index)] == ["NUMBER"]
+        touches = last_token(node).end_pos == opening.start_pos
+        indexed = name in ("sqrt", "√") or (name == "log" and touches)
+        return numbered and indexed and opening.type == "OPEN"
 
     def applied(self, function: Node, argument: Node) -> sp.Expr:
-        r"""Read f(x) of a function that the text defines, or \sqrt[3]{x}, and a power of it."""
+        r"""Read f(x) of a function that the text defines, \sqrt[3]{x} or log[2](x), and a power."""
         if isinstance(argument, lark.Tree) and argument.data == "power":
             base, _, exponent = argument.children
             return self.apply(argument, sp.Pow, self.applied(function, base), self.value(exponent))
+        if isinstance(function, lark.Tree) and function.children[0] == "log":
+            values = [self.value(argument), self.value(function.children[-1])]
+            return self.function(first_token(function), values)
         if isinstance(function, lark.Tree):
             root = self.apply(function, sp.Pow, self.value(function.children[-1]), -1)
             return self.apply(function, sp.Pow, self.value(argument), root)
@@ -194,20 +217,52 @@ class Reader:
             _is_open_exponential(left) and last_token(left).end_pos == first_token(right).start_pos
         ):
             readings = f"({a})*{b} or exp({a[2:]}*{b})"
-        elif opens and isinstance(left, lark.Token) and self.may_be_function(left, right):
-            readings = f"the product {a}*{b} or a function {a}, which is not defined"
+        elif opens and (other := self.other_than_product(left, right)):
+            readings = f"the product {a}*{b} or {other}"
         else:
             return
         raise self.error(right, f"this may mean {readings}; write * or brackets to say which")
 
+    def other_than_product(self, left: Node, right: Node) -> str:
+        """Name what else a bracket may be after this factor, if anything is as likely."""
+        bracket = right.children[0] if isinstance(right, lark.Tree) and _is_power(right) else right
+        inside = "".join(token_values(bracket)[1:-1])
+        if isinstance(left, lark.Token) and left.type == "NAME":
+            if self.may_be_function(left, bracket):
+                known = is_foreign_function(left) or left == "gamma"
+                lacking = "symbif does not have" if known else "is not defined"
+                return f"a function {self.typed(left)}, which {lacking}"
+            if self.varies(left) and _is_step(inside, first_token(bracket), self.gap(left, right)):
+                return "another step or entry, which is written as on the left of the rules"
+        numbered = inside.isdigit() and bracket is right and first_token(right) != "{"
+        if numbered and any(re.match("[A-Za-z]", value) for value in token_values(left)):
+            return "an index or a reference"
+        return ""
+
+    def gap(self, left: Node, right: Node) -> str:
+        return self.source.text[last_token(left).end_pos : first_token(right).start_pos]
+
     def may_be_function(self, name: lark.Token, argument: Node) -> bool:
-        if name.type != "NAME" or name.end_pos != first_token(argument).start_pos:
-            return False
-        if self.typed(name) in ("gamma", "Gamma", r"\Gamma", "Γ"):
+        gap, typed = self.gap(name, argument), self.typed(name)
+        if not gap and typed in ("gamma", "Gamma", r"\Gamma", "Γ"):
             return True
-        word = re.fullmatch("[A-Za-z]{3,}", name) and name not in GREEK_NAMES
         lone = shape(argument) == "group" and all(shape(i) == "NAME" for i in items(argument))
-        return bool(word or lone) and not self.is_symbol(name)
+        if self.is_symbol(name):
+            return False
+        if name == "Gamma" or typed == "gamma":
+            # The Gamma function is taken of an order, as in Γ(1 + α), and hardly of a state.
+            return not self.varies(argument) and (name == "Gamma" or "*" in self.source.text)
+        if is_foreign_function(name) or self.source.text.startswith(
+            r"\operatorname", name.start_pos
+        ):
+            return True
+        if gap:
+            sized = gap.strip().startswith((r"\left", r"\big", r"\Big"))
+            return lone and first_token(argument) != "{" and (sized or name in _FUNCTION_LETTERS)
+        stem = re.match("[A-Za-z]*", name)
+        if stem and stem[0] not in GREEK_NAMES and re.fullmatch(r"[a-z]{3,}_[a-z]{3,}", name):
+            self.source.warn(name.start_pos or 0, f"{name} is read as a factor, not as a function")
+        return lone or is_word(name)
 
     def is_symbol(self, name: lark.Token) -> bool:
         """Say whether a name before a bracket is known, apart from this use, to be a symbol."""
@@ -230,12 +285,26 @@ class Reader:
         arguments = items(argument) if shape(argument) == "group" else [argument]
         if name in KINKED:
             return self.kinked(name, arguments)
+        if name == "log" and len(arguments) == 2:
+            arguments = self.number_and_base(name, argument)
         value = self.function(name, [self.value(item) for item in arguments])
         if raised is None:
             return value
         if (exponent := self.value(raised)) == -1:
             raise self.error(name, f"this may mean 1/{name}(...) or the inverse of {name}")
         return self.apply(raised, sp.Pow, value, exponent)
+
+    def number_and_base(self, name: lark.Token, bracket: Node) -> list[Node]:
+        """Python and R give a logarithm's base second; Mathematica and Julia give it first."""
+        a, b = items(bracket)
+        if self.typed(name) == "Log" and first_token(bracket) == "[":
+            return [b, a]
+        numbered = shape(a) == "NUMBER" and not self.value(b).is_number
+        if numbered or (self.varies(b) and not self.varies(a)):
+            first, second = (f"log({self.typed(item)})" for item in (a, b))
+            readings = f"{second}/{first} or {first}/{second}"
+            raise self.error(name, f"this may mean {readings}; write one of these")
+        return [a, b]
 
     def function(self, name: lark.Token, values: list[sp.Expr]) -> sp.Expr:
         if name.startswith("log") and name not in SPELLINGS:
@@ -267,8 +336,23 @@ def not_smooth(name: str) -> str:
     return f"{name} is not smooth, and the criteria need derivatives; study each smooth piece"
 
 
-def _is_index(node: Node) -> bool:
-    return first_token(node) == "[" and [shape(item) for item in items(node)] == ["NUMBER"]
+def token_values(node: Node) -> list[lark.Token]:
+    if isinstance(node, lark.Token):
+        return [node]
+    return list(node.scan_values(lambda token: token is not None))
+
+
+def _is_power(tree: lark.Tree) -> bool:
+    return tree.data == "power"
+
+
+def _is_step(inside: str, opening: str, gap: str) -> bool:
+    """Recognise x[i], x(k), x[i-1], x(t-1) and x(-1). But x(k - 1) is a usual product."""
+    if gap.isspace():
+        return inside in ("n", "t")
+    letters = "[ntkmij]" if opening == "[" else "[nt]"
+    alone = "[A-Za-z]" if opening == "[" else "[ntkmij]"
+    return opening != "{" and bool(re.fullmatch(rf"{alone}|{letters}?[-+][0-9]+", inside))
 
 
 def _is_open_exponential(node: Node) -> bool:

@@ -23,13 +23,13 @@ _GRAMMAR = r"""
 ?product: power (power | (TIMES | SLASH) factor)*
 ?factor: power | (PLUS | MINUS) factor -> sign
 ?power: atom | atom POWER factor
-?atom: NUMBER | NAME | EULER | group | fraction | call
+?atom: NUMBER | NAME | EULER | PI | group | fraction | call
 fraction: FRAC argument argument
 ?argument: NUMBER | NAME | group
 call: FUNCTION [POWER argument] (group | bare)
 bare: (NUMBER | NAME | fraction | call) [POWER factor]
 group: OPEN either (_COMMA either)* CLOSE
-%declare NUMBER NAME EULER FUNCTION FRAC OPEN CLOSE PLUS MINUS BOTH TIMES SLASH POWER
+%declare NUMBER NAME EULER PI FUNCTION FRAC OPEN CLOSE PLUS MINUS BOTH TIMES SLASH POWER
 %declare COMPARE EQUALS _COMMA _AND _OR
 """
 _DEEPEST_TREE = 4 * limits.NESTING  # a bracket may hold a sum of products of powers

@@ -59,9 +59,9 @@ class Statement:
     step: int = 0
 
 
-def statements(source: Source) -> list[Statement]:
+def statements(source: Source, tokens: Tokens | None = None) -> list[Statement]:
     """Read the left-hand sides, and mark the time of each state on the right."""
-    tokens = _without_outer_braces(tokenize(source))
+    tokens = _without_outer_braces(list(tokenize(source) if tokens is None else tokens))
     _refuse_decimal_commas(source, tokens)
     sides = [pair for part in _split(source, tokens) for pair in _sides(source, part)]
     texts = ["".join(token.value for token in head) for head, _ in sides]
@@ -74,6 +74,9 @@ def statements(source: Source) -> list[Statement]:
     newest = max((s.step for s in found if s.kind == Role.INDEXED), default=1)
     if any(s.kind in RULES for s in found):
         newest = 1
+    for s in found:
+        if s.kind == Role.INDEXED and s.step not in (newest, newest - 1):
+            raise source.error(s.start, "give every rule the same step on the left")
     found = [
         replace(s, kind=Role.MAP if s.step == newest else Role.ABBREVIATION)
         if s.kind == Role.INDEXED
@@ -171,6 +174,9 @@ def _sides(source: Source, part: Tokens) -> Iterator[tuple[Tokens, Tokens]]:
     bodies = entries(body) if len(heads) > 1 else [body]
     if len(heads) != len(bodies) or not all((*heads, *bodies)):
         raise source.error(sign.start, "the two sides are lists of different lengths")
+    if sign.kind == "ARROW" and len(heads) == 1 and all(t.kind != "NAME" for t in body):
+        readings = "a value, which is written with =, or a constant rule, x' = ..."
+        raise source.error(sign.start, f"this may mean {readings}; write one of these")
     prime = [sign._replace(kind="PRIME", value="'")] if sign.kind == "ARROW" else []
     yield from (([*left, *prime], right) for left, right in zip(heads, bodies, strict=True))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from symbif import limits
 from symbif.algebra.elementary import ELEMENTARY
 from symbif.errors import LimitError
-from symbif.notation.names import GREEK, GREEK_NAMES, spelled
+from symbif.notation.names import GREEK, GREEK_NAMES, is_foreign_function, spelled
 from symbif.notation.source import Source
 
 
@@ -25,14 +25,15 @@ SMOOTH = {*SPELLINGS, *RECIPROCALS, *ROOTS, "pow", "log2", "log10"}
 KINKED = {"abs", "min", "max", "mod", "sign", "sgn", "floor", "ceil", "heaviside", "piecewise"}
 
 _MOST_TOKENS = 2 * limits.EXPRESSION_NODES  # each node comes with about one sign
+_MODULES = ("np", "numpy", "math", "sp")
 _PROSE = ("where", "with", "for")
 _LOOK_ALIKES = {
     "-": "−–—‐‑‒", "*": "·⋅×∗∙•", "/": "÷∕⁄", "'": "′’ʹ´‘", "^": "ˆ", "Δ": "∆",
     " ": "\u200b\u200c\u200d\u2060\u2061\u2062\ufeff\u00ad\t\r\f", "\n": "\u2028\u2029\x85",
 }  # fmt: skip
 _PLAIN = {odd: plain for plain, odds in _LOOK_ALIKES.items() for odd in odds}
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ"
-_LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋ₙₜₖₘᵢⱼ"
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁⱽᵂᵝᵞᵟᶿᵠᵡ"
+_LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵦᵧᵨᵩᵪ"
 
 _SIGNS = {
     "PLUS": ["+"], "MINUS": ["-"], "BOTH": ["±", "+-", "+/-", r"\pm"],
@@ -57,14 +58,17 @@ _VALUED = {
     ("COMPARE", "!="): ["!=", "≠", r"\ne", r"\neq"],
     ("FUNCTION", "sqrt"): ["√"], ("FUNCTION", "mod"): ["%", r"\bmod", r"\pmod"],
     ("FUNCTION", "floor"): [r"\lfloor", "⌊"], ("FUNCTION", "ceil"): [r"\lceil", "⌈"],
-    ("EULER", "e"): ["ℯ", "ⅇ"], ("NAME", "l"): [r"\ell"], ("NAME", "Delta_t"): ["Δt"],
+    ("EULER", "e"): ["ℯ", "ⅇ", *(f"{module}.e" for module in _MODULES), "sp.E"],
+    ("PI", "pi"): [f"{module}.pi" for module in _MODULES],
+    ("NAME", "l"): [r"\ell"], ("NAME", "Delta_t"): ["Δt"],
 }  # fmt: skip
 _FIXED = {text: (kind, texts[0]) for kind, texts in _SIGNS.items() for text in texts}
 _FIXED |= {text: token for token, texts in _VALUED.items() for text in texts}
 
 _SIZE = r"\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])"
 _NOISE = re.compile(
-    rf"""[ ~$]+ | \#.* | \\[,;:!\ \[\]()] | \\(?=\n) | {_SIZE}\s*\.
+    rf"""[ ~]+ | \#.* | \(\*\s[\s\S]{{0,500}}?\*\) | (?<!\S)!\ [A-Za-z].*
+    | \\[,;:!\ \[\]()] | \\(?=\n) | {_SIZE}\s*\.
     | (?:{_SIZE})?\s*\\(?:\{{|lbrace)(?=\s*(?:\\\w+style\s*)?\{{?\\begin) | {_SIZE}
     | \\(?:tag|label|hspace|vspace)\*?\{{[^{{}}]*\}} | \{{\}}
     | \\(?:nonumber|notag|displaystyle|textstyle|limits|rm)(?![a-zA-Z])
@@ -76,7 +80,15 @@ _ENVIRONMENT = re.compile(
     r"\\begin\{(?P<begin>[a-zA-Z]+)\*?\}(?:\{(?:[lcr|\d ]|@\{[^{}]*\})+\})?"
     r"|\\end\{[a-zA-Z]+\*?\}(?:\s*\\right\s*\\\})?|(?P<row>\\\\(?:\[[\d.]+ ?[a-z]{2}\])?)|&&?"
 )
-_EQUATION_NUMBER = re.compile(r"(?<=[ ,.])\(\d+(?:\.\d+)*[a-z]?\) *(?=$|\n)")
+_CALLED = re.compile(rf"(?: |{_SIZE})*[(\[]")
+_EQUATION_NUMBER = re.compile(r"(?<=[ ,.])\(\d+(?:\.\d+)*[a-h]?\) *(?=$|\n)")
+# After a formula, what follows a % may be a modulus, or words.
+_MODULUS = re.compile(
+    r"% *(?!\(\d+(?:\.\d+)*[a-z]?\) *(?:$|\n))(?=[\w(\\])"
+    r"(?:\\?pi\b|[A-Za-z](?![A-Za-z])|[^A-Za-z=;,\n\\$]){1,40}(?:$|[;,\n$]|\\[\\\]])"
+)
+_REMARK = re.compile(r"% *[A-Za-z]{2,} +(?!for\b|if\b|where\b|with\b|and\b)[A-Za-z]{2,}")
+_MATH_ENDS = re.compile(r"(?:\$+|\\[\])]|\\end\{(?:equation|align|gather)\*?\})(?=[ .]*[A-Za-z])")
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _UPRIGHT = r"\\(?:math(?:rm|it|sf|bf|cal)|text(?:rm|it)?|operatorname|mbox|boldsymbol)"
 _WRAPPED = re.compile(rf"(?:{_UPRIGHT}\s*\{{|\{{\\rm )\s*(\\?[A-Za-z][A-Za-z0-9]*)\s*\}}")
@@ -84,7 +96,8 @@ _ACCENTED = re.compile(
     r"\\(?:wide)?(bar|overline|hat|tilde)\s*(?:\{\s*(\\?[A-Za-z]+)\s*\}|(\\[A-Za-z]+|[A-Za-z]))"
 )
 _WORD = re.compile(
-    rf"\\[A-Za-z]+|[{''.join(GREEK)}][0-9]*|(?:(?:np|numpy|math|sp)\.)?([A-Za-z][A-Za-z0-9]*)"
+    rf"\\[A-Za-z]+|[{''.join(GREEK)}][0-9]*|(?:(?:{'|'.join(_MODULES)})\.)?"
+    r"([A-Za-z][A-Za-z0-9]*)"
 )
 # In a run of letters, as in rxexp(y), asin is a times sin: the inverses are not looked for.
 _IN_A_RUN = [name for name, f in SPELLINGS.items() if f.name == f.printed_name]
@@ -103,7 +116,7 @@ _SIGN = re.compile(
         for text in sorted(_FIXED, key=len, reverse=True)
     )
 )
-ENDS_OPERAND = ("NAME", "NUMBER", "EULER", "CLOSE", "PRIME")
+ENDS_OPERAND = ("NAME", "NUMBER", "EULER", "PI", "CLOSE", "PRIME")
 
 
 def tokenize(source: Source) -> list[Token]:
@@ -115,7 +128,8 @@ def tokenize(source: Source) -> list[Token]:
 
 def _plain_letter(letter: str) -> str:
     """Return the keyboard's form of a character, one for one so that positions are kept."""
-    if letter in _RAISED + _LOWERED or letter in _FIXED:
+    off_the_line = unicodedata.decomposition(letter).startswith(("<super>", "<sub>"))
+    if off_the_line or letter in _FIXED or letter in "ⅈⅉ":
         return letter
     normal = _PLAIN.get(letter) or unicodedata.normalize("NFKC", letter)
     return normal if len(normal) == 1 else letter
@@ -134,9 +148,18 @@ class _Scanner:
         self.position = 0
         self.in_matrix: list[bool] = []
         self.open_bars = 0
+        self.in_dollars = False
 
     def scan(self) -> list[Token]:
-        steps = (self.layout, self.wrapped, self.sign, self.number, self.word, self.unicode)
+        steps = (
+            self.comment,
+            self.layout,
+            self.wrapped,
+            self.sign,
+            self.number,
+            self.word,
+            self.unicode,
+        )
         while self.position < len(self.text):
             start = self.position
             if not any(step(start) for step in steps):
@@ -159,13 +182,45 @@ class _Scanner:
     def last(self) -> str:
         return self.tokens[-1].kind if self.tokens else "BREAK"
 
+    def comment(self, start: int) -> bool:
+        if re.compile(r"#.*#.*& *(?:$|\n)").match(self.text, start):
+            raise self.source.error(start, "# starts a comment; for a slot write the state's name")
+        if self.text[start] != "%":
+            return False
+        if self.latex and self.last in ENDS_OPERAND and _MODULUS.match(self.text, start):
+            readings = "a comment, which can start with #, or mod, which is not smooth"
+            raise self.source.error(start, f"this may mean {readings}")
+        is_comment = self.latex or self.last == "BREAK" or _REMARK.match(self.text, start)
+        return bool(is_comment and self.take(re.compile(".*")))
+
+    def equation_number(self, start: int) -> bool:
+        if self.last not in (*ENDS_OPERAND, "COMMA", "BREAK"):
+            return False
+        if not (match := self.take(_EQUATION_NUMBER)):
+            return False
+        lettered = re.match(r"\(([2-9]|\d\d)([a-h])\)", match[0])
+        close = self.last in ENDS_OPERAND and self.text[self.tokens[-1].end : start] == " "
+        if lettered and close and len(re.findall(rf"\({lettered[1]}[a-h]\)", self.text)) == 1:
+            readings = f"an equation's number or the factor {lettered[1]}*{lettered[2]}"
+            raise self.source.error(start, f"this may mean {readings}; leave it out, or write *")
+        return True
+
+    def dollars(self, start: int) -> bool:
+        """Skip the signs around LaTeX's mathematics, but keep the words after it out of it."""
+        opens = self.text[start] == "$" and not self.in_dollars
+        if opens and re.compile(r"(?<=\w)\$[A-Za-z]").match(self.text, start):
+            raise self.source.error(start, "this may be LaTeX, or R's p$r; write the name r alone")
+        if not opens and _MATH_ENDS.match(self.text, start):
+            self.emit(start, ("BREAK", ";"))
+        self.in_dollars ^= self.text[start] == "$"
+        return bool(self.take(re.compile(r"\$\$?")))
+
     def layout(self, start: int) -> bool:
-        if self.text[start] == "%" and (self.latex or self.last == "BREAK"):
-            return bool(self.take(re.compile(".*")))
-        if self.last in (*ENDS_OPERAND, "COMMA", "BREAK") and self.take(_EQUATION_NUMBER):
+        if self.equation_number(start) or self.dollars(start) or self.take(_NOISE):
             return True
-        if self.take(_NOISE):
-            return True
+        joins = self.last in ENDS_OPERAND and not self.latex
+        if joins and self.take(re.compile(r"&&?(?= *[\w(].*[<>])")):
+            return self.emit(start, ("AND", "and"))
         match = self.take(_ENVIRONMENT)
         return match is not None and self.environment(start, match)
 
@@ -226,17 +281,18 @@ class _Scanner:
             return False
         word = match[1] or spelled(match[0].lstrip("\\"))
         known = word.rstrip("0123456789") in GREEK_NAMES or word.lower() in SMOOTH | KINKED
+        foreign = is_foreign_function(word) and _CALLED.match(self.text, self.position)
         if match[0].startswith("\\") and not known:
             raise self.source.error(start, f"the LaTeX command {match[0]} is not known here")
         if word in _PROSE:
             return self.emit(start, ("BREAK", ";"))
-        if self.latex and not known:
+        if self.latex and not (known or foreign):
             self.position = start
             word = self.take(_LETTER)[0]  # type: ignore[index]
         return self.name(start, word)
 
     def name(self, start: int, word: str) -> bool:
-        called = re.compile(r" *[(\[]").match(self.text, self.position)
+        called = _CALLED.match(self.text, self.position)
         if word in SMOOTH or (word.lower() in SMOOTH | KINKED and called):
             base = word == "log" and self.take(_SUBSCRIPT[True])
             return self.emit(start, ("FUNCTION", word.lower() + (_subscript(base) if base else "")))
@@ -255,10 +311,12 @@ class _Scanner:
 
     def unicode(self, start: int) -> bool:
         """Read a raised exponent, x², or a dotted letter, ẋ."""
-        if match := self.take(re.compile(f"([⁺⁻]?)([{_RAISED[:10]}]+|ⁿ)")):
-            value = unicodedata.normalize("NFKC", match[2])
-            exponent = [("MINUS", "-")] if match[1] == "⁻" else []
-            exponent.append(("NAME" if value == "n" else "NUMBER", value))
+        if match := self.take(re.compile(f"[{_RAISED}]+")):
+            lowered = unicodedata.normalize("NFKC", match[0]).replace("−", "-")
+            exponent = [
+                _FIXED.get(part, ("NUMBER" if part.isdigit() else "NAME", spelled(part)))
+                for part in re.findall("[0-9]+|.", lowered)
+            ]
             return self.emit(start, ("POWER", "^"), ("OPEN", "{"), *exponent, ("CLOSE", "}"))
         letter = unicodedata.normalize("NFD", self.text[start])
         if not re.fullmatch("[A-Za-z]\u0307", letter):
