@@ -49,8 +49,8 @@ class Doubt:
 class Domain:
     """The real `parameters` and `unknowns` at which all `hypotheses` hold.
 
-    `systems` are the coordinates to try; the first parameter is the one to solve for where there is a
-    choice. A witness gives the parameters alone. `familiar` names, such as x*, read as easily as
+    `systems` are the coordinates to try. Where there is a choice, the first parameter is solved
+    for. A witness gives the parameters alone. `familiar` names, such as x*, read as easily as
     parameters.
     """
 
@@ -130,7 +130,7 @@ class Domain:
 
     def points(self, condition: Boolean = sp.true, count: int = _FEW_DRAWN) -> Iterator[Values]:
         """Yield confirmed points at which a condition holds, the plainest of each cloud first."""
-        for domain, part in self._pieces(condition):
+        for domain, part in self.pieces(condition):
             for cloud in domain.clouds(count) if part is not sp.false else ():
                 rows = np.flatnonzero(cloud.holds(part))
                 for row in rows[np.argsort(cloud.costs[rows], kind="stable")][:_TRIED_SAMPLES]:
@@ -139,7 +139,7 @@ class Domain:
                     if values is not None:
                         yield values
 
-    def _pieces(self, condition: Boolean) -> Iterator[tuple["Domain", Boolean]]:
+    def pieces(self, condition: Boolean) -> Iterator[tuple["Domain", Boolean]]:
         """Move equations into the domain, since no sample meets one by chance."""
         parts = sp.And.make_args(condition)
         equations = [part for part in parts if _is_equation(part)]
@@ -147,13 +147,13 @@ class Domain:
         for choice in (p for p in rest if isinstance(p, sp.Or) and p.has(sp.Eq)):
             others = [part for part in parts if part != choice]
             for case in choice.args:
-                yield from self._pieces(sp.And(case, *others))
+                yield from self.pieces(sp.And(case, *others))
             return
         yield self.given(*equations), sp.And(*rest) if equations else condition
 
     def seems_possible(self, condition: Boolean) -> bool:
         """Whether a sample meets the condition, in floats."""
-        pieces = self._pieces(condition)
+        pieces = self.pieces(condition)
         return any(cloud.holds(part).any() for domain, part in pieces for cloud in domain.clouds())
 
     def never(self, condition: Boolean) -> bool:

@@ -86,11 +86,6 @@ def _renaming(
     names: dict[sp.Basic, sp.Basic] = {}
     for node in sorted(chosen, key=size):
         taken += series("SQRUVWZ", [""], taken)
-        node = (
-            -node
-            if 2 * sum(t.could_extract_minus_sign() for t in node.args) > len(node.args)
-            else node
-        )
         name = Named(str(taken[-1]), node)
         names |= {node: name, -node: -name}
 
