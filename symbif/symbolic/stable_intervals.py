@@ -218,7 +218,7 @@ def _intervals(
         inner = np.where(cuts[:-1] == -np.inf, np.minimum(cuts[1:], 0) * 2 - 0.77, inner)
         inner = np.where(cuts[1:] == np.inf, np.maximum(cuts[:-1], 0) * 2 + 0.77, inner)
     stacked = cloud[np.tile(np.arange(len(cloud)), len(inner))]
-    moved = Cloud(cloud.chart, {**stacked.values, x: inner.ravel()}, stacked.costs, cloud.root)
+    moved = Cloud(cloud.system, {**stacked.values, x: inner.ravel()}, stacked.costs, cloud.root)
     inside = moved.holds(region).reshape(inner.shape) & np.isfinite(inner)
     change = np.diff(np.pad(inside.T, ((0, 0), (1, 1))).astype(int))
     (rows, lows), (_, highs) = np.nonzero(change == 1), np.nonzero(change == -1)
