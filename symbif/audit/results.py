@@ -20,6 +20,7 @@ class Verdict(Word):
     UNREFUTED = "unrefuted"
     APPROXIMATE = "approximate"
     UNDECIDED = "undecided"
+    VACUOUS = "vacuous"
     DIFFERS = "differs"
 
 
@@ -39,6 +40,18 @@ class Slip:
 
 
 @dataclass(frozen=True)
+class Correction:
+    """A false lemma put right: it holds with `lead` (`if`, `only if` or `iff`) and `condition`.
+
+    If `added`, the condition is a further hypothesis, under which the lemma holds as printed.
+    """
+
+    lead: str
+    condition: sp.Basic
+    added: bool = False
+
+
+@dataclass(frozen=True)
 class Judgement(Result):
     """The verdict on one claim.
 
@@ -48,6 +61,10 @@ class Judgement(Result):
     of a number, and `samples` those that satisfied a hypothesis. `fit` says whether a number was
     evaluated at the `exact`, the `printed` or a `rounded` critical value. `notes` are sentences on
     the rest. A `malformed` claim could not be read, for `reason`, and is `undecided`.
+
+    `witness` gives exact values at which the hypothesis of a proved claim holds. `thin_set` is a
+    condition that holds on no open set, and outside which the claim is proved. `corrected` is a
+    false lemma put right, and proved.
     """
 
     verdict: Verdict
@@ -66,6 +83,9 @@ class Judgement(Result):
     remark: str = ""
     malformed: bool = False
     reason: str = ""
+    witness: Mapping[sp.Symbol, sp.Expr] | None = None
+    thin_set: sp.Basic | None = None
+    corrected: Correction | None = None
 
 
 @dataclass(frozen=True)

@@ -30,10 +30,12 @@ _MEANINGS: dict[str, str] = {
     Verdict.UNREFUTED: "no proof, and no counterexample among the samples",
     Verdict.APPROXIMATE: "only the leading digits are right",
     Verdict.UNDECIDED: "could not be settled",
+    Verdict.VACUOUS: "its hypothesis can never hold",
     Verdict.DIFFERS: "does not match the computation",
 }
 _HEADINGS = {
     Verdict.DIFFERS: "Claims that differ",
+    Verdict.VACUOUS: "Claims about nothing",
     Verdict.APPROXIMATE: "Approximate numbers",
     Verdict.UNDECIDED: "Undecided claims",
 }
