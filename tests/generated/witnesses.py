@@ -1,0 +1,89 @@
+"""Each witness must satisfy the assumptions and show what it claims."""
+
+import numpy as np
+import sympy as sp
+
+from tests.generated.criteria import centre_at
+from tests.generated.instances import Instances
+
+TYPES = ("sink", "source", "saddle", "non_hyperbolic", "node", "focus")
+
+
+def check_witnesses(derived, dynamics, usual, tally):
+    """`usual` has values for the parameters that cancel from the model."""
+    claims = list(_claims(derived, tally))
+    if not claims:
+        return
+    given = [{str(p): float(v) for p, v in witness.items()} for _, witness, *_ in claims]
+    values = np.array([[w.get(p, usual[i]) for i, p in enumerate(dynamics.names)] for w in given])
+    known = dynamics.fixed_points(values, starts=30) if derived.point.unknowns else None
+    at = Instances(dynamics, derived.point, values, known)
+    needed = {p.name for p in derived.point.model.parameters}
+    for i, (name, witness, kind, shows) in enumerate(claims):
+
+        def where(_, witness=witness, kind=kind):
+            return f"{kind} of {derived.point.label} with {dict(witness)}"
+
+        allowed = dynamics.allowed(values[i : i + 1]) & (needed <= set(given[i]))
+        tally.require("witness: assumptions", allowed, where)
+        mine = at.owners == i
+        shown = any(shows(at, row) for row in np.flatnonzero(mine & at.present(kind)))
+        vague = (mine & (~at.trusted | at.feasible & ~at.spectra.clear)).any()
+        # Newton's method does not settle on a double root.
+        vague |= bool(derived.point.unknowns) and kind in ("fold", "non_hyperbolic")
+        if vague and not shown:
+            tally.skip("a witness is not resolved in floats")
+        else:
+            tally.require(f"witness: {name}", shown, where)
+
+
+def _claims(derived, tally):
+    """Yield (name, witness, kind, test of an instance), and count what is decided."""
+    stability = derived.stability
+    witnesses = stability.witness
+    for name in TYPES:
+        tally.decided["types", name in witnesses or getattr(stability, name) is sp.false] += 1
+    for name, witness in witnesses.items():
+        yield "type", witness, name, lambda at, row, name=name: at.spectra.types[name][row]
+    for criterion in derived.criteria:
+        kind, witness = criterion.kind, criterion.witness
+        tally.decided["criteria", witness is not None or not criterion.possible] += 1
+        if witness is not None:
+            yield "criterion", witness, kind, _critical(kind, criterion.others_inside)
+        for crossing in criterion.crossings:
+            witness = crossing.witness
+            tally.decided["critical values", witness is not None] += 1
+            if witness is not None:
+                shows = _critical(kind, crossing.inside_at_witness, crossing)
+                yield "critical value", witness, kind, shows
+    for form in derived.normal_forms:
+        witnesses, kind = getattr(form, "witness", None) or {}, form.criterion.kind
+        if form.supercritical is not None:
+            for name, never in (("supercritical", sp.false), ("subcritical", sp.true)):
+                tally.decided["directions", name in witnesses or form.supercritical is never] += 1
+        for name, witness in witnesses.items():
+            yield "normal form", witness, kind, _born(kind, name)
+
+
+def _critical(kind, others_inside, crossing=None):
+    def shows(at, row):
+        spectra = at.spectra
+        if crossing is not None:
+            value = at.table.value(crossing.value)[row]
+            if not np.isclose(value, at.values[row, at.dynamics.varied], 1e-6):
+                return False
+        return spectra.critical[kind][row] and (spectra.none_outside[row] or not others_inside)
+
+    return shows
+
+
+def _born(kind, name):
+    def shows(at, row):
+        if not (at.spectra.critical[kind][row] and at.spectra.simple[row]):
+            return False
+        centre = centre_at(at, kind, row)
+        if name not in ("supercritical", "subcritical"):
+            return centre.name == name
+        return not centre.resonant and centre.supercritical == (name == "supercritical")
+
+    return shows
