@@ -6,6 +6,7 @@ Seeds that the results file already holds are not run again. It needs fork, so n
 """
 
 import argparse
+import faulthandler
 import json
 import multiprocessing
 import signal
@@ -35,6 +36,7 @@ def work(seed, pipe):
         signal.setitimer(signal.ITIMER_PROF, LONGEST_CALL)
         yield
 
+    faulthandler.register(signal.SIGPROF, chain=True)  # shows where a call was stopped
     tally = trial(generate(seed), guard)
     decided = {
         name: [tally.decided[name, True], tally.decided[name, False]] for name, _ in tally.decided
