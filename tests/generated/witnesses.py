@@ -29,9 +29,7 @@ def check_witnesses(derived, dynamics, usual, tally):
         mine = at.owners == i
         shown = any(shows(at, row) for row in np.flatnonzero(mine & at.present(kind)))
         vague = (mine & (~at.trusted | at.feasible & ~at.spectra.clear)).any()
-        # Newton's method does not settle on a double root.
-        vague |= bool(derived.point.unknowns) and kind in ("fold", "non_hyperbolic")
-        if vague and not shown:
+        if (vague or i in at.unsettled) and not shown:
             tally.skip("a witness is not resolved in floats")
         else:
             tally.require(f"witness: {name}", shown, where)
