@@ -110,8 +110,8 @@ def coefficients(p: Polynomial, v: int) -> list[Polynomial]:
     """Return the coefficients of the powers of one variable, lowest first."""
     generator, found = p.context().gen(v), []
     while not p.is_zero():
-        found.append(p.subs({v: 0}))
-        p = (p - found[-1]) / generator
+        p, lowest = divmod(p, generator)
+        found.append(lowest)
     return found
 
 
@@ -142,7 +142,7 @@ def factorise(p: Polynomial) -> Factored:
     return _factorise(Keyed(p))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16_384)
 def _factorise(key: Keyed) -> Factored:
     terms = len(key.p)
     degrees = key.degrees()

@@ -1,6 +1,6 @@
 """`Facts`: what is assumed, and the signs and short forms that follow from it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from copy import copy
 from math import prod
 
@@ -32,7 +32,7 @@ from symbif.algebra.signs.positivity import (
     power_signs,
     product_signs,
 )
-from symbif.algebra.signs.samples import COUNT, Samples
+from symbif.algebra.signs.samples import COUNT, Floats, Samples
 from symbif.errors import Pole, TooLarge
 
 ALLOWED = {
@@ -46,6 +46,11 @@ _FEWEST_SAMPLES = 8
 # Sizes past which a definition or a relation costs more than it tells.
 _LONGEST_UNFOLDED = 60
 _LONGEST_FACT = 60
+
+
+def _relations_in(conditions: Iterable[sp.Basic]) -> Iterator[sp.Rel]:
+    for condition in conditions:
+        yield from (part for part in sp.And.make_args(condition) if part.is_Relational)
 
 
 class Facts:
@@ -76,28 +81,31 @@ class Facts:
         self.reductions: dict[sp.Rel, sp.Basic] = {}
         self.tidied: dict[sp.Expr, sp.Expr] = {}
         self.relations: tuple[sp.Rel, ...] = ()
-        for relation in relations:
+        self._extensions: dict[sp.Rel, Facts] = {}
+        self._sampled: dict[Keyed, Floats] = {}
+        for relation in _relations_in(relations):
             self._learn(relation)
 
     def given(self, *conditions: sp.Basic) -> "Facts":
         """Return these facts with more. Only relations, alone or in a conjunction, are used."""
-        more = copy(self)
-        for condition in conditions:
-            more._learn(condition)
+        known = self
+        # The same relations, given again, find what was decided under them the last time.
+        for relation in _relations_in(conditions):
+            if relation not in known._extensions:
+                extended = copy(known)
+                extended._extensions = {}
+                extended._learn(relation)
+                known._extensions[relation] = extended
+            known = known._extensions[relation]
+        more = copy(known)
+        more.implicit = self.implicit
         return more
 
     def is_declared_positive(self, symbol: sp.Symbol) -> bool:
         return symbol in self._positive
 
-    def _learn(self, condition: sp.Basic) -> None:
-        if isinstance(condition, sp.And):
-            for part in condition.args:
-                self._learn(part)
-        if (
-            not condition.is_Relational
-            or condition in self.relations
-            or size(condition) > _LONGEST_FACT
-        ):
+    def _learn(self, condition: sp.Rel) -> None:
+        if condition in self.relations or size(condition) > _LONGEST_FACT:
             return
         difference, allowed = condition.lhs - condition.rhs, ALLOWED[condition.rel_op]
         try:
@@ -174,7 +182,9 @@ class Facts:
         """Whether p is short and keeps one sign on the samples; very short, if those are few."""
         if len(p) > _MOST_PROVED_TERMS:
             return False
-        values = self._samples.of_polynomial(p, self.field.generators)[self._inside]
+        if (key := Keyed(p)) not in self._sampled:
+            self._sampled[key] = self._samples.of_polynomial(p, self.field.generators)
+        values = self._sampled[key][self._inside]
         if (values > 0).any() and (values < 0).any():
             return False
         return len(values) >= _FEWEST_SAMPLES or len(p) <= _MOST_UNSAMPLED_TERMS
