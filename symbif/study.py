@@ -29,7 +29,8 @@ class Study(Result):
 
     `derivation` and `bounds` keep every parameter symbolic. `bifurcations` needs a range.
     `classification`, `control` and `global_stability` need a value for every parameter; `control`
-    is left out where every feasible interior point is a sink already. `notes` say what was skipped.
+    is left out where every feasible interior point is a sink already, or has no derivative.
+    `notes` say what was skipped.
     """
 
     model: Model
@@ -77,7 +78,7 @@ def analyze(
             found = survey(model, setting.at, digits, box)
             classified = found.classification
             unstable = any(
-                p.feasible and p.type != PointType.SINK and all(p.state.values())
+                p.feasible and p.eigenvalues and p.type != PointType.SINK and all(p.state.values())
                 for p in classified
             )
             controlled = control_of(found) if model.discrete and unstable else None

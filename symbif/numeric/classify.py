@@ -13,7 +13,7 @@ from symbif.kinds import PointType
 from symbif.model.labels import numbered
 from symbif.model.system import Model, Name, Numbers, Values, checked_range
 from symbif.numeric.algebraic.points import solve_exactly, why_not_exact
-from symbif.numeric.local import Local, NotSmooth, State, is_feasible, label_of
+from symbif.numeric.local import Local, NotSmooth, State, is_feasible, label_of, no_derivative
 from symbif.numeric.results import Box, Classification, ClassifiedPoint
 from symbif.numeric.search.fixed_points import default_box, search_fixed_points
 
@@ -69,6 +69,7 @@ def survey(
     points = [_classified(local, state) for local, state in zip(expansions, states, strict=True)]
     labels = numbered([p.label for p in points], [p.feasible for p in points])
     named = tuple(replace(p, label=label) for p, label in zip(points, labels, strict=True))
+    notes += [no_derivative(p.label) for p in named if p.feasible and not p.eigenvalues]
     result = Classification(
         model, dict(at), digits, named, tuple(families), complete, region, tuple(notes)
     )

@@ -104,6 +104,14 @@ class Local:
             for row in zip(*columns, strict=True)
         ]
 
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the Jacobian exists."""
+        try:
+            return bool(self.matrix)
+        except NotSmooth:
+            return False
+
     @cached_property
     def _blocks(self) -> list[tuple[list[list[Scalar]], list[Real]]]:
         blocks = [
@@ -188,6 +196,12 @@ def is_feasible(model: Model, state: State) -> bool:
 def label_of(model: Model, state: State) -> str:
     """Name a point by its nonzero coordinates."""
     return support_label(model.state, [bool(x.sign()) for x in state])
+
+
+def no_derivative(label: str, when: str = "") -> str:
+    """Return the note for a fixed point about which the Jacobian can say nothing."""
+    name = {"origin": "the origin", "interior": "the interior point"}.get(label, label)
+    return f"The model has no derivative at {name}{when}, so its stability is left open."
 
 
 def overlap(left: Iterable[arb], right: Iterable[arb]) -> bool:

@@ -1,14 +1,10 @@
 """Every bifurcation in a range of one parameter."""
 
 import logging
-from contextlib import suppress
-from dataclasses import replace
 
-import mpmath
 import sympy as sp
 
 from symbif import limits
-from symbif.algebra.named import unfold
 from symbif.algebra.numbers.precision import (
     decimal_precision,
     in_turn,
@@ -23,16 +19,10 @@ from symbif.model.system import Model, Name, Numbers, Values
 from symbif.numeric.algebraic.bifurcations import locate_exactly
 from symbif.numeric.algebraic.points import NotAlgebraic, why_not_exact
 from symbif.numeric.classify import BOX_UNUSED, Sides, checked_box
+from symbif.numeric.closed_forms import with_closed_forms
 from symbif.numeric.continuation.bifurcations import locate_numerically
-from symbif.numeric.results import Bifurcation, Bifurcations
-from symbif.symbolic.branch import Branch
-from symbif.symbolic.characteristic import Linearisation
-from symbif.symbolic.crossings import crossings
-from symbif.symbolic.fixed_points import fixed_points
-from symbif.theory.bifurcations import modes
+from symbif.numeric.results import Bifurcations
 
-# Closed forms are derived to name a value only up to this dimension, where that is quick.
-_LARGEST_RECOGNISED = 3
 _NOT_PROVED = "Branches were followed by continuation, which can miss one."
 
 
@@ -80,7 +70,7 @@ def locate(
             points, stable, notes = locate_numerically(fixed, varied, ends, digits, period, region)
             complete, notes = False, [_NOT_PROVED, *notes]
             if period == 1:
-                points = _with_closed_forms(fixed, varied, points)
+                points = with_closed_forms(fixed, varied, points)
                 notes.insert(0, why_not_exact(fixed))
     with decimal_precision(digits + 5):
         points.sort(key=lambda point: (+point.value, *point.state.values()))
@@ -98,25 +88,3 @@ def _warn_if_outside(model: Model, vary: sp.Symbol, ends: tuple[sp.Expr, sp.Expr
             warn(
                 f"part of the range breaks the assumption {assumption}; the answer does not use it"
             )
-
-
-def _with_closed_forms(
-    model: Model, vary: sp.Symbol, points: list[Bifurcation]
-) -> list[Bifurcation]:
-    """Give each point the derived critical value, such as exp(2), that it equals to all digits."""
-    if model.dimension > _LARGEST_RECOGNISED or all(point.exact is not None for point in points):
-        return points
-    derived = []
-    with suppress(InputError):
-        for point in (p for p in fixed_points(model) if p.explicit):
-            branch = Branch(Linearisation(point), vary)
-            for kind in modes(model.dimension, model.discrete):
-                derived += [unfold(c.value) for c in crossings(kind, branch)[0]]
-    known = {value: evaluate(value, {}).to_mpf() for value in derived}
-
-    def recognised(point: Bifurcation) -> Bifurcation:
-        tolerance = abs(point.value) * mpmath.mpf(10) ** (-point.digits - 15)
-        equal = [form for form, value in known.items() if abs(value - point.value) <= tolerance]
-        return replace(point, exact=equal[0]) if equal and point.exact is None else point
-
-    return [recognised(point) for point in points]

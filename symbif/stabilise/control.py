@@ -15,7 +15,7 @@ from numpy.polynomial import Polynomial
 from symbif import limits
 from symbif.algebra.numbers.precision import in_turn, precision, working_bits
 from symbif.algebra.numbers.reals import Real
-from symbif.algebra.numbers.root_counts import count_roots
+from symbif.algebra.numbers.root_counts import RootCount, count_roots
 from symbif.algebra.numbers.roots import closed_form, real_roots, written_real
 from symbif.errors import InputError
 from symbif.kinds import Kind
@@ -66,7 +66,10 @@ class ControlledPoint(Result):
 
 @dataclass(frozen=True)
 class Control(PointsByLabel[ControlledPoint]):
-    """Hybrid control of every feasible fixed point; `complete` and `notes` are `classify`'s."""
+    """Hybrid control of every feasible fixed point.
+
+    `complete` is a proof that none is missing. `notes` name those that have no derivative.
+    """
 
     model: Model
     at: Mapping[sp.Symbol, sp.Expr]
@@ -118,9 +121,10 @@ def control_of(found: Survey, placement: Placement | None = None) -> Control:
         if p.feasible and p.eigenvalues
     )
     notes = known.notes
+    complete = known.complete and len(points) == sum(p.feasible for p in known.points)
     if known.families:
         notes += ("A family of fixed points has the eigenvalue 1, which control keeps.",)
-    return Control(known.model, known.at, rho, known.digits, points, known.complete, notes)
+    return Control(known.model, known.at, rho, known.digits, points, complete, notes)
 
 
 def _controlled(point: ClassifiedPoint, local: Local, rho: sp.Symbol) -> ControlledPoint:
@@ -150,6 +154,10 @@ def _controlled(point: ClassifiedPoint, local: Local, rho: sp.Symbol) -> Control
     gaps = [1 - z for z in point.eigenvalues if z.imag >= 0]
     bounds = [2 * gap.real / abs(gap) ** 2 for gap in gaps]
     upper = min(bounds)
+    if not local.count.unstable and local.count.critical:
+        upper = mpf(1)  # which rounding would put on either side
+    elif local.count.unstable:
+        upper = min(upper, mpf(1))
     lost = {
         NEIMARK_SACKER if gap.imag else FLIP
         for gap, bound in zip(gaps, bounds, strict=True)
@@ -189,7 +197,7 @@ def _fastest(gaps: Sequence[mpc]) -> tuple[mpf, mpf]:
 
 
 def _exact_bound(local: Local, upper: mpf, mode: CriticalMode) -> sp.Expr | None:
-    """Find the bound among the roots of its test function, where that has rational coefficients."""
+    """Prove the bound to be one of the roots of its test function, if those can be found."""
     for monic in local.factors:
         if not mode.size <= len(monic) <= limits.SYMBOLIC_DIMENSION:
             continue
@@ -204,9 +212,16 @@ def _exact_bound(local: Local, upper: mpf, mode: CriticalMode) -> sp.Expr | None
         else:
             roots = [-parts[0] / parts[1]] if len(parts) == 2 else []
         for root in roots:
-            if _equal(root.to_mpf(), upper, local.digits):
+            if _equal(root.to_mpf(), upper, local.digits) and _ends_range(local, root):
                 return closed_form(root)
     return None
+
+
+def _ends_range(local: Local, rho: Real) -> bool:
+    """Prove that ρ is the bound: only there is an eigenvalue on the circle and none outside."""
+    moved = (controlled_polynomial(Monic(monic), rho).coefficients for monic in local.factors)
+    count = sum((count_roots(monic, discrete=True) for monic in moved), RootCount())
+    return rho.sign() == 1 and count.proved and count.critical > 0 and not count.unstable
 
 
 def _written(p: Polynomial, rho: sp.Symbol, digits: int) -> sp.Expr:

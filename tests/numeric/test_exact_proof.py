@@ -11,8 +11,8 @@ import symbif as sb
 from symbif.algebra.numbers.precision import precision
 from symbif.algebra.solving.solution import system
 from symbif.numeric.algebraic.points import NotAlgebraic, completed
+from symbif.numeric.closed_forms import with_closed_forms
 from symbif.numeric.continuation.exact import exact_point
-from symbif.numeric.locate import _with_closed_forms
 from symbif.numeric.recognise import recognise
 
 
@@ -85,5 +85,14 @@ def test_a_closed_form_must_agree_past_the_digits_shown():
     (flip,) = sb.locate(model, range=(2, 10))
     with precision(300):
         near = replace(flip, exact=None, value=flip.value + mpmath.mpf(10) ** (-flip.digits - 5))
-        (near,) = _with_closed_forms(model, flip.vary, [near])
+        (near,) = with_closed_forms(model, flip.vary, [near])
     assert (flip.exact, near.exact) == (sp.exp(2), None)
+
+
+def test_a_closed_form_belongs_to_the_point_that_has_it():
+    model = sb.parse("x' = a*x*exp(-x)", positive=True)
+    (flip,) = sb.locate(model, range=(2, 10))
+    with precision(300):
+        elsewhere = replace(flip, exact=None, state={x: v + 1 for x, v in flip.state.items()})
+        (elsewhere,) = with_closed_forms(model, flip.vary, [elsewhere])
+    assert elsewhere.exact is None

@@ -11,6 +11,7 @@ from symbif.algebra.numbers.precision import precision
 from symbif.evaluate.intervals import Interval
 from symbif.numeric.search import fixed_points
 from symbif.numeric.search.cases import Case, Splitter
+from symbif.numeric.search.identity import is_one_point
 from symbif.numeric.search.paving import IntervalSystem, pave
 
 
@@ -123,3 +124,37 @@ def test_a_root_of_a_case_at_which_the_model_is_undefined_is_dropped():
 
 def test_classify_repeats_the_verdict_of_the_search():
     assert not sb.classify(sb.parse("x' = sin(x)"), box=[(-1, 1)]).complete
+
+
+def searched(text, *box):
+    with precision(100):
+        sides = tuple((sp.S(low), sp.S(high)) for low, high in box)
+        return fixed_points.search_box(sb.parse(text), sides)
+
+
+def test_points_too_close_to_tell_apart_are_not_proved_to_be_one():
+    found = searched("x' = x + (cos(x) - x)*(cos(x) - x + 1e-60)", (0, 1))
+    assert len(found.points) == 1 and not found.complete
+
+
+def test_a_point_that_two_cases_share_is_proved_to_be_one():
+    found = searched("x' = x + (cos(x) - x)*(2 + x); y' = y/2", (0, 1), (-1, 1))
+    assert len(found.points) == 1 and found.complete
+    with precision(100):
+        (point,) = found.points
+        assert is_one_point(sb.parse("x' = cos(x); y' = y/2"), point, point)
+
+
+def test_a_constant_is_not_zero_because_its_ball_holds_zero():
+    with precision(100):
+        searcher = fixed_points._Searcher(
+            sb.parse("x' = x + exp(1e-60*x) - 1"), ((sp.S(0), sp.S(2)),), 100
+        )
+        (case,) = Splitter([]).cases(Case((x - 1, sp.exp(x / 10**60) - 1), (x,), (x,)))
+        searcher.search(case)
+    assert searcher.points and searcher.unproved
+
+
+def test_a_root_that_cannot_be_told_from_a_pole_is_not_proved_absent():
+    found = searched("x' = x + (cos(x) - x)/(cos(x) - x + 1e-60)", (0, 1))
+    assert not found.points and not found.complete

@@ -160,3 +160,8 @@ def test_a_bound_that_is_not_algebraic_is_not_exact():
 def test_an_eigenvalue_with_real_part_one_is_an_obstacle():
     point = sb.control(sb.parse("x' = x - y; y' = x + y"))["origin"]
     assert (point.upper, point.obstacle) == (None, 1 + 1j)
+
+
+def test_an_exact_bound_is_proved_and_not_matched_by_digits():
+    model = sb.parse("x' = -2*x; y' = -(2 + 1e-60)*y")
+    assert sb.control(model)["origin"].exact == 2 / (3 + sp.Rational(1, 10**60))

@@ -68,7 +68,8 @@ def _table(points: list[ClassifiedPoint]) -> list[Block]:
 
 
 def _type(point: ClassifiedPoint) -> str:
-    name = point.type if point.proved else f"{point.type} (not proved)"
+    unproved = point.eigenvalues and not point.proved
+    name = f"{point.type} (not proved)" if unproved else point.type
     return name if point.feasible else f"{name}, not feasible"
 
 

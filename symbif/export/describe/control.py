@@ -59,7 +59,7 @@ def controlled_points(result: Control) -> list[Block]:
         why = ["No ", Math(rho, ">", 0), " stabilises ", joined(reasons, " or ")]
         blocks.append(Paragraph(why, ", for the eigenvalue shown has real part at least 1."))
     if not points:
-        blocks.append(Paragraph("No feasible fixed point was found."))
+        blocks.append(Paragraph("No isolated feasible fixed point with a Jacobian was found."))
     blocks += [*_doubts(result), _theorem(rho, result.model.dimension)]
     shown = [p for p in points if p not in lost]
     shown = [p for p in shown if p.upper is None or p.upper <= 1] or shown[:1]

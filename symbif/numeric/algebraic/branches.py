@@ -6,6 +6,7 @@ to each curve's equation gives a finite set that holds every bifurcation.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -36,6 +37,7 @@ from symbif.errors import Pole, TooLarge
 from symbif.model.derivatives import jacobian
 from symbif.model.system import Model
 from symbif.numeric.algebraic.points import NotAlgebraic, completed, has_real_root, real_points
+from symbif.numeric.borders import borders
 from symbif.numeric.local import State
 from symbif.theory.bifurcations import modes
 from symbif.theory.determinants import Monic
@@ -161,6 +163,22 @@ class AlgebraicBranch:
                         found += self._algebraic(self._field.lift(factor))
         return distinct(map(self._field.lift, found))
 
+    @cached_property
+    def borders(self) -> dict[sp.Expr, list[Polynomial]]:
+        """Each border of the model that the curve does not lie in, with where it may cross it."""
+        found = {}
+        for border in borders(self.system.model):
+            with suppress(Pole):
+                top = self._on_curve(border).top
+                if not self._reduced(top).is_zero():
+                    parts = (self._algebraic(self._field.lift(f)) for f in factors(top))
+                    found[border] = [p for part in parts for p in part]
+        return found
+
+    def singularities(self) -> list[Polynomial]:
+        """Return polynomials of which one is zero wherever the model stops being smooth."""
+        return distinct([self._field.lift(p) for part in self.borders.values() for p in part])
+
     def _algebraic(self, factor: Polynomial) -> list[Polynomial]:
         """Return polynomials in t and r with the zeros of a factor, such as g for exp(g) - 1."""
         if variables(factor) <= {self._t, self._r}:
@@ -191,7 +209,7 @@ class AlgebraicBranch:
         return projected
 
     def edges(self) -> list[Real]:
-        """Return the values at which a branch may turn, end, escape or stop being feasible."""
+        """Return the values at which a branch may turn, end, escape, or stop being feasible."""
         model, solution = self.system.model, self.solution
         sides = [solution.value(x) for x in model.state]
         sides += [c.lhs - c.rhs for c in sp.And(*solution.conditions).atoms(sp.Rel)]
@@ -199,6 +217,7 @@ class AlgebraicBranch:
             self._field.fraction(e) for e in (*sides, *solution.nonzero) if not _is_irrational(e)
         ]
         parts = [p for value in fractions for p in (value.top, value.bottom) if not p.is_zero()]
+        parts += self.singularities()
         if self._t is not None:
             parts += [self._modulus.derivative(self._t), coefficients(self._modulus, self._t)[-1]]
         irreducible = distinct(self._field.lift(f) for p in parts for f in factors(p))

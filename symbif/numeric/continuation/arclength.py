@@ -1,6 +1,6 @@
 """Pseudo-arclength continuation (Keller 1977), with steps that also watch the eigenvalues."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 
@@ -26,7 +26,7 @@ class Waypoint:
     """A point of a branch, with its eigenvalues in order of `growth`: positive if unstable.
 
     `spectrum` is the eigenvalues squeezed into the unit disc. `orientation` changes where two
-    branches cross.
+    branches cross, and `sides` where the model has a pole.
     """
 
     point: np.ndarray
@@ -36,14 +36,14 @@ class Waypoint:
     growth: np.ndarray
     orientation: float
     in_box: bool
+    sides: bytes = b""
 
     @cached_property
     def signs(self) -> tuple[int, ...]:
         return tuple(((self.growth > NEUTRAL) * 1 - (self.growth < -NEUTRAL)).tolist())
 
     def reversed(self) -> "Waypoint":
-        parts = (self.eigenvalues, self.spectrum, self.growth)
-        return Waypoint(self.point, -self.tangent, *parts, -self.orientation, self.in_box)
+        return replace(self, tangent=-self.tangent, orientation=-self.orientation)
 
 
 class End(Enum):
@@ -93,7 +93,7 @@ class Tracer:
                 sides = np.zeros((len(kept), 2))
                 sides[:-1, 0], sides[-1, 1] = values[kept[:-1]], 1
                 step, tangent = (basis @ np.linalg.solve(matrix, sides)).T
-                if length < 1e-9:
+                if length < 1e-9 and not self._collapses(point, step):
                     tangent = tangent / np.linalg.norm(tangent * weights)
                     return self._sample(point, tangent, jacobians, np.linalg.slogdet(matrix)[0])
                 point, length = point - step, float(np.linalg.norm(step * weights))
@@ -102,6 +102,19 @@ class Tracer:
         except np.linalg.LinAlgError:
             pass
         return None
+
+    def _collapses(self, point: np.ndarray, step: np.ndarray) -> bool:
+        """Say whether a tiny coordinate is still sliding onto an invariant face.
+
+        Under a power such as x^0.2 a branch meets the face so flatly that, in absolute terms, the
+        face's own solutions would pass for its continuation.
+        """
+        kept = self.pattern.kept[:-1]
+        sliding = kept[abs(step[kept]) >= 1e-3 * abs(point[kept])]
+        return (
+            bool(len(sliding))
+            and not Pattern.of(self.system, point, 1e-7).basis[sliding].any(axis=1).all()
+        )
 
     def _sample(
         self, point: np.ndarray, tangent: np.ndarray, jacobians: np.ndarray, orientation: float
@@ -118,7 +131,8 @@ class Tracer:
             growth = spectrum.real
         order = np.argsort(growth)
         parts = found[order], spectrum[order], growth[order]
-        return Waypoint(point, tangent, *parts, orientation, bool(self.system.in_box(point)))
+        in_box = bool(self.system.in_box(point))
+        return Waypoint(point, tangent, *parts, orientation, in_box, self.system.sides(point))
 
     def start(self, point: np.ndarray) -> Waypoint | None:
         """Return the sample at a solution, unless the solutions there do not form one curve."""

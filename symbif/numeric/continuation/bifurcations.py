@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
+from symbif.algebra.numbers.decimals import brief
 from symbif.algebra.numbers.precision import precision, working_bits
 from symbif.algebra.numbers.reals import Real, evaluate
 from symbif.model.labels import support_label
@@ -183,8 +184,10 @@ def _marked(branch: FollowedBranch, point: np.ndarray, marks: list[_Mark]) -> ar
 
 
 def _stable_runs(branch: FollowedBranch) -> list[list[Waypoint]]:
-    """Return the stretches of samples that are sinks in the box."""
-    groups = groupby(branch.samples, key=lambda s: s.in_box and s.signs[-1] < 0 and s.orientation)
+    """Return the stretches of samples that are sinks in the box, with no pole between them."""
+    groups = groupby(
+        branch.samples, key=lambda s: s.in_box and s.signs[-1] < 0 and (s.orientation, s.sides)
+    )
     runs = [list(run) for stable, run in groups if stable]
     wraps = len(runs) > 1 and runs[0][0] is branch.samples[0] and runs[-1][-1] is branch.samples[-1]
     return [runs[-1] + runs[0], *runs[1:-1]] if wraps and branch.ends[0] is End.CLOSED else runs
@@ -203,6 +206,12 @@ def _shortfalls(explored: Exploration, vary: sp.Symbol) -> Iterator[str]:
         yield (
             f"Only {len(explored.branches)} branches of {what} were followed, the most stable "
             "first, and there are more; a narrower range or a smaller `box` reaches others."
+        )
+    for *state, value in explored.persistent[:1]:
+        place = ", ".join(brief(Real(x).to_mpf()) for x in state[: explored.system.rules.dimension])
+        yield (
+            f"An eigenvalue is critical along a whole branch of {what}, as at ({place}) for "
+            f"{vary} = {float(value):.6g}. That is no bifurcation, and may hide one."
         )
     singular = np.array(explored.singular)
     if len(singular) > 2 and np.ptp(singular) > 1e-3 * abs(singular).max():

@@ -87,7 +87,7 @@ def _repeats(tracer: Tracer, event: Event, other: Event) -> bool:
 
 
 def _state(sample: Waypoint) -> tuple[object, ...]:
-    return sample.signs, sample.orientation, sample.in_box
+    return sample.signs, sample.orientation, sample.in_box, sample.sides
 
 
 def _in_range(branch: FollowedBranch, *samples: Waypoint) -> bool:
@@ -136,6 +136,8 @@ def _events(tracer: Tracer, first: Waypoint, second: Waypoint) -> list[Event]:
     leaves = first.in_box != second.in_box
     # Leaving through an invariant face, the branch crosses one that lies in the face.
     meets_face = leaves and Pattern.of(tracer.system, point, 1e-6) != tracer.pattern
+    if first.sides != second.sides and not leaves and first.signs == second.signs:
+        return []  # A pole, which may turn the orientation too.
     if first.orientation != second.orientation or meets_face:
         found = [Event(Cause.NEUTRAL, point, first.tangent, one, branching=True)]
     else:

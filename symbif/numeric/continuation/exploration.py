@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+from flint import arb
 
 from symbif.numeric.continuation.arclength import FollowedBranch, Tracer
 from symbif.numeric.continuation.events import Cause, Event, find_events
+from symbif.numeric.continuation.persistent import persistent_point
 from symbif.numeric.continuation.seeds import seeds, switched
 from symbif.numeric.continuation.shooting import Pattern, Rules, Shooting, Window
 
@@ -20,12 +22,14 @@ _FOLLOWED_UNKNOWNS = 512
 class Exploration:
     """The branches with their events, and what kept the search from going further.
 
-    `singular` holds the parameter values of solutions that do not lie on a smooth curve.
+    `singular` holds the parameter values of solutions that do not lie on a smooth curve, and
+    `persistent` a point of each branch along which an eigenvalue stays critical.
     """
 
     system: Shooting
     branches: list[tuple[FollowedBranch, list[Event]]] = field(default_factory=list)
     singular: list[float] = field(default_factory=list)
+    persistent: list[list[arb]] = field(default_factory=list)
     exhausted: bool = False
 
 
@@ -73,6 +77,11 @@ def _extend(explored: Exploration, starts: Iterable[np.ndarray], most: int) -> N
             return
         branch = tracer.follow(start)
         paths.append((tracer, np.array([sample.point for sample in branch.samples])))
+        if critical := persistent_point(branch):
+            explored.persistent.append(critical)
+            # Along a multiple root, rounding would flip the eigenvalue's sign at every step.
+            if not all(0 in sample.signs for sample in branch.samples if sample.in_box):
+                continue
         events, finished = find_events(branch)
         explored.branches.append((branch, events))
         explored.exhausted |= not finished

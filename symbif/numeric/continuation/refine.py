@@ -50,7 +50,7 @@ def refine(tracer: Tracer, event: Event, walls: Sequence[tuple[arb, arb]]) -> li
     return None
 
 
-def _solved(
+def solved(
     tracer: Tracer,
     pattern: Pattern,
     point: np.ndarray,
@@ -88,7 +88,7 @@ def _on_wall(
     side, column = np.unravel_index(gaps.argmin(), gaps.shape)
     entry = int(tracer.pattern.kept[column])
     wall, size = walls[entry % system.rules.dimension][side].mid(), float(scale[entry])
-    return _solved(tracer, tracer.pattern, point, lambda x, *_: [(x[entry] - wall) / size])
+    return solved(tracer, tracer.pattern, point, lambda x, *_: [(x[entry] - wall) / size])
 
 
 def _critical(
@@ -130,4 +130,4 @@ def _critical(
 
     angle = np.angle(event.eigenvalue) if discrete else event.eigenvalue.imag / tracer.rate
     extra = parts.ravel().tolist() + ([float(angle)] if pair else [])
-    return _solved(tracer, pattern, event.point, further, extra, solve)
+    return solved(tracer, pattern, event.point, further, extra, solve)

@@ -10,10 +10,14 @@ import numpy as np
 import sympy as sp
 from flint import arb, arb_mat
 
+from symbif.algebra.polynomials import factors
+from symbif.algebra.rational import Field
+from symbif.errors import TooLarge
 from symbif.evaluate.program import Program
 from symbif.evaluate.tape import Tape
 from symbif.model.derivatives import gradients
 from symbif.model.system import Model
+from symbif.numeric.borders import borders
 
 
 class Rules:
@@ -27,6 +31,16 @@ class Rules:
         self.image = Program(model.rules, names)
         self.floats = Program(everything, names)
         self.tape = Tape(everything, variables)
+        self.borders = Program([part for b in borders(model) for part in _factors(b)], names)
+
+
+def _factors(expression: sp.Expr) -> list[sp.Expr]:
+    """Split an expression, since a squared factor would pass zero without a change of sign."""
+    field = Field()
+    try:
+        return [field.expanded(factor) for factor in factors(field.fraction(expression).top)]
+    except TooLarge:
+        return [expression]
 
 
 @dataclass(frozen=True)
@@ -75,6 +89,12 @@ class Shooting:
         ends = np.array([self.low, self.high])
         low, high = ends[:, -1] + slack * self.scale(ends)[:, -1] * [-1, 1]
         return (low <= value) & (value <= high)
+
+    def sides(self, point: np.ndarray) -> bytes:
+        """Return on which side of each of the model's borders each state lies."""
+        if not self.rules.borders.outputs:
+            return b""
+        return (self.rules.borders.rows(point[self._arguments], rescue=False) < 0).tobytes()
 
     def shifts(self, point: np.ndarray) -> np.ndarray:
         """Return the same cycle started from each of its states, one a row."""

@@ -23,7 +23,10 @@ _MOST_SUBSTITUTED_NODES = 600
 
 @dataclass(frozen=True)
 class Case:
-    """`equations` in `unknowns`, and every coordinate in terms of those."""
+    """`equations` in `unknowns`, and every coordinate in terms of those.
+
+    An equation with no unknown is a constant that could not be told from zero.
+    """
 
     equations: tuple[sp.Expr, ...]
     unknowns: tuple[sp.Symbol, ...]
@@ -94,10 +97,12 @@ def _visible(expression: sp.Expr) -> list[sp.Expr]:
     """Return the factors that show without expanding, but for those that are never zero."""
     if expression.is_number:
         try:
-            ball = evaluate(expression, {}).ball
+            value = evaluate(expression, {})
         except Pole:
             return []
-        return [sp.S.Zero] if ball.is_finite() and 0 in ball else []
+        if value.ball.is_finite() and value.sign() is None:
+            return [expression]
+        return [sp.S.Zero] if value.sign() == 0 else []
     if expression.is_Mul:
         return [factor for argument in expression.args for factor in _visible(argument)]
     if expression.is_Pow:
@@ -113,6 +118,8 @@ def _visible(expression: sp.Expr) -> list[sp.Expr]:
 
 def _without_exp(factor: sp.Expr) -> sp.Expr:
     """Read a·exp(g) = b as g = log(b/a)."""
+    if factor.is_number:
+        return factor
     constant, term = factor.as_independent(*factor.free_symbols, as_Add=True)
     weight, term = term.as_independent(*factor.free_symbols, as_Add=False)
     if isinstance(term, sp.exp) and (level := -constant / weight).is_positive:
@@ -124,7 +131,7 @@ def _solved(
     equation: sp.Expr, unknowns: Sequence[sp.Symbol], others: Sequence[sp.Expr]
 ) -> dict[sp.Symbol, sp.Expr]:
     """Solve for an unknown with a constant coefficient, in terms of at most one other."""
-    if len(equation.free_symbols) > 2:
+    if not 0 < len(equation.free_symbols) <= 2:
         return {}
     for x in reversed(unknowns):
         rest, term = equation.as_independent(x, as_Add=True)

@@ -14,11 +14,13 @@ from symbif.algebra.numbers.reals import Real, evaluate
 from symbif.errors import Pole
 from symbif.evaluate.intervals import Interval
 from symbif.model.system import Model
+from symbif.numeric.borders import is_defined
 from symbif.numeric.local import overlap
 from symbif.numeric.newton import polish_singular
 from symbif.numeric.recognise import recognise
 from symbif.numeric.results import Box
 from symbif.numeric.search.cases import Case, Splitter
+from symbif.numeric.search.identity import is_one_point
 from symbif.numeric.search.paving import IntervalSystem, pave
 
 # The reach of the box when points repeat without end: a few periods of a sine.
@@ -99,13 +101,15 @@ def search_box(model: Model, box: Box, budget: int = _PIECES) -> Search:
     whole = Case(model.residuals, model.state, model.state)
     cases = Splitter(nonnegative).cases(whole)
     allowed = islice(cases, max(_MOST_SEARCHED_CASES * budget // _PIECES, 40))
-    decided = [searcher.search(case) for case in allowed if case is not None]
+    decided = [searcher.search(case) for case in dict.fromkeys(allowed) if case is not None]
     if cut_short := list(islice(cases, 1)):
         searcher.notes.append("The equations split into too many cases to search them all.")
         searcher.search(whole)
     points = sorted(searcher.points, key=lambda point: [float(x.ball) for x in point])
     notes = tuple(dict.fromkeys(searcher.notes))
-    return Search(tuple(points), all(decided) and not cut_short, box, notes)
+    return Search(
+        tuple(points), all(decided) and not searcher.unproved and not cut_short, box, notes
+    )
 
 
 class _Searcher:
@@ -119,9 +123,17 @@ class _Searcher:
         }
         self.points: list[Point] = []
         self.notes: list[str] = []
+        self.unproved = False
 
     def search(self, case: Case) -> bool:
         """Keep the points of a case, and say whether it is proved that it has no other."""
+        if any(equation.is_number for equation in case.equations):
+            known = len(self.points)
+            rest = tuple(equation for equation in case.equations if not equation.is_number)
+            decided = self.search(replace(case, equations=rest))
+            for point in self.points[known:]:
+                self._doubt(point, "is fixed only if a constant that is too small to tell is zero")
+            return decided
         if not case.unknowns:
             self._keep(self._lifted(case, []))
             return True
@@ -138,11 +150,14 @@ class _Searcher:
         unlisted = len(paving.isolated.low)
         if unlisted > len(nearest):
             self.notes.append(f"There are over {len(nearest)} fixed points: pass a smaller `box`.")
+        roots: list[list[arb]] = []
         for piece in (paving.isolated[i] for i in nearest):
             root = system.certified(piece.middle.tolist())
-            ends_of_piece = zip(root or (), piece.low.tolist(), piece.high.tolist(), strict=False)
-            if root and all(low <= x <= high for x, low, high in ends_of_piece):
-                self._keep(self._lifted(case, root))
+            if root and _holds(piece, root):
+                # Pieces overlap, but each holds one root only.
+                if not any(_holds(piece, other) for other in roots):
+                    self._keep(self._lifted(case, root))
+                    roots.append(root)
                 unlisted -= 1
             else:
                 self.notes.append("A fixed point was isolated but could not be refined.")
@@ -155,7 +170,7 @@ class _Searcher:
         tries = max(_SINGULAR_TRIES // system.size, 2)
         for guess in system.guesses(pieces):
             if root := system.certified(guess.tolist()):
-                self._keep(self._lifted(case, root))
+                self._keep(self._lifted(case, root), is_guess=True)
             elif tries:
                 tries -= 1
                 scale = abs(guess) + 1e-2
@@ -163,7 +178,7 @@ class _Searcher:
                 point = self._lifted(case, root) if root else None
                 if not root or not point or not _inside(point, self.box):
                     continue
-                where = ", ".join(f"{float(x.ball):.6g}" for x in point)
+                where = _place(point)
                 # A root is isolated if Newton's method comes back to it after a nudge.
                 centre = np.array(root, dtype=float)
                 nudge = 1e-5 * scale * np.sqrt(np.arange(2, len(scale) + 2))
@@ -174,7 +189,7 @@ class _Searcher:
                         "curve or a surface, which is not listed."
                     )
                     return
-                self._keep(point)
+                self._keep(point, is_guess=True)
                 self.notes.append(
                     f"The fixed point ({where}) is a multiple root, so interval Newton cannot "
                     "prove that no other lies beside it."
@@ -193,6 +208,18 @@ class _Searcher:
             if exact and self._residual_signs(point := _coordinates(case, exact)) == {0}:
                 return point
             point = _coordinates(case, [Real(ball) for ball in root])
+        except Pole:
+            return None
+        found = self._solution(point)
+        values = dict(zip(self.model.state, point, strict=True))
+        if found is None and _inside(point, self.box) and is_defined(self.model, values) is None:
+            self._doubt(
+                point, "is left out, as it cannot be told from one where the model is undefined"
+            )
+        return found
+
+    def _solution(self, point: Point) -> Point | None:
+        try:
             # A zero that only a ball shows may be one at which a power or a quotient is defined.
             snapped = tuple(x if x.sign() else Real.of(0) for x in point)
             solutions = (p for p in (snapped, point) if self._residual_signs(p) <= {0, None})
@@ -205,11 +232,28 @@ class _Searcher:
         signs = {evaluate(residual, values).sign() for residual in self.model.residuals}
         return signs if all(value.ball.is_finite() for value in values.values()) else {1}
 
-    def _keep(self, point: Point | None) -> None:
+    def _keep(self, point: Point | None, is_guess: bool = False) -> None:
+        """Add a point unless it is known. A guess comes from a search that is unfinished anyway."""
         if point is None or not _inside(point, self.box):
             return
-        if not any(overlap((x.ball for x in point), (x.ball for x in p)) for p in self.points):
+        near = [p for p in self.points if overlap((x.ball for x in point), (x.ball for x in p))]
+        if not near:
             self.points.append(point)
+        elif not is_guess and not any(is_one_point(self.model, point, other) for other in near):
+            self._doubt(point, "was found twice, and may be two that are too close to tell apart")
+
+    def _doubt(self, point: Point, finding: str) -> None:
+        self.unproved = True
+        self.notes.append(f"The point ({_place(point)}) {finding}.")
+
+
+def _place(point: Point) -> str:
+    return ", ".join(f"{float(x.ball):.6g}" for x in point)
+
+
+def _holds(piece: Interval, root: Sequence[arb]) -> bool:
+    ends = zip(root, piece.low.tolist(), piece.high.tolist(), strict=True)
+    return all(low <= x <= high for x, low, high in ends)
 
 
 def _singular_root(
