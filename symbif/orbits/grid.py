@@ -10,8 +10,9 @@ import sympy as sp
 
 from symbif import limits
 from symbif.algebra.numbers.precision import in_turn
-from symbif.errors import InputError, LimitError
+from symbif.errors import InputError
 from symbif.model.system import Example, Model, Name, Numbers, Values
+from symbif.orbits.memory import check_size
 
 _Ends = tuple[sp.Expr, sp.Expr]
 
@@ -133,15 +134,6 @@ def _floats(numbers: Sequence[sp.Expr], what: str) -> tuple[float, ...]:
     if not all(abs(value) < 1e300 for value in floats):
         raise InputError(f"{what} is too large for an orbit, which is computed in floats")
     return floats
-
-
-def check_size(numbers: int, arguments: str) -> None:
-    """Refuse a result that would not fit in memory."""
-    if numbers > limits.NUMBERS_KEPT:
-        raise LimitError(
-            f"the result would hold {numbers:,} numbers; the limit is {limits.NUMBERS_KEPT:,}. "
-            f"Lower {arguments}"
-        )
 
 
 def checked_steps(transient: int, steps: int) -> tuple[int, int]:

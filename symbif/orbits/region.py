@@ -16,12 +16,14 @@ from symbif.model.system import Model, Name, Numbers, Values
 from symbif.numeric.newton import settle
 from symbif.orbits import grid as grids
 from symbif.orbits.grid_points import GridPoints, runs
+from symbif.orbits.memory import check_size, within_memory
 from symbif.orbits.results import Curve, Region
 from symbif.theory.bifurcations import FOLD, TRANSCRITICAL, CriticalMode, modes
 
 _CRITICAL = 0.05
 
 
+@within_memory
 def stable_region(
     model: Model,
     vary: Sequence[Name],
@@ -40,7 +42,7 @@ def stable_region(
     ['flip']
     """
     grid = grids.rectangle(model, vary, range, samples, None, at, example)
-    grids.check_size(grid.size * model.dimension * 50, "samples")
+    check_size(grid.size * model.dimension * 50, "samples")
     # Off round numbers, where curves tend to lie, and off the diagonal.
     inset = zip(grid.axes, (1.1e-5, 1.7e-5), strict=True)
     axes = [np.linspace(a[0] + e * np.ptp(a), a[-1] - e * np.ptp(a) / 3, len(a)) for a, e in inset]
@@ -132,9 +134,10 @@ def _onto_fold(fixed: GridPoints, start: np.ndarray) -> tuple[np.ndarray, np.nda
 
     def linearised(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         sizes = scale(points)
-        moves = 1e-7 * np.eye(n + 2)
-        here, *moved = (system(points + move * sizes, sizes) for move in (0, *moves))
-        test, *others = (np.linalg.det(rows[..., 1 : n + 1]) for rows in (here, *moved))
+        moved = points + 1e-7 * np.eye(n + 3, n + 2, -1)[:, None] * sizes
+        together = system(moved.reshape(-1, n + 2), np.tile(sizes, (n + 3, 1)))
+        here = together[: len(points)]
+        test, *others = np.linalg.det(together[..., 1 : n + 1]).reshape(n + 3, -1)
         last = np.column_stack([test, *((other - test) / 1e-7 for other in others)])
         last /= abs(last[:, 1:]).max(axis=1, keepdims=True)
         rows = np.nan_to_num(np.concatenate([here, last[:, None]], axis=1), posinf=0)
@@ -159,7 +162,7 @@ def _checked(
     states: np.ndarray,
     values: np.ndarray,
 ) -> Iterator[Curve]:
-    """Keep the feasible vertices with critical eigenvalues: no pole, and no neutral saddle."""
+    """Keep the feasible vertices in the window that are critical: no pole, no neutral saddle."""
     eigenvalues = fixed.spectra(states, values)
     factors, pairs = _factors(mode, eigenvalues, fixed.grid.model.discrete)
     critical = pairs[:, abs(factors).argmin(axis=1)].T
@@ -168,6 +171,9 @@ def _checked(
         a, b = np.take_along_axis(eigenvalues, critical, axis=1).T
         real &= (a.imag != 0) & (a == b.conj())
     real &= fixed.clearance(states) > -1e-3
+    low, high = np.array(fixed.grid.range, float).T
+    slack = 1e-9 * (high - low)
+    real &= ((values >= low - slack) & (values <= high + slack)).all(axis=1)
     margins = fixed.margin(eigenvalues)
     np.put_along_axis(margins, critical, np.inf, axis=1)
     inside = margins.min(axis=1) > 0

@@ -11,6 +11,9 @@ from symbif.kinds import Kind, Word
 from symbif.model.system import Model
 from symbif.result import Result
 
+# The logarithm of the factor by which a state can grow between underflow and divergence.
+_MOST_GROWTH = 940
+
 
 class Status(Word):
     """How an orbit went. Arrays hold each status as its `code`."""
@@ -64,7 +67,8 @@ class Orbit(Result):
 class Spectrum(Result):
     """The Lyapunov exponents of one orbit, largest first, with their standard `errors`.
 
-    `step` is the step that `status` refers to, the start being step 0.
+    `step` is the step that `status` refers to, the start being step 0. `drift` holds the mean
+    move a step of each coordinate that keeps going one way, and 0 for the others.
     """
 
     model: Model
@@ -77,10 +81,17 @@ class Spectrum(Result):
     status: Status
     step: int | None
     period: int
+    drift: tuple[float, ...] = ()
 
     @property
     def largest(self) -> float:
         return float(self.exponents[0])
+
+    @property
+    def chaotic(self) -> bool:
+        """Whether neighbours part faster than a repelling cycle or mere growth would explain."""
+        positive = is_positive(self.largest, self.errors[0]) and not self.period
+        return bool(positive and self.largest * self.steps > _MOST_GROWTH)
 
 
 @dataclass(frozen=True, eq=False)

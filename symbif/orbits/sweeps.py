@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,15 @@ from symbif.orbits import grid as grids
 from symbif.orbits.chunks import following, gathered, in_parallel
 from symbif.orbits.grid import Grid
 from symbif.orbits.kernel.iteration import Job, iterate
-from symbif.orbits.kernel.source import kernel_source
+from symbif.orbits.kernel.source import kernel_source, scaled_source
+from symbif.orbits.memory import check_size, within_memory
 from symbif.orbits.results import OrbitDiagram, Plane, Spectrum, Status, Sweep
 from symbif.orbits.starts import starts_of
 
 _SAMPLES = 1000
 
 
+@within_memory
 def lyapunov(
     model: Model,
     vary: Name | None = None,
@@ -54,7 +57,7 @@ def lyapunov(
     grid = grids.point(model, chosen)
     usual = 10**6 if model.dimension <= 5 else 10**5 if model.dimension <= 12 else 10**4  # n³ each
     job = _job(grid, transient, usual if steps is None else steps, spectrum is not False)
-    node = np.arange(1)
+    job, node = replace(job, drift=True), np.arange(1)
     first = starts_of(grid)(node)
     found = {name: rows[0] for name, rows in iterate(job, grid.table(node), first).items()}
     return Spectrum(
@@ -68,9 +71,11 @@ def lyapunov(
         status=list(Status)[found["codes"]],
         step=int(found["step"]) if found["step"] >= 0 else None,
         period=int(found["periods"]),
+        drift=tuple(found["drift"].tolist()),
     )
 
 
+@within_memory
 def orbit_diagram(
     model: Model,
     vary: Name | None = None,
@@ -113,6 +118,7 @@ def orbit_diagram(
     return OrbitDiagram(**found, **_along(grid), follow=direction)
 
 
+@within_memory
 def plane(
     model: Model,
     vary: Sequence[Name],
@@ -151,8 +157,9 @@ def _job(grid: Grid, transient: int, steps: int, spectrum: bool, keep: int = 0) 
         )
     vectors = model.dimension if spectrum else 1
     numbers = grid.size * (keep * model.dimension + 2 * vectors + 2)
-    grids.check_size(numbers, "samples or keep" if keep else "samples")
-    return Job(kernel_source(model), *grids.checked_steps(transient, steps), vectors, keep)
+    check_size(numbers, "samples or keep" if keep else "samples")
+    lengths = grids.checked_steps(transient, steps)
+    return Job(kernel_source(model), *lengths, vectors, keep, scaled_source(model))
 
 
 def _run(

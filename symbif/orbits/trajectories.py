@@ -13,6 +13,7 @@ from symbif.numeric.lambdify import lambdify
 from symbif.orbits import grid as grids
 from symbif.orbits.grid import Grid
 from symbif.orbits.kernel.source import ESCAPE, kernel_source
+from symbif.orbits.memory import check_size, within_memory
 from symbif.orbits.results import Orbit, Status
 from symbif.orbits.starts import starts_of
 
@@ -23,6 +24,7 @@ _SOLVER_STEPS = 200_000
 _BLOW_UP = 1e4
 
 
+@within_memory
 def orbit(
     model: Model,
     start: Numbers | None = None,
@@ -46,7 +48,7 @@ def orbit(
         raise MethodError("`time` is for a flow; give the length of a map's orbit with `steps`")
     steps = (1000 if model.discrete else 5000) if steps is None else steps
     skipped, steps = grids.checked_steps(cast(int, transient) if model.discrete else 0, steps)
-    grids.check_size(steps * (model.dimension + 1), "steps")
+    check_size(steps * (model.dimension + 1), "steps")
     if model.discrete:
         return _iterated(grid, skipped, steps)
     wait = float(exact_number(transient, "transient"))

@@ -49,7 +49,8 @@ def follow(text, low, high, positive=False, digits=21, box=None):
 def test_known_bifurcations(text, low, high, expected):
     points, _, notes = follow(text, low, high, digits=40)
     wanted = [entry.split() for entry in expected.split(", ") if entry]
-    assert ([point.kind for point in points], notes) == ([kind for kind, _ in wanted], [])
+    assert [point.kind for point in points] == [kind for kind, _ in wanted]
+    assert ["whole branch" in note for note in notes] == [True] * text.startswith("x' = -x;")
     with mpmath.workdps(60):
         for point, (_, value) in zip(points, wanted, strict=True):
             assert abs(point.value - sp.sympify(value, rational=True).evalf(60)) < 1e-40
@@ -118,7 +119,8 @@ def test_the_corpus_against_an_eigenvalue_scan(name):
     def moduli(state, value):
         return abs(np.linalg.eigvals(slopes([float(x) for x in state], float(value))))
 
-    assert notes == []
+    # That model's origin has the Jacobian I for every r.
+    assert ["whole branch" in note for note in notes] == [True] * (name == "allee_predator_prey")
     for point in points:
         assert abs(moduli(point.state.values(), point.value) - 1).min() < 1e-7
     low, high = example.range

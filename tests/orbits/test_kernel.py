@@ -1,5 +1,7 @@
 """The generated kernel against mpmath, and its hand-vectorised exp."""
 
+from functools import partial
+
 import mpmath
 import numba
 import numpy as np
@@ -104,3 +106,75 @@ def test_names_never_reach_the_source():
     assert kernel_source(sb.Map({worse: odd * worse * (1 - worse)})) == kernel_source(
         sb.load("logistic")
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "exponents"),
+    [
+        (
+            "x' = (1-e)*r*x*(1-x) + e*r*y*(1-y); y' = (1-e)*r*y*(1-y) + e*r*x*(1-x)",
+            [0.3] * 2,
+            [0.496, 0.391],
+        ),
+        (
+            "x' = r*x*(1-x) + e*(y + z - 2*x); y' = r*y*(1-y) + e*(x + z - 2*y)\n"
+            "z' = r*z*(1-z) + e*(x + y - 2*z) ",
+            [0.3] * 3,
+            [0.496],
+        ),
+    ],
+    ids=["two", "three"],
+)
+def test_an_invariant_diagonal_is_kept_bit_for_bit(text, start, exponents):
+    model, at = sb.parse(text), {"r": 3.9, "e": 0.05}
+    assert not np.ptp(sb.orbit(model, start, at=at).states, axis=1).any()
+    found = sb.lyapunov(model, start=start, at=at, steps=200_000).exponents
+    assert all(abs(found - exponent).min() < 0.005 for exponent in exponents)
+
+
+def test_a_slope_that_underflows_keeps_its_logarithm():
+    model, state, total = sb.parse("x' = 1/(1 + exp(-k*x))"), mpmath.mpf(-20), 0
+    for _ in range(100):
+        growth = mpmath.exp(-40 * state)
+        total, state = total + mpmath.log(40 * growth / (1 + growth) ** 2), 1 / (1 + growth)
+    found = sb.lyapunov(model, start=[-20], at={"k": 40}, transient=0, steps=100)
+    assert found.largest == pytest.approx(float(total) / 100) and found.step is None
+    sweep = sb.lyapunov(model, "k", (40, 2000), samples=3, start=[1], transient=9, steps=50)
+    np.testing.assert_allclose(sweep.largest, np.log(sweep.values) - sweep.values)
+
+
+def test_a_drifting_orbit_has_no_period_and_keeps_its_exponent():
+    model = sb.parse("x' = x + w - k/(2*pi)*sin(2*pi*x)")
+    plain = sb.lyapunov(model, start=[0], at={"w": 1, "k": 0})
+    assert (plain.period, plain.drift, plain.chaotic) == (0, (1,), False)
+    wild = sb.lyapunov(model, start=[0.1], at={"w": 0.5, "k": 2.8})
+    assert (wild.period, wild.status, wild.chaotic) == (0, "ok", True)
+    assert wild.largest == pytest.approx(0.707, abs=0.01)
+    assert "drifts" in str(wild) and "chaotic" in str(wild)
+    far = sb.lyapunov(model, "k", (0, 3), samples=64, at={"w": 0.5}, start=[1e7], steps=1000)
+    assert not far.periods.any()
+    locked = sb.lyapunov(model, start=[0.1], at={"w": 0.1, "k": 0.9}, steps=1000)
+    assert (locked.period, locked.drift) == (1, (0,))
+
+
+def test_steady_growth_is_not_chaos():
+    assert not sb.lyapunov(sb.parse("x' = 1.01*x"), start=[1], transient=0, steps=1000).chaotic
+
+
+def test_a_disabled_compiler_is_named(monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
+    with pytest.raises(sb.InputError, match="NUMBA_DISABLE_JIT"):
+        sb.lyapunov(sb.load("logistic"), at={"r": 4}, start=[0.3])
+
+
+def test_a_sweep_that_memory_cannot_hold_is_refused(monkeypatch):
+    def refuse(*_):
+        raise MemoryError
+
+    sweep = partial(sb.orbit_diagram, sb.load("logistic"), "r", (3, 4), start=[0.3])
+    monkeypatch.setattr("symbif.orbits.sweeps.gathered", refuse)
+    with pytest.raises(sb.LimitError, match="not enough memory"):
+        sweep()
+    monkeypatch.setattr("symbif.orbits.memory._machine_floats", lambda: 10**5)
+    with pytest.raises(sb.LimitError, match="memory holds 100,000"):
+        sweep()

@@ -101,3 +101,10 @@ def test_branches_meet_at_their_folds_and_change_stability_there():
 def test_bad_planes(vary, ranges, message):
     with pytest.raises(sb.InputError, match=message):
         sb.stable_region(sb.load("henon"), vary, ranges)
+
+
+def test_no_vertex_lies_outside_the_window():
+    lorenz = sb.parse("dx/dt = s*(y - x); dy/dt = x*(r - z) - y; dz/dt = x*y - 8*z/3")
+    region = sb.stable_region(lorenz, ("r", "s"), ((0.1, 20), (1, 20)), samples=20)
+    vertices = np.vstack([curve.points for curve in region.curves])
+    assert (vertices >= [0.1, 1 - 1e-7]).all() and (vertices <= 20 + 1e-7).all()

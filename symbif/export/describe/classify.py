@@ -68,8 +68,7 @@ def _table(points: list[ClassifiedPoint]) -> list[Block]:
 
 
 def _type(point: ClassifiedPoint) -> str:
-    unproved = point.eigenvalues and not point.proved
-    name = f"{point.type} (not proved)" if unproved else point.type
+    name = point.type if point.proved or not point.eigenvalues else f"{point.type} (not proved)"
     return name if point.feasible else f"{name}, not feasible"
 
 

@@ -114,9 +114,16 @@ def _findings(result: Spectrum) -> list[str]:
     notes = [] if result.status == Status.OK else [f"Status: {result.status}."]
     if result.step is not None:
         notes.append(f"The orbit meets a zero derivative at step {result.step:,}.")
+        if np.isfinite(result.largest) and not np.isfinite(result.exponents).all():
+            notes.append("A slope under 1e-16 of the largest counts as zero.")
         if result.step < result.transient and np.isfinite(result.exponents).all():
             notes.append("Counted from the start, an exponent is -inf; these leave that step out.")
     notes.append(_cycle(result.period))
+    moving = zip(result.model.state, result.drift, strict=False)
+    if paces := [f"{x} moves by about {brief(pace, 3)}" for x, pace in moving if pace]:
+        notes.append(f"The orbit drifts: {' and '.join(paces)} a step.")
+    if result.chaotic:
+        notes.append("With no period and a positive exponent, the orbit is chaotic.")
     if repels(result.largest, result.errors[0], result.period):
         notes.append(
             "That repels, so the positive exponent is not chaos: the orbit got there exactly, or "
@@ -223,7 +230,17 @@ def _orbit_data(orbit: Orbit) -> dict[str, Json]:
 @data.register
 def _spectrum_data(result: Spectrum) -> dict[str, Json]:
     return _fields(
-        result, "exponents", "errors", "status", "step", "period", "start", "transient", "steps"
+        result,
+        "exponents",
+        "errors",
+        "status",
+        "step",
+        "period",
+        "start",
+        "transient",
+        "steps",
+        "drift",
+        "chaotic",
     )
 
 

@@ -25,6 +25,7 @@ import platformdirs
 from llvmlite.binding import get_host_cpu_name
 from numba.core.codegen import get_host_cpu_features
 
+from symbif.errors import InputError
 from symbif.orbits.kernel import vectors
 
 Kernel = Callable[..., None]
@@ -45,6 +46,8 @@ def cache_folder() -> Path:
 
 def compiled(source: str) -> Kernel:
     """Return the function `advance` that this source defines, as machine code."""
+    if getattr(numba.config, "DISABLE_JIT", False):
+        raise InputError("the orbits of a map need Numba's compiler; unset NUMBA_DISABLE_JIT")
     with _COMPILING:
         # Numba makes so many objects that collecting among them and SymPy's is a tenth of its time.
         collecting = gc.isenabled()

@@ -6,7 +6,7 @@ are kept orthogonal. Their error is the standard error of the means over ten par
 
 import logging
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,33 +31,64 @@ Outcome = dict[str, np.ndarray]
 
 @dataclass(frozen=True)
 class Job:
-    """What to do with each orbit: skip, measure with so many tangent vectors, keep the end."""
+    """What to do with each orbit: skip, measure with so many tangent vectors, keep the end.
+
+    `scaled` is the source of the kernel for orbits whose slopes leave the range of floats.
+    With `drift`, the outcome says how fast each coordinate moves away.
+    """
 
     source: str
     transient: int
     steps: int
     vectors: int
     keep: int = 0
+    scaled: str | None = None
+    drift: bool = False
 
 
 def iterate(
     job: Job, values: np.ndarray, starts: np.ndarray, stop: threading.Event | None = None
 ) -> Outcome:
     """Run one orbit for each column of parameter `values` and of `starts`."""
+    outcome, lost, last = _measured(job, values, starts, stop)
+    if job.scaled is None or not lost.any():
+        return outcome
+    # Orbits that end where the slope really is zero, often half a plane, need no second run.
+    again = np.flatnonzero(lost)
+    probe = Job(job.scaled, 0, len(starts) + 1, vectors=1)
+    again = again[~_measured(probe, values[:, again], last[:, again], stop)[1]]
+    if len(again):
+        exact = replace(job, source=job.scaled)
+        redone, still_lost, _ = _measured(exact, values[:, again], starts[:, again], stop)
+        for name, rows in redone.items():
+            outcome[name][again[~still_lost]] = rows[~still_lost]
+    return outcome
+
+
+def _measured(
+    job: Job, values: np.ndarray, starts: np.ndarray, stop: threading.Event | None
+) -> tuple[Outcome, np.ndarray, np.ndarray]:
+    """Return the outcome, the orbits that lost their first tangent vector, and the last states."""
     batch = _Batch(job, values, starts, stop)
     edges = np.unique(np.linspace(0, job.steps, _PARTS + 1).round().astype(int))
     with np.errstate(all="ignore"):
-        batch.advance(job.transient)
+        early = batch.advance(job.transient)
         overflowed = np.isnan(batch.growth)
         batch.growth[:] = np.where(overflowed, np.nan, 0)
-        levels = np.array([batch.advance(job.transient + edge) for edge in edges])
+        marks = [(batch.advance(job.transient + edge), batch.states()) for edge in edges]
+        levels, places = map(np.array, zip(*marks, strict=True))
         rates = np.diff(levels, axis=0) / np.diff(edges)[:, None, None]
         exponents = (levels[-1] - levels[0]) / job.steps
         variance = ((rates - exponents) ** 2).sum(axis=0) / (len(rates) - 1)
         order = np.argsort(-exponents, axis=0)
         exponents = np.take_along_axis(exponents, order, axis=0)
         errors = np.take_along_axis(np.sqrt(variance / len(rates)), order, axis=0)
-        return _outcome(batch, exponents, errors, starts)
+        outcome = _outcome(batch, exponents, errors, starts)
+        if job.drift:
+            tail = batch.tail[-periods.LONGEST - 1 :]
+            outcome["drift"] = periods.drift(places, edges, tail).T
+        lost = ~np.isfinite(early[:1] + levels[-1, :1]).all(axis=0)
+    return outcome, lost & np.isinf(batch.events[FAILED, : batch.count]), places[-1]
 
 
 class _Batch:
@@ -90,6 +121,9 @@ class _Batch:
         table[:] = rows
         return table
 
+    def states(self) -> np.ndarray:
+        return self.state[:, : self.count].copy()
+
     def advance(self, until: int) -> np.ndarray:
         """Iterate up to a step; return the logarithm of each tangent vector's length there."""
         width = len(self.columns)
@@ -120,7 +154,9 @@ def _outcome(
     for column in np.flatnonzero(failed):
         batch.tail[max(int(events[FAILED, column]) - batch.tail_from, 0) :, :, column] = np.nan
     exponents[:, failed] = errors[:, failed] = np.nan
-    period = periods.periods(batch.tail[-periods.LONGEST - 1 :], starts)
+    period = periods.periods(
+        batch.tail[-periods.LONGEST - 1 :], starts, batch.job.transient + batch.job.steps
+    )
     huge = ~np.isnan(events[SIZE]) | (np.abs(last).max(axis=0) > _HUGE)
     largest, error = (exponents[0], errors[0]) if len(exponents) else np.zeros((2, batch.count))
     superstable = np.isneginf(largest) | (period * largest < _ROUNDING)

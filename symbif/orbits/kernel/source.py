@@ -4,16 +4,16 @@ Symbols are numbered (x0, p0), so none of the user's text reaches the code, and 
 variables, so one kernel serves every value.
 """
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache, reduce
+import math
+from functools import lru_cache
 
 import sympy as sp
 
-from symbif.algebra.elementary import ELEMENTARY
-from symbif.algebra.evaluation import Arithmetic
 from symbif.algebra.numbers.precision import in_turn
 from symbif.model.derivatives import jacobian
 from symbif.model.system import Model
+from symbif.orbits.kernel.assignments import Assignments
+from symbif.orbits.kernel.logarithms import Logarithms, is_steep
 
 ESCAPE = 1e100
 
@@ -83,14 +83,24 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
 
 @lru_cache(maxsize=64)
 @in_turn
-def kernel_source(model: Model) -> str:
-    """Return the Python source of `advance`; a line with # is repeated for each coordinate."""
+def kernel_source(model: Model, scaled: bool = False) -> str:
+    """Return the Python source of `advance`; a line with # is repeated for each coordinate.
+
+    The `scaled` kernel is much slower, but none of its slopes underflows or overflows.
+    """
     indices = range(model.dimension)
-    code = _Assignments(model)
+    code = Assignments(model)
     rules = [f"y{i} = {code.vector(rule)}" for i, rule in enumerate(model.rules)]
-    products = []
-    for i, row in enumerate(jacobian(model).tolist()):
-        terms = [f"{code.value(_tame(entry))} * v{j}" for j, entry in enumerate(row) if entry != 0]
+    entries, products = _slopes(model), []
+    if scaled:
+        names, scale = Logarithms(code).scaled(list(entries.values()))
+        products.append(f"store(growth, j, at, load(growth, j, at) + {scale} / {math.log(2)})")
+    else:
+        names = [code.value(entry) for entry in entries.values()]
+    for i in indices:
+        terms = [
+            f"{name} * v{j}" for (row, j), name in zip(entries, names, strict=True) if row == i
+        ]
         products.append(f"w{i} = {' + '.join(terms) or 'spread(0.0)'}")
 
     def total(term: str) -> str:
@@ -123,6 +133,20 @@ def kernel_source(model: Model) -> str:
     return "\n".join(lines) + "\n"
 
 
+def scaled_source(model: Model) -> str | None:
+    """Return the source of the scaled kernel, if the model's slopes can need it."""
+    return (
+        kernel_source(model, scaled=True) if any(map(is_steep, _slopes(model).values())) else None
+    )
+
+
+@in_turn
+@lru_cache(maxsize=64)
+def _slopes(model: Model) -> dict[tuple[int, int], sp.Expr]:
+    rows = enumerate(jacobian(model).tolist())
+    return {(i, j): _tame(entry) for i, row in rows for j, entry in enumerate(row) if entry != 0}
+
+
 def _tame(derivative: sp.Expr) -> sp.Expr:
     """Rewrite what differentiation leaves as 0/0 or 1 - 1: xᵖ/x, and 1 - tanh² far from zero."""
     if any(not power.exp.is_Number for power in derivative.atoms(sp.Pow)):
@@ -135,81 +159,3 @@ def _gather_powers(product: sp.Expr) -> sp.Expr:
     exponents = product.as_powers_dict()
     growth = [factor for factor in product.args if isinstance(factor, sp.exp)]
     return sp.Mul(*growth, *(base**e for base, e in exponents.items() if base is not sp.E))
-
-
-class _Assignments(Arithmetic[str]):
-    """Straight-line code, in which each distinct operation is done once."""
-
-    def __init__(self, model: Model) -> None:
-        self.state = model.state
-        self.known = {x: f"x{i}" for i, x in enumerate(model.state)}
-        self.known |= {p: f"p{i}" for i, p in enumerate(model.parameters)}
-        self.names: dict[str, str] = {}
-
-    @property
-    def lines(self) -> list[str]:
-        return [f"{name} = {code}" for code, name in self.names.items()]
-
-    def value(self, expression: sp.Expr) -> str:
-        return self.evaluate(expression, self.known)
-
-    def vector(self, expression: sp.Expr) -> str:
-        """Name the value of an expression for every orbit, even if it is a constant."""
-        value = self.value(expression)
-        return f"spread({value})" if expression.is_number else value
-
-    def _name(self, code: str) -> str:
-        return self.names.setdefault(code, f"t{len(self.names)}")
-
-    def _chain(self, sign: str, values: Iterable[str]) -> str:
-        return reduce(lambda a, b: self._name(f"{a} {sign} {b}"), values)
-
-    def compute(self, node: sp.Expr, known: dict[sp.Expr, str]) -> str:
-        if node.is_number:
-            return self.atom(node)
-        if node.is_Pow and node.base.is_number and node.base.is_positive:
-            return self._name(f"exp({self.value(node.exp * sp.log(node.base))})")
-        return (node.is_Mul and self._sigmoid(node)) or super().compute(node, known)
-
-    def atom(self, node: sp.Expr) -> str:
-        return f"({float(node.evalf(30))})"
-
-    def add(self, node: sp.Add, terms: Sequence[str]) -> str:
-        return self._grouped("+", zip(node.args, terms, strict=True))
-
-    def multiply(self, node: sp.Mul, factors: Sequence[str]) -> str:
-        return self._grouped("*", zip(node.args, factors, strict=True))
-
-    def _grouped(self, sign: str, parts: Iterable[tuple[sp.Expr, str]]) -> str:
-        """Keep what holds no state apart, so that LLVM lifts it out of the loop."""
-        groups = sp.sift(parts, lambda part: part[0].has(*self.state), binary=True)[::-1]
-        return self._chain(sign, [self._chain(sign, [v for _, v in g]) for g in groups if g])
-
-    def _sigmoid(self, product: sp.Mul) -> str | None:
-        """Evaluate a product with eᶻ/(a + b eᶻ) as 1/(a/eᶻ + b), which is never inf/inf."""
-        parts, constant = sp.sift(product.args, lambda e: e.has(*self.state), binary=True)
-        exponents = [part.args[0] for part in parts if isinstance(part, sp.exp)]
-        for divisor in (e for e in parts if e.is_Pow and e.exp.is_Integer and e.exp < 0):
-            for growth in sorted(divisor.base.atoms(sp.exp), key=sp.default_sort_key):
-                a, term = divisor.base.as_independent(growth, as_Add=True)
-                multiples = (exponent / growth.args[0] for exponent in exponents)
-                cancels = any(times.is_Integer and times > 0 for times in multiples)
-                if cancels and a != 0 and not (term / growth).has(growth):
-                    shrunk = self._name(f"{self.value(a)} / {self.value(growth)}")
-                    ratio = self._name(f"1.0 / ({shrunk} + {self.value(term / growth)})")
-                    rest = self.value(sp.Mul(*parts) * divisor.base / growth)
-                    moving = self._chain("*", [ratio, rest])
-                    return self._chain("*", [*map(self.value, constant), moving])
-        return None
-
-    def power(self, node: sp.Pow, base: str, exponent: str) -> str:
-        if not (node.exp.is_Rational and node.exp.q <= 2):
-            return self._name(f"power({base}, {exponent})")
-        root = base if node.exp.q == 1 else self._name(f"sqrt({base})")
-        root = result = root if node.exp > 0 else self._name(f"1.0 / {root}")
-        for bit in f"{abs(node.exp.p):b}"[1:]:
-            result = self._chain("*", [result, result, root] if bit == "1" else [result, result])
-        return result
-
-    def function(self, node: sp.Expr, argument: str, *rest: str) -> str:
-        return self._name(f"{ELEMENTARY[node.func].name}({argument})")

@@ -8,7 +8,6 @@ comes out the same, bit for bit, in whichever column, chunk or thread it runs.
 import math
 import operator
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import TypeAlias
 
 from llvmlite import ir
@@ -97,10 +96,11 @@ def _operator(function: Callable[..., object], emit: Callable[..., Value]) -> No
         lower_builtin(function, *pair)(_lowering(emit))
 
 
-# `contract` lets a product and a sum become one fused instruction.
-_operator(operator.add, partial(Builder.fadd, flags=["contract"]))
-_operator(operator.sub, partial(Builder.fsub, flags=["contract"]))
-_operator(operator.mul, partial(Builder.fmul, flags=["contract"]))
+# No `contract` flag: LLVM would fuse one product of a sum and not the other, on some processors
+# only, and so push an orbit off an invariant diagonal.
+_operator(operator.add, Builder.fadd)
+_operator(operator.sub, Builder.fsub)
+_operator(operator.mul, Builder.fmul)
 _operator(operator.truediv, Builder.fdiv)
 
 
@@ -126,14 +126,15 @@ def _entry_by_entry(name: str) -> Callable[..., Value]:
 
 def _exp(builder: Builder, x: Value) -> Value:
     """exp(x) = 2ᵏ exp(r) with |r| ≤ log(2)/2, by Cody and Waite's reduction and a polynomial."""
+    # Unlike `fmuladd`, `fma` rounds alike on every processor.
     # Adding the rounder leaves k in the low bits, with no conversion to an integer.
-    rounded = _llvm(builder, "fmuladd", x, _real(1 / math.log(2)), _real(_ROUNDER))
+    rounded = _llvm(builder, "fma", x, _real(1 / math.log(2)), _real(_ROUNDER))
     k, r = builder.fsub(rounded, _real(_ROUNDER)), x
     for part in (_LOG2_HIGH, _LOG2_LOW):
-        r = _llvm(builder, "fmuladd", k, _real(-part), r)
+        r = _llvm(builder, "fma", k, _real(-part), r)
     series = _real(_EXP_SERIES[0])
     for coefficient in (*_EXP_SERIES[1:], 1, 1):
-        series = _llvm(builder, "fmuladd", series, r, _real(coefficient))
+        series = _llvm(builder, "fma", series, r, _real(coefficient))
     shift = builder.shl(builder.bitcast(rounded, _BITS), _whole(_MANTISSA))
     usual = builder.bitcast(builder.add(builder.bitcast(series, _BITS), shift), _REALS)
     result = cgutils.alloca_once_value(builder, usual)
