@@ -26,7 +26,7 @@ from symbif.cli.options import (
     load,
     sides,
 )
-from symbif.cli.output import show
+from symbif.cli.output import file_name, show
 from symbif.errors import InputError
 from symbif.limits import DEFAULT_DIGITS
 
@@ -74,7 +74,7 @@ def analyze(
             files = symbif.report(
                 study, output, section=section, figures=not no_figures, start=first
             )
-        wrote = Paragraph("Wrote ", joined((Code(str(file)) for file in files), " and "), ".")
+        wrote = Paragraph("Wrote ", joined((Code(file_name(file)) for file in files), " and "), ".")
         show(study if json or latex else [*answer(study), wrote], system, json=json, latex=latex)
     elif section is not None:
         show(list(paper(study, section).values()), None, latex=latex)

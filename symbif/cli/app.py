@@ -1,9 +1,11 @@
 """The `symbif` command. Command modules import the mathematics only when they run."""
 
+import errno
 import os
 import signal
 import sys
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import Annotated
 
 import typer
@@ -12,6 +14,15 @@ from symbif import __version__
 from symbif.cli import analysis, console, orbits, process, verify
 from symbif.errors import InputError
 from symbif.notation.source import TextError
+
+
+class Exit(IntEnum):
+    """The statuses that no command chooses. Status 1 is `verify`'s verdict, and nothing else."""
+
+    BAD_INPUT = 2
+    FAULT = 3
+    CLOSED_PIPE = 128 + 13
+
 
 app = typer.Typer(
     add_completion=False,
@@ -33,6 +44,9 @@ def _symbif(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
+    traceback: Annotated[
+        bool, typer.Option("--traceback", help="With any command: show where a fault arose.")
+    ] = False,
 ) -> None:
     """Stability and bifurcations of discrete-time models, in closed form.
 
@@ -53,20 +67,53 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2, with one message, for bad input."""
     if arguments is None:  # The command line is this process's own.
         process.dedicate()
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    # Python's own handler would wait for FLINT or a compiled loop to return.
+    with console.on_interrupt(signal.SIG_DFL), console.reporting() as faults:
+        try:
+            status = _run([argument for argument in given if argument != "--traceback"])
+        except Exception as error:
+            status = _stopped(error)
+            faults += [error] if status == Exit.FAULT else []
+    if faults:
+        console.tell_faults(faults, traceback="--traceback" in given)
+    return Exit.FAULT if faults else status
+
+
+def _run(arguments: Sequence[str]) -> int:
     try:
-        # Python's own handler would wait for FLINT or a compiled loop to return.
-        with console.on_interrupt(signal.SIG_DFL), console.reporting():
-            try:
-                app(arguments, prog_name="symbif")
-            finally:
-                sys.stdout.flush()
+        app(arguments, prog_name="symbif")
     except SystemExit as stop:
+        # Click turns a closed pipe and an EOFError into status 1.
+        cause = stop.__context__
+        if isinstance(cause, typer.Abort):
+            cause = cause.__context__
+        if isinstance(cause, (BrokenPipeError, EOFError)):
+            raise cause from None
         return int(stop.code or 0)
-    except InputError as error:
+    finally:
+        sys.stdout.flush()
+    return 0
+
+
+def _stopped(error: Exception) -> Exit:
+    """Say why a command stopped, unless the fault is symbif's own."""
+    if isinstance(error, BrokenPipeError):
+        _discard_output()
+        return Exit.CLOSED_PIPE
+    if isinstance(error, InputError):
         # A caret points at a column of the line above it, so nothing may precede that line.
         console.tell(f"error:\n{error}" if isinstance(error, TextError) else f"error: {error}")
-        return 2
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + 13
-    return 0
+    elif isinstance(error, MemoryError):
+        console.tell("error: out of memory; ask for fewer samples or steps, or give more values")
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        _discard_output()
+        console.tell(f"error: cannot write the output: {error.strerror}")
+    else:
+        return Exit.FAULT
+    return Exit.BAD_INPUT
+
+
+def _discard_output() -> None:
+    """Keep Python from failing again when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

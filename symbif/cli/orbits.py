@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from symbif.cli import options
 from symbif.cli.options import At, Example, Json, Latex, ModelText, Positive, Range, Start, Vary
-from symbif.cli.output import show
+from symbif.cli.output import file_name, show, write
 from symbif.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
@@ -161,7 +161,7 @@ def plot(
         show(results[0][0], None, json=True)
     else:
         show(loaded, None)
-        print("\nWrote", ", ".join(map(str, output or ())))
+        write("\nWrote " + ", ".join(map(file_name, output or ())))
 
 
 def _given(**flags: object) -> dict[str, Any]:

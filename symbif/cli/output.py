@@ -1,10 +1,12 @@
 """The one step by which every command prints its result."""
 
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from symbif.cli.console import clear_progress
 from symbif.errors import InputError
+from symbif.export.typeset.spelling import encodable
 
 if TYPE_CHECKING:
     from symbif.model.system import Model
@@ -22,8 +24,22 @@ def show(result: object, model: "Model | None", *, json: bool = False, latex: bo
     if json:
         text = render.to_json(result)
     else:
-        writer = LatexWriter() if latex else TextWriter(sys.stdout.encoding or "utf-8")
+        writer = LatexWriter() if latex else TextWriter(_encoding())
         blocks = result if isinstance(result, list) else describe(result)
         text = writer.write([*(describe(model) if model else ()), *blocks])
+    write(text)
+
+
+def write(text: str) -> None:
+    """Print text, in characters that standard output can take."""
     clear_progress()
-    print(text)
+    print(encodable(text, _encoding()))
+
+
+def file_name(path: Path) -> str:
+    r"""Show α.csv as \u03b1.csv if need be: alpha.csv would be another file."""
+    return str(path).encode(_encoding(), "backslashreplace").decode(_encoding())
+
+
+def _encoding() -> str:
+    return sys.stdout.encoding or "utf-8"

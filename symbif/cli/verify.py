@@ -5,9 +5,8 @@ from typing import Annotated
 import typer
 
 import symbif
-from symbif.cli.console import clear_progress
 from symbif.cli.options import Json, Latex, ModelText, Positive, load
-from symbif.cli.output import show
+from symbif.cli.output import show, write
 from symbif.errors import InputError
 
 
@@ -27,8 +26,7 @@ def verify(
     system = load(model, positive)
     audit = symbif.verify(system)
     if markdown:
-        clear_progress()
-        print(symbif.markdown(system), symbif.markdown(audit), sep="\n\n")
+        write(f"{symbif.markdown(system)}\n\n{symbif.markdown(audit)}")
     else:
         show(audit, system, json=json, latex=latex)
     if audit.counts["differs"] or any(claim.malformed for claim in audit):

@@ -11,6 +11,7 @@ import sympy as sp
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import layered, leaves
 from symbif.export.document import Block, Equations, Formula, Math
+from symbif.export.syntax import Written, taken_constants
 from symbif.export.typeset.markdown import MarkdownWriter
 from symbif.export.typeset.tex import LatexWriter
 from symbif.export.typeset.text import TextWriter
@@ -63,14 +64,17 @@ def to_json(result: object) -> str:
 
 def dumps(content: Json) -> str:
     """Write data as strict JSON, in which a float that is not finite is null."""
-    return json.dumps(_finite(content), indent=2, allow_nan=False)
+    taken = taken_constants(leaves(content))
+    return json.dumps(_strict(content, taken), indent=2, allow_nan=False)
 
 
-def _finite(content: Json) -> Json:
+def _strict(content: Json, taken: set[str]) -> Json:
     if isinstance(content, Mapping):
-        return {key: _finite(value) for key, value in content.items()}
+        return {key: _strict(value, taken) for key, value in content.items()}
     if isinstance(content, (list, tuple)):
-        return [_finite(value) for value in content]
+        return [_strict(value, taken) for value in content]
+    if isinstance(content, Written):
+        return content.beside(taken)
     return None if isinstance(content, float) and not math.isfinite(content) else content
 
 

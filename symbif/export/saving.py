@@ -12,6 +12,7 @@ import numpy as np
 from symbif.algebra.named import fresh_name
 from symbif.errors import InputError
 from symbif.export.atomic import replacing, writable
+from symbif.export.syntax import Written, taken_constants
 from symbif.orbits.results import Orbit, OrbitDiagram, Orbits, Plane, Region, Spectrum, Sweep
 
 if TYPE_CHECKING:
@@ -67,9 +68,11 @@ def _write_npz(result: _Data, path: Path) -> None:
     """Write the result's fields as plain arrays, which load without unpickling."""
     content = {field.name: getattr(result, field.name) for field in fields(result)}
     model, at = content.pop("model"), content.pop("at")
+    rules = list(map(Written, model.rules))
+    taken = taken_constants([*rules, *map(Written, (*model.state, *at))])
     content |= {
         "state": [x.name for x in model.state],
-        "rules": list(map(str, model.rules)),
+        "rules": [str(rule.beside(taken)) for rule in rules],
         "parameters": np.array([p.name for p in at], dtype=str),
         "at": list(map(float, at.values())),
     }

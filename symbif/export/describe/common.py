@@ -19,6 +19,7 @@ from symbif.export.document import (
     joined,
 )
 from symbif.export.numbers import SHORT, complex_number, decimal, number, terminating, typed
+from symbif.export.syntax import Written
 from symbif.export.typeset.spelling import braced, latex_name, literal_name, text_name
 from symbif.kinds import Delta, Hurwitz, Test, ValueAt
 from symbif.result import Result
@@ -157,14 +158,20 @@ def source(expression: object) -> Json:
     if isinstance(expression, (list, tuple)):
         return [source(part) for part in expression]
     if isinstance(expression, Mapping):
-        return {str(name): source(value) for name, value in expression.items()}
+        return {_key(name): source(value) for name, value in expression.items()}
+    if isinstance(expression, sp.Basic):
+        return Written(expression)
     return expression if isinstance(expression, (str, int, float, NoneType)) else str(expression)
+
+
+def _key(name: object) -> str:
+    return Written(name) if isinstance(name, sp.Symbol) else str(name)
 
 
 def decimals(value: object, digits: int) -> Json:
     """Write numbers as strings of `digits` digits, inside any lists and mappings."""
     if isinstance(value, Mapping):
-        return {str(name): decimals(part, digits) for name, part in value.items()}
+        return {_key(name): decimals(part, digits) for name, part in value.items()}
     if isinstance(value, (list, tuple)):
         return [decimals(part, digits) for part in value]
     return None if value is None else decimal(value, digits)
@@ -185,7 +192,7 @@ def layered(fields: Mapping[str, object]) -> dict[str, Json]:
     """Write SymPy objects as `source` does, and add the `definitions` that they rest on."""
     found = definitions(leaf for leaf in leaves(fields) if isinstance(leaf, _SYMPY))
     # Sorting the terms of a hundred long definitions would take longer than deriving them.
-    written = {name.name: sp.sstr(name.definition, order="none") for name in found}
+    written = {name.name: Written(name.definition, order="none") for name in found}
     return {key: source(value) for key, value in fields.items()} | {"definitions": written}
 
 
