@@ -9,6 +9,7 @@ import sympy as sp
 from symbif.algebra.elementary import ELEMENTARY
 from symbif.model.system import Model
 from symbif.notation.names import GREEK_NAMES
+from symbif.notation.source import Source
 
 PI_NAMES = ("pi", "Pi", "PI", "M_PI")
 _TIMES = ("n", "t")
@@ -29,8 +30,8 @@ def angles(model: Model) -> list[sp.Expr]:
     return [call.args[0] for rule in model.rules for call in rule.atoms(*periodic)]
 
 
-def doubts(model: Model, text: str = "", time: str = "") -> Iterator[Doubt]:
-    """Go through the parameters. `time` is the letter that counts the steps in `text`."""
+def doubts(model: Model, source: Source | None = None, time: str = "") -> Iterator[Doubt]:
+    """Go through the parameters. `time` is the letter that counts the steps in the source."""
     states = {x.name: x for x in model.state}
     names = {*states, *(s.name for s in (*model.parameters, *model.abbreviations))}
     for p in model.parameters:
@@ -39,7 +40,8 @@ def doubts(model: Model, text: str = "", time: str = "") -> Iterator[Doubt]:
         yield from _as_time(model, p)
         yield from _as_constant(model, p)
         yield from _as_state(model, p.name, time)
-        yield from _as_power(p.name, states, names, text, time)
+        if source:
+            yield from _as_power(p.name, states, names, source, time)
         applied = _APPLIED.fullmatch(p.name)
         if applied and applied[3] in states and p.name not in _ENGLISH:
             argument = "*".join(filter(None, applied.groups()[1:]))
@@ -93,10 +95,10 @@ def _as_state(model: Model, name: str, time: str) -> Iterator[Doubt]:
 
 
 def _as_power(
-    name: str, states: Mapping[str, sp.Symbol], names: Collection[str], text: str, time: str
+    name: str, states: Mapping[str, sp.Symbol], names: Collection[str], source: Source, time: str
 ) -> Iterator[Doubt]:
     """Find xn2, x2n and x2, as a PDF gives a square. Beside an x1, the name x2 is no power."""
-    flat = bool(text) and not re.search(r"\^|\*\*|[²³]", text)
+    flat = not re.search(r"\^|\*\*|[²³]", source.text)
     for x in map(re.escape, states):
         stepped = rf"(\w*?)({x})(?:_?{time}([0-9])|([2-9])_?{time})"
         if time and (match := re.fullmatch(stepped, name)) and len(match[1]) < 3:
@@ -104,11 +106,13 @@ def _as_power(
             yield _either(
                 name, "*".join(filter(None, [match[1], power])), match[3] not in ("0", "1")
             )
+        elif time and source.has_flat_steps and re.search(rf"{x}{time}(?!ot)", name):
+            yield _either(name, "several symbols that ran together, which spaces would part")
     if flat and (match := re.fullmatch(r"(\w*[A-Za-z])([23])", name)):
         base = match[1]
         if any(f"{base}{i}" in names for i in "01"):
             return
-        from_pdf = "−" in text and "*" not in text
+        from_pdf = source.is_from_pdf
         if base in states or (base[1:] in states and base not in GREEK_NAMES):
             yield _either(
                 name, f"{base if base in states else '*'.join(base)}^{match[2]}", from_pdf

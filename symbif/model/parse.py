@@ -234,7 +234,7 @@ class _ModelReader(Reader):
 
     def check_doubts(self, model: Model) -> None:
         time = next((rule.time for rule in self.rules if model.discrete), "")
-        for doubt in sorted(doubts(model, self.source.text, time), key=lambda d: not d.refused):
+        for doubt in sorted(doubts(model, self.source, time), key=lambda d: not d.refused):
             use = self.first_uses.get(key := name_key(doubt.name))
             if use is None or key in self.bracketed or self.typed(use) in ("Π", r"\Pi"):
                 continue

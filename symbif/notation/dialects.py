@@ -133,8 +133,15 @@ def _index(tokens: Tokens, i: int) -> Tokens:
     name, after = tokens[i], tokens[i + 1 : i + 1 + _LONGEST_INDEX]
     if not after or after[0].kind != "OPEN" or after[0].start != name.end:
         return ()
-    if is_foreign_function(name.value) or name.value + after[0].value in ("gamma(", "zeta("):
+    called = ("gamma(", "zeta(", "Beta[", "Zeta[", "Rational[")
+    if is_foreign_function(name.value) or name.value + after[0].value in called:
         return ()
+    apart = (
+        k
+        for k in range(1, len(after))
+        if after[k].value == "[" and after[k - 1].end < after[k].start
+    )
+    after = after[: next(apart, len(after))]
     prefixes = (after[:used] for used in range(len(after), 2, -1))
     return next((p for p in prefixes if _INDEX.fullmatch("".join(t.value for t in p))), ())
 

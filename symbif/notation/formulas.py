@@ -235,7 +235,8 @@ class Reader:
             if self.varies(left) and _is_step(inside, first_token(bracket), self.gap(left, right)):
                 return "another step or entry, which is written as on the left of the rules"
         numbered = inside.isdigit() and bracket is right and first_token(right) != "{"
-        if numbered and any(re.match("[A-Za-z]", value) for value in token_values(left)):
+        named = any(re.match("[A-Za-z]", value) for value in token_values(left))
+        if numbered and (named or first_token(right) == "["):
             return "an index or a reference"
         return ""
 
@@ -259,10 +260,9 @@ class Reader:
         if gap:
             sized = gap.strip().startswith((r"\left", r"\big", r"\Big"))
             return lone and first_token(argument) != "{" and (sized or name in _FUNCTION_LETTERS)
-        stem = re.match("[A-Za-z]*", name)
-        if stem and stem[0] not in GREEK_NAMES and re.fullmatch(r"[a-z]{3,}_[a-z]{3,}", name):
+        if re.fullmatch("[a-z]{3,}_[a-z]{3,}", name) and name.split("_")[0] not in GREEK_NAMES:
             self.source.warn(name.start_pos or 0, f"{name} is read as a factor, not as a function")
-        return lone or is_word(name)
+        return lone or is_word(name) or name.endswith((*SPELLINGS, "sqrt", "log2", "log10"))
 
     def is_symbol(self, name: lark.Token) -> bool:
         """Say whether a name before a bracket is known, apart from this use, to be a symbol."""

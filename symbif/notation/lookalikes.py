@@ -18,9 +18,15 @@ _TWO_READINGS = {
     r"(?<=[×·] )10[−–]\d|(?<=[×·])10[−–]\d": "a power of ten, 10^-3, or a difference, 10 - 3",
     r"[\d.]+ ?[xX] ?10 ?\^": "a number, 1.5*10^3, or a product with x, 1.5*x*10^3",
     r"\^ ?1/\d": "a root, x^(1/2), or a quotient, x/2",
+    r"(?<= )\((?:ii|iii|iv)\)": "an equation's number, which is left out, or a factor, after *",
     r"\^\{\(\d+\)\}": "an upper index, which is written r_1, or a power, r^{2}",
 }
 _TWO_READINGS_AT = {re.compile(pattern): readings for pattern, readings in _TWO_READINGS.items()}
+_REMARK = (
+    "this may be a remark, which starts with #, or part of the formula, joined by * or -; "
+    "write one of these"
+)
+_WORDS = re.compile(r"(?:—|[ (])[A-Za-z ]+\)?$")
 _SHORTEST_SPLIT_WORD = 4  # letters; shorter runs, such as abc, are usual products
 
 
@@ -29,11 +35,14 @@ def check_lookalikes(source: Source, found: Sequence[Statement]) -> None:
     uses = Counter(_key(token) for s in found for token in s.body if token.kind == "NAME")
     defined = {name_key(name) for s in found for name in (s.name, *s.arguments)}
     states = {name_key(s.name) for s in found if s.kind in RULES}
-    once = {key for key, count in uses.items() if count == 1} - defined
+    once = {
+        key for key, count in uses.items() if count == 1 or (key.istitle() and is_word(key))
+    } - defined
     bodies = [s.body for s in found if s.kind != Role.ASSUMPTION]
     for body in bodies:
         _check_patterns(source, body)
         _check_ending(source, body, once)
+        _check_split_ending(source, body, states)
         _check_layout(source, body, states)
     if "e" not in defined:
         _check_exponentials(source, bodies, states)
@@ -50,6 +59,10 @@ def _check_patterns(source: Source, body: Tokens) -> None:
         for pattern, readings in _TWO_READINGS_AT.items():
             if pattern.match(source.text, token.start):
                 raise source.error(token.start, f"this may mean {readings}; write one of these")
+        typed = source.text[token.start : token.end]
+        if typed in ("asin", "acos", "atan") and source.has_flat_steps:
+            readings = f"arc{typed[1:]} or a*{typed[1:]}"
+            raise source.error(token.start, f"this may mean {readings}; write one of these")
 
 
 def _check_ending(source: Source, body: Tokens, once: set[str]) -> None:
@@ -76,8 +89,22 @@ def _check_ending(source: Source, body: Tokens, once: set[str]) -> None:
     else:
         return
     if sure:
-        readings = "a remark, which starts with #, or part of the formula, joined by * or -"
-        raise source.error(names[0].start, f"this may be {readings}; write one of these")
+        raise source.error(names[0].start, _REMARK)
+
+
+def _check_split_ending(source: Source, body: Tokens, states: set[str]) -> None:
+    """Find such a remark in LaTeX, which cuts its words into letters."""
+    if not (
+        ending := _WORDS.search(source.text, max(body[0].start, body[-1].end - 200), body[-1].end)
+    ):
+        return
+    letters = {token.start for token in body if token.end == token.start + 1}
+    for word in re.finditer("[A-Za-z]{3,}", ending[0]):
+        start, text = ending.start() + word.start(), word[0]
+        spoken = re.fullmatch("[A-Za-z][a-z]*[aeiou][a-z]*", text) and list(text) != sorted(text)
+        long = len(text) > _SHORTEST_SPLIT_WORD and text[-1] not in states
+        if start in letters and spoken and (long or ending[0].startswith("—")):
+            raise source.error(start, _REMARK)
 
 
 def _check_layout(source: Source, body: Tokens, states: set[str]) -> None:
@@ -97,12 +124,13 @@ def _check_layout(source: Source, body: Tokens, states: set[str]) -> None:
 
 def _check_exponentials(source: Source, bodies: Sequence[Tokens], states: set[str]) -> None:
     """Find e[r(1 - x)], er(1 - x) and e−x, whose exponents came down to the line."""
-    from_pdf = "−" in source.text and not re.search(r"[*^]", source.text)
+    from_pdf = source.is_from_pdf and not re.search(r"e\^|exp", source.text)
     uses = [
         (body[:i], token, body[i + 1 :])
         for body in bodies
         for i, token in enumerate(body)
-        if token.kind == "NAME" and re.fullmatch("e[A-Za-z]?" if from_pdf else "e", token.value)
+        if token.kind == "NAME"
+        and re.fullmatch("e([A-Za-z][0-9]?)?" if from_pdf else "e", token.value)
     ]
 
     def has_exponent(token: Token, after: Tokens) -> bool:
@@ -111,7 +139,7 @@ def _check_exponentials(source: Source, bodies: Sequence[Tokens], states: set[st
         touches = token.end == after[0].start
         if after[0].kind == "MINUS" and token.value == "e":
             return touches and len(after) > 1 and after[0].end == after[1].start
-        return after[0].kind == "OPEN" and (touches or token.value == "e")
+        return after[0].kind == "OPEN" or (from_pdf and touches and after[0].kind == "NAME")
 
     plain = {token.value for _, token, after in uses if not has_exponent(token, after)}
     for before, token, after in uses:
@@ -124,10 +152,10 @@ def _check_exponentials(source: Source, bodies: Sequence[Tokens], states: set[st
         )
         if after[0].kind == "MINUS":
             sure = from_pdf or (after_state and beside)
-            if not sure:
-                continue
         else:
-            sure = after_state or (len(after) > 1 and after[1].kind == "MINUS" and from_pdf)
+            sure = after_state or (from_pdf and [t.kind for t in after[:2]] == ["OPEN", "MINUS"])
+        if not sure and (after[0].kind != "OPEN" or token.value != "e"):
+            continue
         symbol = f"a parameter {token.value}, which is written ({token.value})"
         if sure:
             message = f"this may mean an exponential, exp(...), or {symbol}; write one of these"

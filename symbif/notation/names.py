@@ -15,7 +15,7 @@ GREEK_NAMES = frozenset(GREEK.values()) | {
 # Functions of other systems that symbif lacks. Before a bracket they are never a parameter.
 _FOREIGN = re.compile(
     r"erf(?:c|i|inv)?|sinc|sigmoid|logit|expit|relu|soft(?:plus|max)|factorial|binomial|lambertw"
-    r"|(?:bessel|airy|elliptic|unit)[a-z]{1,4}|(?:l|log|di|poly)gamma|gammaln|round|trunc|fmod"
+    r"|(?:bessel|airy|elliptic|unit)[a-z]{1,4}|(?:l|log|di|poly)gamma|gammaln|round|trunc|fmod|complex"
     r"|randn?|rnorm|runif|a(?:rc?)?(?:sin|cos|tan)h|c?tg|lg|(?:sin|cos)(?:pi|d)|expm1|log1p"
     r"|(?:exp|atan|arctan|pow)(?:2|10)|[a-z]{3,}2[a-z]{2,}",
     re.IGNORECASE,

@@ -1,6 +1,8 @@
 """The text as it was typed, and the errors that point into it."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from symbif.errors import InputError, LimitError, warn
 
@@ -23,6 +25,17 @@ class TextLimitError(TextError, LimitError):
 @dataclass(frozen=True)
 class Source:
     text: str
+
+    @cached_property
+    def has_flat_steps(self) -> bool:
+        """Whether a rule starts as xn+1 =, with its subscript come down to the line."""
+        return bool(re.search(r"[A-Za-z][ntk]\+1\s*=", self.text))
+
+    @cached_property
+    def is_from_pdf(self) -> bool:
+        """Whether exponents may have come down to the line, as in 1 − a x2."""
+        marked = self.has_flat_steps or "−" in self.text
+        return marked and not re.search(r"\*|\\[A-Za-z]|[_^]\{", self.text)
 
     def pointer(self, position: int) -> str:
         begin = self.text.rfind("\n", 0, position) + 1

@@ -81,10 +81,13 @@ _ENVIRONMENT = re.compile(
     r"|\\end\{[a-zA-Z]+\*?\}(?:\s*\\right\s*\\\})?|(?P<row>\\\\(?:\[[\d.]+ ?[a-z]{2}\])?)|&&?"
 )
 _CALLED = re.compile(rf"(?: |{_SIZE})*[(\[]")
-_EQUATION_NUMBER = re.compile(r"(?<=[ ,.])\(\d+(?:\.\d+)*[a-h]?\) *(?=$|\n)")
+_EQUATION_NUMBER = re.compile(
+    r"(?<=[ ,.])\((?P<number>\d+(?:\.\d+)*)(?P<letter>[a-h]?)\)"
+    r"(?:(?P<last> *(?=$|\n))|(?=[ .,;:]*(?:$|[\n%#$!]|\\[\\\]]|\\end|\(\*)))"
+)
 # After a formula, what follows a % may be a modulus, or words.
 _MODULUS = re.compile(
-    r"% *(?!\(\d+(?:\.\d+)*[a-z]?\) *(?:$|\n))(?=[\w(\\])"
+    r"%%? *(?!\(\d+(?:\.\d+)*[a-z]?\) *(?:$|\n))(?=[\w(\\])"
     r"(?:\\?pi\b|[A-Za-z](?![A-Za-z])|[^A-Za-z=;,\n\\$]){1,40}(?:$|[;,\n$]|\\[\\\]])"
 )
 _REMARK = re.compile(r"% *[A-Za-z]{2,} +(?!for\b|if\b|where\b|with\b|and\b)[A-Za-z]{2,}")
@@ -196,12 +199,21 @@ class _Scanner:
     def equation_number(self, start: int) -> bool:
         if self.last not in (*ENDS_OPERAND, "COMMA", "BREAK"):
             return False
-        if not (match := self.take(_EQUATION_NUMBER)):
+        if not (match := _EQUATION_NUMBER.match(self.text, start)):
             return False
-        lettered = re.match(r"\(([2-9]|\d\d)([a-h])\)", match[0])
+        if match["last"] is None and match["number"].startswith("0"):
+            return False
+        self.position = match.end()
+        number, letter = match["number"], match["letter"]
         close = self.last in ENDS_OPERAND and self.text[self.tokens[-1].end : start] == " "
-        if lettered and close and len(re.findall(rf"\({lettered[1]}[a-h]\)", self.text)) == 1:
-            readings = f"an equation's number or the factor {lettered[1]}*{lettered[2]}"
+        if close and letter and number != "1":
+            doubtful = len(re.findall(rf"\({re.escape(number)}[a-h]\)", self.text)) == 1
+        else:
+            doubtful = close and (number.startswith("0") or match["last"] is None)
+        if doubtful:
+            readings = (
+                f"an equation's number or the factor {'*'.join(filter(None, [number, letter]))}"
+            )
             raise self.source.error(start, f"this may mean {readings}; leave it out, or write *")
         return True
 
