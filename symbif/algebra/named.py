@@ -1,18 +1,31 @@
 """Named quantities: symbols that carry their own definition, so that results stay layered."""
 
+import sys
 from collections.abc import Iterable, Mapping
+from types import FrameType
 from weakref import WeakValueDictionary
 
 import sympy as sp
 
+from symbif.errors import InputError
+
 # Equal names are one object: comparing copies would walk every path through their layers.
 _alive: "WeakValueDictionary[tuple[str, sp.Expr], Named]" = WeakValueDictionary()
+
+# SymPy's functions that would take a name for a constant, with their variables' argument.
+_BLIND_TO_NAMES = {
+    "solve": "symbols", "solveset": "symbol", "linsolve": "symbols", "nonlinsolve": "symbols",
+    "reduce_inequalities": "symbols", "solve_univariate_inequality": "gen",
+    "integrate": "args", "series": "x",
+}  # fmt: skip
+_DIFFERENTIATION = sp.Derivative.__new__.__code__
 
 
 class Named(sp.Symbol):
     """A symbol such as c1 or x_star that stands for `definition`.
 
     `subs` reaches into the definition, so giving values to a layered expression gives a number.
+    So does `diff`, by the chain rule. `solve` cannot, and is refused until the name is unfolded.
     """
 
     __slots__ = ("__weakref__", "bases", "definition")
@@ -34,6 +47,35 @@ class Named(sp.Symbol):
     def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
         changed = self.definition._subs(old, new)
         return self if changed == self.definition else changed
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return self.definition.diff(symbol) if symbol in self.bases else sp.S(int(symbol == self))
+
+    _eval_derivative_n_times = sp.Basic._eval_derivative_n_times  # an atom's would give 0
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        """The name alone, unless SymPy asks in order to differentiate or to solve.
+
+        It does neither for a variable that is not listed here, and offers no other hook.
+        """
+        frame: FrameType | None = sys._getframe(1)
+        entry, differentiating = None, False
+        while frame is not None and frame.f_globals.get("__name__", "").startswith("sympy."):
+            differentiating |= frame.f_code is _DIFFERENTIATION
+            entry, frame = frame, frame.f_back
+        if entry is not None and entry.f_code.co_name in _BLIND_TO_NAMES:
+            self._refuse_hidden_variables(entry)
+        return {self, *self.bases} if differentiating else {self}
+
+    def _refuse_hidden_variables(self, call: FrameType) -> None:
+        function = call.f_code.co_name
+        variables = sp.flatten([call.f_locals.get(_BLIND_TO_NAMES[function])])
+        if hidden := sorted(s.name for s in self.bases if s in variables):
+            raise InputError(
+                f"{self.name} depends on {', '.join(hidden)}, which SymPy's {function} cannot see; "
+                "give it symbif.unfold(expression)"
+            )
 
 
 def definitions(expressions: Iterable[sp.Basic]) -> list[Named]:
