@@ -59,6 +59,14 @@ class Elementary:
     def is_periodic(self) -> bool:
         return self.shape in (Shape.WAVE, Shape.QUOTIENT)
 
+    @property
+    def is_monotone(self) -> bool:
+        return self.shape in (Shape.INCREASING, Shape.DECREASING)
+
+    def includes(self, end: float) -> bool:
+        """Whether an end of the domain belongs to it, as 1 does for asin and 0 does not for log."""
+        return math.isfinite(end) and bool(self.function(sp.Rational(end)).is_finite)
+
     def on_ball(self, ball: arb) -> arb:
         return getattr(ball, self.name)()
 

@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 
 import sympy as sp
 
+from symbif.algebra.exponents import FineExponent
 from symbif.algebra.named import Named
 
 Value = TypeVar("Value")
@@ -27,7 +28,7 @@ class Arithmetic(ABC, Generic[Value]):
 
     def compute(self, node: sp.Expr, known: dict[sp.Expr, Value]) -> Value:
         """Evaluate a node for the first time. Override this to take some nodes whole."""
-        if isinstance(node, Named):
+        if isinstance(node, (Named, FineExponent)):
             return self.evaluate(node.definition, known)
         if node.is_Atom or isinstance(node, sp.CRootOf):
             return self.atom(node)

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from symbif import limits
 from symbif.algebra.elementary import ELEMENTARY, lambert_branch
+from symbif.algebra.exponents import FineExponent
 from symbif.algebra.named import Named
 from symbif.algebra.numbers.precision import decimal_precision
 from symbif.errors import InputError
@@ -54,7 +55,7 @@ class Program:
         return {name: vars(self)[name] for name in ("inputs", "steps", "outputs", "real", "_all")}
 
     def _neutral(self, expression: sp.Basic) -> sp.Basic:
-        for leaf in sp.ordered(expression.atoms(sp.Symbol, sp.LambertW, sp.CRootOf)):
+        for leaf in sp.ordered(expression.atoms(sp.Symbol, sp.LambertW, sp.CRootOf, FineExponent)):
             if leaf in self._seen:
                 continue
             if leaf.is_Symbol and leaf.name in self._given:
@@ -66,6 +67,8 @@ class Program:
                 self._seen[leaf] = self._assigned(leaf.func(inner, *leaf.args[1:], evaluate=False))
             elif isinstance(leaf, sp.CRootOf):
                 self._seen[leaf] = leaf.eval_approx(2 * limits.DIGITS)
+            elif isinstance(leaf, FineExponent):
+                self._seen[leaf] = leaf.evalf(2 * limits.DIGITS)
             elif leaf in expression.free_symbols:
                 self._missing.add(leaf.name)
         return expression.xreplace(self._seen)

@@ -7,6 +7,8 @@ from operator import attrgetter
 import symengine as se
 import sympy as sp
 
+from symbif.algebra.elementary import lambert_branch
+from symbif.algebra.exponents import FineExponent, in_exponents_only
 from symbif.model.system import Model
 
 Partials = dict[tuple[int, ...], sp.Expr]
@@ -20,13 +22,14 @@ def partials(rule: sp.Expr, variables: Sequence[sp.Symbol], order: int) -> Parti
 @lru_cache(maxsize=256)
 def _partials(rule: sp.Expr, variables: tuple[sp.Symbol, ...], order: int) -> Partials:
     # SymEngine knows a symbol by its name alone, so it is handed neutral ones.
-    neutral = {
-        s: sp.Symbol(f"v{i}")
-        for i, s in enumerate(sorted(rule.free_symbols, key=attrgetter("name")))
-    }
+    fine = sorted(rule.atoms(FineExponent), key=attrgetter("definition"))
+    leaves = [*sorted(rule.free_symbols, key=attrgetter("name")), *fine]
+    neutral = {s: sp.Symbol(f"v{i}") for i, s in enumerate(leaves)}
+    # It knows only the upper branch of Lambert's W; SymPy is slower, but knows both.
+    convert = sp.sympify if any(map(lambert_branch, rule.atoms(sp.LambertW))) else se.sympify
     restore = {stand_in: symbol for symbol, stand_in in neutral.items()}
-    by_index = {i: se.sympify(neutral[v]) for i, v in enumerate(variables) if v in neutral}
-    layer: dict[tuple[int, ...], se.Basic] = {(): se.sympify(rule.xreplace(neutral))}
+    by_index = {i: convert(neutral[v]) for i, v in enumerate(variables) if v in neutral}
+    layer: dict[tuple[int, ...], se.Basic | sp.Expr] = {(): convert(rule.xreplace(neutral))}
     found: Partials = {}
     for _ in range(order):
         layer = {
@@ -35,8 +38,8 @@ def _partials(rule: sp.Expr, variables: tuple[sp.Symbol, ...], order: int) -> Pa
             for i, variable in by_index.items()
             if i >= max(key, default=0) and (derivative := expression.diff(variable)) != 0
         }
-        found |= {key: value._sympy_().xreplace(restore) for key, value in layer.items()}
-    return found
+        found |= {key: sp.sympify(value).xreplace(restore) for key, value in layer.items()}
+    return {key: in_exponents_only(value) for key, value in found.items()} if fine else found
 
 
 def gradients(rules: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> sp.ImmutableMatrix:

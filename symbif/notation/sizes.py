@@ -10,6 +10,7 @@ import sympy as sp
 
 from symbif import limits
 from symbif.algebra.elementary import ELEMENTARY
+from symbif.algebra.exponents import is_fine, safe_exponent
 from symbif.errors import InputError, LimitError
 
 # SymPy takes a q-th root of a number by raising its prime factors to powers up to q.
@@ -18,10 +19,6 @@ _HUGE = 10**9  # past every limit; sizes are cut off here so that they fit a flo
 
 _TOO_LONG = f"this number has more digits than the limit of {limits.NUMBER_DIGITS}"
 _TOO_HIGH = f"this exponent is past the limit of {limits.EXPONENT}"
-
-# SymPy does not return from a root such as 12^(1/3.3333333333333335). An exponent with that many
-# digits is multiplied by this 1, which SymPy does not see through and the printers leave out.
-INERT_ONE = sp.log(sp.cosh(1) + sp.sinh(1))
 
 
 class _Size(NamedTuple):
@@ -69,14 +66,9 @@ def substitute(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.E
     if not expression.args:
         return values.get(expression, expression)
     operands = tuple(substitute(operand, values) for operand in expression.args)
-    if expression.is_Pow and _is_fine(operands[1]):
-        operands = operands[0], operands[1] * INERT_ONE
+    if expression.is_Pow and is_fine(operands[1]):
+        operands = operands[0], safe_exponent(*operands)
     return expression if operands == expression.args else build(expression.func, *operands)
-
-
-def _is_fine(exponent: sp.Expr) -> bool:
-    fraction = exponent.is_Rational and exponent.q > 1
-    return bool(fraction and max(abs(exponent.p), exponent.q) > limits.EXPONENT)
 
 
 def within_limits(expression: sp.Expr) -> sp.Expr:

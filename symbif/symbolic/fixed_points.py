@@ -7,15 +7,19 @@ from itertools import cycle
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif import limits
 from symbif.algebra.named import Named, fresh_name, series
+from symbif.algebra.numbers.precision import in_turn
 from symbif.algebra.shorten import shortest, size
 from symbif.algebra.signs.conditions import each_relation, reduced, relation, stated
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import domain, is_undefined, tidy
+from symbif.algebra.solving.powers import gathered, positive_root
 from symbif.algebra.solving.quadratics import explicit, powers_of, radical_form
 from symbif.algebra.solving.solution import Solution, system
 from symbif.algebra.solving.systems import Solver
 from symbif.errors import InputError, LimitError, TooLarge
+from symbif.model.growth import multiplicity
 from symbif.model.labels import numbered, support_label
 from symbif.model.system import Model, Values
 from symbif.symbolic.context import model_facts
@@ -30,6 +34,7 @@ _LONGEST_EXISTENCE = 16
 _LONGEST_CONSTRAINT = 40
 
 
+@in_turn
 def fixed_points(
     model: Model, at: Values | None = None, *, example: str | None = None
 ) -> FixedPoints:
@@ -44,6 +49,7 @@ def fixed_points(
     if not isinstance(model, Model):
         raise InputError(f"expected a Map or a Flow, not {type(model).__name__}; see load()")
     model = model.fix(model.setting(example, at=at).at)
+    _refuse_many_faces(model)
     facts = model_facts(model)
     try:
         solutions = list(Solver(facts).solutions(system(model.residuals, model.state)))
@@ -53,7 +59,10 @@ def fixed_points(
     found = []
     for done, whole in enumerate(solutions):
         logging.getLogger("symbif").info("writing out case %d of %d", done + 1, len(solutions))
-        found += [point_of(model, solution, facts) for solution in explicit(whole, facts)]
+        found += [
+            point_of(model, solution, facts)
+            for solution in explicit(positive_root(whole, model.positives, facts), facts)
+        ]
     points = labelled([point for point in found if point is not None])
     feasible = [point for point in points if point.exists is not sp.false]
     return FixedPoints(
@@ -63,6 +72,17 @@ def fixed_points(
         tuple(point for point in points if point.exists is sp.false),
         _special_values(feasible, facts),
     )
+
+
+def _refuse_many_faces(model: Model) -> None:
+    """Each species that may be absent doubles the cases, and that shows before any is solved."""
+    species = [x for x, rule in model.equations.items() if multiplicity(rule, x) >= 1]
+    if len(species) > limits.SYMBOLIC_DIMENSION:
+        raise LimitError(
+            f"the fixed-point equations split into too many cases to list: {len(species)} "
+            f"coordinates may each be zero, and the limit is {limits.SYMBOLIC_DIMENSION}; "
+            "classify works at given values"
+        )
 
 
 def _writable(model: Model, solutions: list[Solution], facts: Facts) -> list[Solution]:
@@ -136,6 +156,7 @@ def _coordinate(value: sp.Expr, facts: Facts) -> sp.Expr:
     value = tidy(value, facts)
     if is_undefined(value):
         return value
+    value = shortest([value, gathered(value, facts)])
     form = radical_form(value, facts, _LONGEST_COORDINATE)
     return value if form is None or 3 * size(value) < 2 * size(form) else form
 

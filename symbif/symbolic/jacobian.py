@@ -1,6 +1,7 @@
 """The Jacobian at a fixed point, shortened through the fixed-point equations."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 import sympy as sp
 
@@ -8,11 +9,13 @@ from symbif.algebra.named import Named, series, unfold
 from symbif.algebra.polynomials import Polynomial, coefficients, factors, variables
 from symbif.algebra.rational import RationalFunction
 from symbif.algebra.shorten import shortest, size
+from symbif.algebra.signs.conditions import relations, stated
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import is_opaque, is_undefined, tidy
 from symbif.errors import MethodError, Pole, TooLarge
 from symbif.model.derivatives import gradients, jacobian
 from symbif.model.growth import divided
+from symbif.symbolic.edges import Limit, limit
 from symbif.symbolic.results import FixedPoint
 
 # A function of a longer argument stays in the coordinates.
@@ -33,16 +36,21 @@ class AtPoint:
         self._moving = [
             s for star in point.stars.values() for s in star.free_symbols if _is_star(s, point)
         ]
+        self._roots = [star for star in point.stars.values() if _is_high_root(star)]
         self._functions: dict[sp.Expr, sp.Expr] = {}
         self._levels: dict[int, RationalFunction] = {}
-        for residual in point.model.residuals:
+        self._products: dict[int, dict[int, RationalFunction]] = {}
+        powers = (p for rule in point.model.rules for p in rule.atoms(sp.Pow) if is_opaque(p))
+        self._on_edge = any(p.base.xreplace(point.stars) == 0 for p in powers)
+        # The shortest equation that determines a function gives its shortest value.
+        for row, residual in sorted(enumerate(point.model.residuals), key=lambda r: size(r[1])):
             try:
-                self._learn(residual.xreplace(point.stars))
+                self._learn(row, self.limit(residual).value)
             except (TooLarge, Pole):
                 continue
         self.shared = self._shared_denominators()
 
-    def _learn(self, residual: sp.Expr) -> None:
+    def _learn(self, row: int, residual: sp.Expr) -> None:
         field = self._facts.field
         if not any(map(self._is_moving_function, sp.preorder_traversal(residual))):
             return
@@ -51,9 +59,25 @@ class AtPoint:
         if len(vanishing) != 1:
             return
         held = [v for v in variables(vanishing[0]) if self._is_moving_function(field.generators[v])]
-        parts = coefficients(vanishing[0], held[0]) if len(held) == 1 else []
+        parts = coefficients(vanishing[0], held[0]) if held else []
         if len(parts) == 2 and parts[0] and not any(map(self._may_vanish, factors(parts[1]))):
-            self._levels[held[0]] = RationalFunction(-parts[0], parts[1])
+            level = {held[0]: RationalFunction(-parts[0], parts[1])}
+            if len(held) == 1:
+                self._levels |= level
+            elif variables(parts[0]).isdisjoint(held):
+                self._products[row] = level
+
+    def by_own_equation(self, row: int, expression: sp.Expr) -> sp.Expr:
+        """Use that a row's equation gives a product of functions, such as k^a·h^b; else NaN."""
+        if row in self._products:
+            value, provided = self.limit(expression)
+            field = self._facts.field
+            with suppress(TooLarge, Pole):
+                if provided is sp.true:
+                    return self._facts.written(
+                        field.put(field.fraction(value), self._products[row])
+                    )
+        return sp.nan
 
     def _is_moving_function(self, node: sp.Expr) -> bool:
         return is_opaque(node) and bool(node.has(*self._moving))
@@ -67,7 +91,7 @@ class AtPoint:
     def _shared_denominators(self) -> dict[sp.Expr, Named]:
         model = self.point.model
         denominators = {
-            node.base.xreplace(self.point.stars)
+            self._in_stars(node.base)
             for rule in model.rules
             for node in set(sp.preorder_traversal(rule))
             if node.is_Pow and node.exp.is_negative and node.base.is_Add
@@ -83,12 +107,30 @@ class AtPoint:
 
     def __call__(self, expression: sp.Expr) -> sp.Expr:
         """Return the value at the point; it is undefined where the model is not smooth there."""
-        value = expression.xreplace(self.point.stars)
-        if is_undefined(value):
+        value, provided = self.limit(expression)
+        if provided is not sp.true or is_undefined(value):
             return sp.nan
+        value = value.xreplace(self._whole_powers(value))
         functions = filter(is_opaque, sp.preorder_traversal(value))
         value = value.xreplace({f: self._known_function(f) for f in functions})
         return value.xreplace(self.shared)
+
+    def limit(self, expression: sp.Expr) -> Limit:
+        """Put in the coordinates, taking a limit where a real power has the base zero."""
+        stars = self.point.stars
+        if not self._on_edge:
+            return Limit(expression.xreplace(stars), sp.true)
+        return limit(expression, stars, self.point.model.positives, self._facts)
+
+    def _in_stars(self, expression: sp.Expr) -> sp.Expr:
+        value = self.limit(expression).value
+        return value.xreplace(self._whole_powers(value))
+
+    def _whole_powers(self, value: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+        """Give x*³ its value where x* is a cube root, whose powers the field cannot relate."""
+        powers = (p for p in value.atoms(sp.Pow) if p.base in self._roots) if self._roots else ()
+        plain = {p: tidy(p.base.definition**p.exp, self._facts) for p in powers}
+        return {p: e for p, e in plain.items() if not any(map(is_opaque, sp.preorder_traversal(e)))}
 
     def _known_function(self, node: sp.Expr) -> sp.Expr:
         if node not in self._functions:
@@ -111,6 +153,11 @@ class AtPoint:
         return plain if size(plain) <= max(size(node), _LONGEST_ARGUMENT) else node
 
 
+def _is_high_root(star: sp.Expr) -> bool:
+    factors = sp.Mul.make_args(star.definition) if isinstance(star, Named) else ()
+    return any(f.is_Pow and f.exp.is_number and not (2 * f.exp).is_Integer for f in factors)
+
+
 def _is_star(symbol: sp.Symbol, point: FixedPoint) -> bool:
     return isinstance(symbol, Named) or symbol in point.unknowns
 
@@ -126,11 +173,23 @@ def jacobian_at(at_point: AtPoint, facts: Facts) -> list[list[sp.Expr]]:
             # Where x is not zero, the growth rate residual/x is, so its term can be left out.
             for j, slope in enumerate(gradients([divided(residual, x)], model.state)):
                 forms[j].insert(i != j, int(model.discrete and i == j) + x * slope)
-        rows.append([_entry(map(at_point, entry), point, facts) for entry in forms])
+        values = ([*map(at_point, f), at_point.by_own_equation(i, f[0])] for f in forms)
+        rows.append([_entry(candidates, facts) for candidates in values])
+    if any(entry is sp.nan for row in rows for entry in row):
+        raise MethodError(_why_no_derivative(at_point, plain, facts))
     return rows
 
 
-def _entry(candidates: Iterable[sp.Expr], point: FixedPoint, facts: Facts) -> sp.Expr:
+def _why_no_derivative(at_point: AtPoint, general: sp.ImmutableMatrix, facts: Facts) -> str:
+    limits, label = [at_point.limit(entry) for entry in general], at_point.point.label
+    needed = stated(sp.And(*(provided for _, provided in limits)), facts)
+    if needed in (sp.true, sp.false) or any(is_undefined(value) for value, _ in limits):
+        return f"the model has no derivative at the fixed point {label}"
+    listed = " and ".join(map(str, relations(needed)))
+    return f"the derivative at the fixed point {label} needs {listed}, which is not assumed"
+
+
+def _entry(candidates: Iterable[sp.Expr], facts: Facts) -> sp.Expr:
     forms = []
     for form in candidates:
         try:
@@ -138,6 +197,4 @@ def _entry(candidates: Iterable[sp.Expr], point: FixedPoint, facts: Facts) -> sp
                 forms += [facts.termwise(form), form, facts.factored(form, size(form))]
         except Pole:
             continue
-    if not forms:
-        raise MethodError(f"the model has no derivative at the fixed point {point.label}")
-    return shortest(forms)
+    return shortest(forms) if forms else sp.nan

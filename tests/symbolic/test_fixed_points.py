@@ -1,7 +1,13 @@
+import pickle
+
 import pytest
 import sympy as sp
 
 import symbif as sb
+from symbif.algebra.shorten import size
+from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import tidy
+from symbif.algebra.solving.systems import Solver
 
 a, b, c, d, f, k, r = sp.symbols("a b c d f k r")
 
@@ -104,3 +110,152 @@ def test_derived_names_avoid_the_models_own():
     point = points("x' = c1*x*(1 - y); y' = x_star*x").interior
     assert {name.name for name in sb.characteristic(point).names} == {"p1", "p2"}
     assert point.stars[sp.Symbol("x")].name != "x_star"
+
+
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [
+        ("x' = x + A - d*x - b*x*y^g; y' = y + b*x*y^g - m*y", "E_x"),
+        ("x' = r*x^g/(1 + x^g)", "origin"),
+        ("k' = s*k^alpha + (1 - d)*k", "origin"),
+        ("x' = r*x/(1 + x^500)", "origin"),
+        ("x' = r*x^a*y^b; y' = x^b + c*y^a", "origin"),
+    ],
+)
+def test_a_real_power_of_zero_is_zero(text, label):
+    assert points(text)[label].exists is sp.true
+
+
+def test_a_power_of_zero_needs_a_positive_exponent():
+    g = sp.Symbol("g")
+    assert sb.fixed_points(sb.parse("x' = r*x^g/(1 + x^g)"))["origin"].exists == (g > 0)
+    assert points("x' = r*x^(g - 1)/(1 + x)")["origin"].exists == (g > 1)
+    assert "origin" not in [p.label for p in points("x' = r*x + x^(-g)")]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x' = x + x^(g - 1) - 1", {1}),
+        ("x' = x + (x - 2)^(g - 1) - 1", {3}),
+        ("x' = x + (x - 2)^g - (x - 2)", {2, 3}),
+        ("x' = x + x^1.3 + x^0.3 - 2*(1 + x)", {2 ** sp.Rational(10, 3)}),
+    ],
+)
+def test_the_zero_of_a_base_is_neither_lost_nor_invented(text, expected):
+    assert {value for p in points(text) for value in p.coordinates.values()} == expected
+
+
+def test_a_derivative_on_the_boundary_may_need_an_assumption():
+    text = "x' = x + A - d*x - b*x*y^g; y' = y + b*x*y^g - c*y"
+    with pytest.raises(sb.MethodError, match="at the fixed point E_x needs g > 1"):
+        sb.characteristic(points(text)["E_x"])
+    with pytest.raises(sb.MethodError, match="no derivative at the fixed point E_x"):
+        sb.characteristic(points(text + "; g < 1")["E_x"])
+    smooth = points(text + "; g > 1")["E_x"]
+    assert tuple(smooth.coordinates.values()) == (sp.Symbol("A") / d, 0)
+    assert sb.characteristic(smooth).jacobian == sp.diag(1 - d, 1 - c)
+
+
+@pytest.mark.parametrize("power", ["(x/k)^g", "sqrt(x)", "x^0.24", "x^g + x"])
+def test_a_factor_x_makes_up_for_an_infinite_slope(power):
+    origin = points(f"x' = x*exp(r - ({power}))")["origin"]
+    assert sb.characteristic(origin).eigenvalues == (sp.exp(r),)
+
+
+def test_a_limit_keeps_the_sign_of_a_free_coordinate():
+    with pytest.raises(sb.MethodError, match="no derivative"):
+        sb.characteristic(sb.fixed_points(sb.parse("x' = (x^2)^(1/2)/2 + x^2"))["origin"])
+
+
+def test_lambert_w_keeps_its_branch_in_a_derivative():
+    (crossing,) = sb.flip(points("x' = r*x^2*exp(-x)")["interior_2"], "r").crossings
+    assert same(crossing.transversality, 9 * sp.exp(-3) / 2)
+
+
+def test_lambert_w_undoes_its_inverse_on_its_own_branch():
+    facts, w = Facts([d], [c < -1]), sp.LambertW
+    assert tidy(w((d + 2) * sp.exp(d) * sp.exp(2)), facts) == d + 2
+    assert tidy(w((1 + d) * sp.log(1 + d)), facts) == sp.log(1 + d)
+    assert tidy(w(c * sp.exp(c), -1), facts) == c
+    for other in (w(c * sp.exp(c)), w(a * sp.exp(a)), w(d * sp.exp(2 * d))):
+        assert tidy(other, facts).has(w)
+
+
+def test_a_functions_domain_is_part_of_existence():
+    found = points("x' = x + (r - x)*asin(x/2)/2")
+    assert [(p.label, p.exists) for p in found] == [("origin", True), ("interior", r <= 2)]
+    assert points("x' = x + (r - x)*acos(1 - x)").interior.exists == (r <= 2)
+
+
+@pytest.mark.parametrize("name", ["asin", "acos", "atan", "sinh", "tanh"])
+def test_a_monotone_function_is_undone_within_its_range(name):
+    (point,) = sb.fixed_points(sb.parse(f"x' = x + {name}(x) - a"))
+    (value,), function = point.coordinates.values(), getattr(sp, name)
+    for level in map(sp.Rational, ("-3.5", "-1.2", "-0.5", "0.5", "1.2", "2", "3.5")):
+        reached = abs(function(value.subs(a, level)).n() - level) < 1e-9
+        real = value.subs(a, level).n().is_real
+        assert bool(point.exists.subs(a, level)) == bool(reached and real)
+
+
+def test_sympy_differentiates_through_names_and_will_not_solve_past_them():
+    p = sb.characteristic(sb.fixed_points(sb.load("delayed_logistic")).interior)
+    c2, test = p.names[1], p.delta(1, -1)
+    assert (sp.diff(p(-1), r), sp.diff(r * c2**2, r, 2).subs(r, 3)) == (1, 14)
+    assert (p(-1).free_symbols, sp.diff(p(-1), c2)) == (set(p.names), 1)
+    for blind in (sp.solve, sp.solveset, sp.integrate):
+        with pytest.raises(sb.InputError, match=r"c2 depends on r.*unfold"):
+            blind(test, r)
+    assert (sp.solve(sb.unfold(test), r), sp.solve(test, c2)) == ([2], [1])
+
+
+def test_nine_species_are_refused_before_any_is_solved(monkeypatch):
+    ring = "; ".join(f"x{i}' = x{i}*exp(r - x{i} - a*x{(i + 1) % 9})" for i in range(9))
+    monkeypatch.delattr(Solver, "solutions")
+    with pytest.raises(sb.LimitError, match="9 coordinates may each be zero"):
+        points(ring)
+
+
+def test_solow():
+    point = points("k' = s*k^a + (1 - d)*k; a < 1; d < 1").interior
+    assert point.coordinates == {k: (sp.Symbol("s") / d) ** (1 / (1 - a))}
+    assert sb.stability(point).sink is sp.true
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = r*x^a*y^b + (1 - d)*x; y' = c*x^a*y^b + (1 - d)*y",
+        "x' = x + c*(r*x/k)^a - d*x^b",
+        "x' = x + r*(1 + x)^a - d*(1 + x)^b",
+        "x' = r*x^0.37 + (1 - d)*x",
+        "x' = r*x/(1 + (x/k)^3)",
+        "x' = r*x/(1 + x^500)",
+        "x' = r*x/(1 + 12*x)^3.3333333333333335",
+    ],
+)
+def test_closed_forms_with_real_powers_and_their_jacobians(text):
+    point = points(text).interior
+    model = point.model
+    given = {a: "1/3", b: "1/5", c: "2", d: "1/2", k: "7/4", r: "1/4" if "(1 + x)" in text else "3"}
+    values = {p: sp.Float(sp.Rational(value), 30) for p, value in given.items()}
+    state = {x: value.xreplace(values).n(30) for x, value in point.coordinates.items()}
+    assert point.explicit and all(value > 0 for value in state.values())
+    assert all(abs(e.xreplace(values | state).n()) < 1e-20 for e in model.residuals)
+    found = sb.unfold(sb.characteristic(point).jacobian)
+    error = found - sp.Matrix(model.rules).jacobian(model.state)
+    assert error.xreplace(values | state).n().norm() < 1e-18
+    assert sum(map(size, sb.characteristic(point).jacobian)) < 30
+
+
+@pytest.mark.parametrize("exponent", ["2.371", "2.37", "3.3333333333333335"])
+def test_an_exponent_with_many_digits_is_one_number(exponent):
+    model = sb.parse(f"x' = r*x/(1 + 12*x)^{exponent}", positive=True)
+    derived, b = sb.derive(model, "r"), sp.Rational(exponent)
+    assert f"r = ({b / (b - 2)})^{exponent}" in str(derived)
+    assert "sinh" not in sb.to_json(derived)
+    (critical,) = sb.flip(derived.fixed_points.interior, "r").critical
+    assert float(critical) == pytest.approx(float(b / (b - 2)) ** float(b))
+    assert pickle.loads(pickle.dumps(critical)) == critical
+    (flip,) = sb.locate(model, "r", (2, 200))
+    assert float(flip.value) == pytest.approx(float(critical))

@@ -1,17 +1,20 @@
 """Exponentials, logarithms and real powers: their domains, plain forms and inverses."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from math import isfinite
 from typing import NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.elementary import ELEMENTARY, Elementary, Shape, lambert_branch
+from symbif.algebra.exponents import FineExponent, as_fractions, power
 from symbif.algebra.polynomials import factorise
 from symbif.algebra.rational import whole
 from symbif.algebra.shorten import shortest, size
 from symbif.algebra.signs.conditions import relation
 from symbif.algebra.signs.facts import Facts
-from symbif.algebra.signs.positivity import NONNEGATIVE
+from symbif.algebra.signs.positivity import NONNEGATIVE, NONPOSITIVE
 from symbif.errors import Pole, TooLarge
 
 
@@ -25,17 +28,25 @@ def is_undefined(expression: sp.Expr) -> bool:
 
 
 def domain(expressions: Iterable[sp.Expr]) -> tuple[list[sp.Expr], list[Boolean]]:
-    """Return the denominators, and the conditions for logarithms and powers to be real."""
+    """Return the denominators, and the conditions for functions and powers to be real."""
     denominators: dict[sp.Expr, None] = {}
     conditions: dict[Boolean, None] = {}
-    for node in (n for e in expressions for n in sp.preorder_traversal(e) if not n.is_number):
+    nodes = (n for e in expressions for n in sp.preorder_traversal(e))
+    for node in (n for n in nodes if is_opaque(n) or n.is_Pow if not n.is_number):
         if node.is_Pow and node.exp.is_negative:
             denominators[node.base] = None
         if node.is_Pow and not node.exp.is_Integer:
             conditions[relation(node.base, ">=")] = None
-        if isinstance(node, sp.log):
-            conditions[relation(node.args[0], ">")] = None
+        if (entry := ELEMENTARY.get(node.func)) is not None:
+            denominators |= {cosine(*node.args): None for cosine in entry.quotient[1:]}
+            conditions |= dict.fromkeys(_within_domain(entry, node.args[0]))
     return list(denominators), list(conditions)
+
+
+def _within_domain(entry: Elementary, argument: sp.Expr) -> Iterator[Boolean]:
+    for end, operator in zip(entry.domain, "><", strict=True):
+        if isfinite(end):
+            yield relation(argument - sp.Rational(end), operator + "=" * entry.includes(end))
 
 
 def tidy(expression: sp.Expr, facts: Facts) -> sp.Expr:
@@ -56,7 +67,7 @@ def _plain(node: sp.Expr, facts: Facts) -> sp.Expr:
     if is_undefined(node):
         return node
     try:
-        first, *rest = (shortest([a, facts.factored(a, size(a))]) for a in node.args)
+        first, *rest = (_cancelled(a, facts) for a in node.args)
     except Pole:
         return sp.nan
     if node.is_Pow:
@@ -65,21 +76,54 @@ def _plain(node: sp.Expr, facts: Facts) -> sp.Expr:
         return first.args[0]
     if isinstance(node, sp.log) and sp.numer(first) == 1 != first:
         return -sp.log(1 / first)
+    if isinstance(node, sp.LambertW):
+        side = NONPOSITIVE if lambert_branch(node) else NONNEGATIVE
+        for u in _lambert_values(first, facts):
+            if facts.signs(u + 1) <= side:
+                return u
     return node.func(first, *rest)
 
 
+def _cancelled(argument: sp.Expr, facts: Facts) -> sp.Expr:
+    if argument.is_Atom:
+        return argument
+    if argument.is_number and argument.has(FineExponent) and as_fractions(argument).is_Rational:
+        # A whole number stays apart, so that x^(b - 1) is still seen to be x^b / x.
+        shifted = argument.as_coeff_Add()[1].as_coeff_Mul()[1].is_Atom and argument.is_Add
+        return argument if shifted else as_fractions(argument)
+    return shortest([argument, facts.factored(argument, size(argument))])
+
+
+def _lambert_values(z: sp.Expr, facts: Facts) -> Iterator[sp.Expr]:
+    """Yield each u for which z shows itself to be u·exp(u), as in 2·exp(2) and in a·log(a)."""
+    factors = sp.Mul.make_args(z)
+    growing = [f.as_base_exp()[1] for f in factors if f.as_base_exp()[0] is sp.E]
+    logarithms = [sign * f for f in factors if isinstance(f, sp.log) for sign in (1, -1)]
+    for u in ([sp.Add(*growing)] if growing else []) + logarithms:
+        if facts.factored(u * sp.exp(u) - z, 1) == 0:
+            yield _cancelled(u, facts)
+
+
 def _plain_power(base: sp.Expr, exponent: sp.Expr, facts: Facts) -> sp.Expr:
-    if base == 0 and facts.sign(exponent) == 1:
-        return base
+    if base == 0 and (sign := facts.sign(exponent)):
+        return base if sign > 0 else sp.nan
     if isinstance(base, sp.exp):
-        return sp.exp(base.args[0] * exponent)
+        return sp.exp(base.args[0] * as_fractions(exponent))
     if base.is_Pow and (not base.exp.is_Integer or facts.signs(base.base) <= NONNEGATIVE):
-        return base.base ** (base.exp * exponent)
+        return _plain_power(base.base, _cancelled(base.exp * exponent, facts), facts)
     if exponent.is_Rational and exponent.q == 2 and not base.is_number:
         outside, inside = square_root(base, facts)
         if outside != 1 and (sign := facts.sign(outside)):
             return (sign * outside) ** exponent.p * inside**exponent
-    return base**exponent
+    undone = [f for f in base.args if base.is_Mul and _is_undone(f, exponent, facts)]
+    outside = sp.Mul(*(f.base ** _cancelled(f.exp * exponent, facts) for f in undone))
+    return outside * power(base / sp.Mul(*undone), exponent)
+
+
+def _is_undone(factor: sp.Expr, exponent: sp.Expr, facts: Facts) -> bool:
+    """Whether a power of something positive becomes a whole one, as K³ does under a cube root."""
+    whole_power = factor.is_Pow and _cancelled(factor.exp * exponent, facts).is_Integer
+    return bool(whole_power and facts.sign(factor.base) == 1)
 
 
 def square_root(square: sp.Expr, facts: Facts) -> tuple[sp.Expr, sp.Expr]:
@@ -118,13 +162,30 @@ def inverse(function: sp.Expr, level: sp.Expr, unknowns: Iterable[sp.Symbol]) ->
     if isinstance(function, sp.LambertW):
         on_branch = relation(level + 1, "<=" if len(function.args) > 1 else ">=")
         return Inverse(function.args[0], level * sp.exp(level), on_branch)
+    if (entry := ELEMENTARY.get(function.func)) and entry.is_monotone:
+        return Inverse(function.args[0], _inverse_value(function, level), _in_range(entry, level))
     if function.is_Pow and not function.exp.has(*unknowns):
         if level == 0:
             return Inverse(function.base, level, relation(function.exp, ">"))
-        return Inverse(function.base, level ** (1 / function.exp), positive)
+        return Inverse(function.base, power(level, 1 / function.exp), positive)
     if function.is_Pow and not function.base.has(*unknowns):
         return Inverse(function.exp, sp.log(level) / sp.log(function.base), positive)
     return None
+
+
+def _inverse_value(function: sp.Expr, level: sp.Expr) -> sp.Expr:
+    undone = function.inverse()
+    return undone(level) if undone in ELEMENTARY else undone(level).rewrite(sp.log)
+
+
+def _in_range(entry: Elementary, level: sp.Expr) -> Boolean:
+    """Say that a monotone function takes this value."""
+    operators = "><" if entry.shape is Shape.INCREASING else "<>"
+    bounds = (entry.function(sp.Rational(e) if isfinite(e) else sp.S(e)) for e in entry.domain)
+    sides = zip(bounds, operators, map(entry.includes, entry.domain), strict=True)
+    return sp.And(
+        *(relation(level - b, op + "=" * closed) for b, op, closed in sides if b.is_finite)
+    )
 
 
 def lambert_solutions(

@@ -13,7 +13,8 @@ import sympy as sp
 from symbif.algebra.polynomials import Polynomial, coefficients, factors, variables
 from symbif.algebra.signs.conditions import reduced, relation
 from symbif.algebra.signs.facts import Facts
-from symbif.algebra.solving.functions import inverse, lambert_solutions, tidy
+from symbif.algebra.solving.functions import inverse, is_opaque, lambert_solutions, tidy
+from symbif.algebra.solving.powers import balanced, ratio_of_terms, split_at_zero
 from symbif.algebra.solving.solution import Solution
 from symbif.errors import TooLarge
 
@@ -77,15 +78,29 @@ class Stage:
             raise TooManyCases
         for found in (found for found in choices if len(found) > 1 and len(found[0]) == 1):
             if (x := self._field.expanded(found[0])) in self.case.unknowns and x != self._last:
-                return self._zero_or_not(x)
+                return self.case.zero_or_not(x)
         return []
 
-    def _zero_or_not(self, x: sp.Symbol) -> list[Solution]:
-        return [self.case.put(x, sp.S.Zero), replace(self.case, nonzero=(*self.case.nonzero, x))]
+    def _split_at_base(self) -> list[Solution]:
+        """Split off the zeros of a real power's base: the field reads x^(g - 1) as x^g / x."""
+        case = self.case
+        powers = {g for e in case.equations for g in e.atoms(sp.Pow) if is_opaque(g)}
+        for base in sorted({g.base for g in powers}, key=sp.default_sort_key):
+            for factor in self._doubtful(self._field.fraction(base).top):
+                zero = self._field.expanded(factor)
+                if zero in case.unknowns and zero != self._last:
+                    return case.zero_or_not(zero)
+                vanishing = {g: 0**g.exp for g in powers if g.base == base}
+                on = (e.xreplace(vanishing) for e in case.equations)
+                return [
+                    replace(case, equations=(*on, zero)),
+                    replace(case, nonzero=(*case.nonzero, zero)),
+                ]
+        return []
 
     def simpler(self) -> list[Solution] | None:
         """Split by factors, and when there are none apply the first rule that fits."""
-        if halves := self.split():
+        if halves := self.split() or self._split_at_base():
             return halves
         choices = self._choices
         if not all(choices):
@@ -96,7 +111,10 @@ class Stage:
             if len(found) > 1:
                 return [self._on_factor(found, i) for i in range(len(found))]
         self.equations = [self._field.lift(found[0]) for found in choices]
-        rules = (self._invert, self._split_at_zero, self._name_root, self._lambert, self._isolate)
+        rules = (
+            self._invert, self._split_at_zero, self._name_root, self._balance_powers,
+            self._lambert, self._isolate,
+        )  # fmt: skip
         return next((cases for rule in rules if (cases := rule()) is not None), None)
 
     def _on_factor(self, found: list[sp.Expr], i: int) -> Solution:
@@ -136,14 +154,11 @@ class Stage:
     def _split_at_zero(self) -> list[Solution] | None:
         """Split off x = 0 where it solves an equation unseen by factoring, as in 1 - exp(-x)."""
         case = self.case
-        held = [x for x in case.unknowns if x != self._last and sp.Tuple(*case.equations).has(x)]
-        free = [x for x in held if self._doubtful(self._field.fraction(x).top)]
-        origin = dict.fromkeys(held, sp.S.Zero)
-        at_origin = free == held and all(e.xreplace(origin) == 0 for e in case.equations)
-        for x in free:
-            if at_origin or any(e.xreplace({x: sp.S.Zero}) == 0 for e in case.equations):
-                return self._zero_or_not(x)
-        return None
+        free = [x for x in case.unknowns if x != self._last and not self._is_nonzero(x)]
+        return split_at_zero(case, free, self._facts)
+
+    def _is_nonzero(self, expression: sp.Expr) -> bool:
+        return not self._doubtful(self._field.fraction(expression).top)
 
     def _name_root(self) -> list[Solution] | None:
         """Name a low root as a new unknown, where that leads to a polynomial system."""
@@ -163,6 +178,37 @@ class Stage:
             identities={**case.identities, **powers},
         )
         return [named]
+
+    def _balance_powers(self) -> list[Solution] | None:
+        """Solve a·u^α = b·u^β, where u is positive, and so are the other bases if there are any."""
+        case = self.case
+        if not any(g.is_Pow for p in self.equations for g in self.functions(p)):
+            return None
+        real = self._facts.given(*case.conditions)
+
+        def is_positive(base: sp.Expr) -> bool:
+            return self._is_nonzero(base) and -1 not in real.signs(base)
+
+        for p, ratio in self._ratios(real):
+            balance = balanced(ratio, case.unknowns, is_positive)
+            if balance is None or (self._last and sp.Tuple(*balance.exponents).has(self._last)):
+                continue
+            if (solved := balance.solved(self._facts)) is not None:
+                base, value = solved
+                conditions = (*case.conditions, relation(balance.level, ">"))
+                rest = replace(case, equations=self._without(p), conditions=conditions)
+                if base in case.unknowns:
+                    return [rest.put(base, value)]
+                return [replace(rest, equations=(*rest.equations, base - value))]
+        return None
+
+    def _ratios(self, facts: Facts) -> Iterator[tuple[Polynomial, sp.Expr | None]]:
+        """Read equations with real powers as product = 1: by their terms, or by their factors."""
+        for p in (p for p in self.equations if any(g.is_Pow for g in self.functions(p))):
+            yield p, ratio_of_terms(self._field.expanded(p), self.case.unknowns)
+        for p, function, level in self._levels():
+            if function.is_Pow and (factored := facts.factored(level)):
+                yield p, function / factored
 
     def _lambert(self) -> list[Solution] | None:
         for p, function, level in self._levels():

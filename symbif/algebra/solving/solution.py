@@ -36,21 +36,29 @@ class Solution:
 
     def put(self, x: sp.Symbol, value: sp.Expr) -> "Solution":
         """Return the case in which an unknown has this value."""
-        known = {x: value}
+        case = self.substituted({x: value})
+        unknowns = tuple(u for u in self.unknowns if u != x)
+        return replace(case, unknowns=unknowns, values={**case.values, x: value})
+
+    def substituted(self, known: Mapping[sp.Expr, sp.Expr]) -> "Solution":
         return replace(
             self,
-            unknowns=tuple(u for u in self.unknowns if u != x),
             equations=tuple(e.xreplace(known) for e in self.equations),
             nonzero=tuple(e.xreplace(known) for e in self.nonzero),
             conditions=tuple(
                 each_relation(c, lambda r: _substituted(r, known)) for c in self.conditions
             ),
-            values={u: e.xreplace(known) for u, e in self.values.items()} | known,
+            values={u: e.xreplace(known) for u, e in self.values.items()},
             identities={f: e.xreplace(known) for f, e in self.identities.items()},
         )
 
+    def zero_or_not(self, x: sp.Symbol) -> list["Solution"]:
+        return [self.put(x, sp.S.Zero), replace(self, nonzero=(*self.nonzero, x))]
 
-def _substituted(condition: sp.Rel, known: Mapping[sp.Symbol, sp.Expr]) -> Boolean:
+
+def _substituted(condition: sp.Rel, known: Mapping[sp.Expr, sp.Expr]) -> Boolean:
+    if not condition.has(*known):
+        return condition
     difference = (condition.lhs - condition.rhs).xreplace(known)
     return sp.false if is_undefined(difference) else relation(difference, condition.rel_op)
 

@@ -16,6 +16,7 @@ from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.elimination import SPARES, Component, Eliminator
 from symbif.algebra.solving.functions import is_undefined, tidy
 from symbif.algebra.solving.inversion import MOST_CASES, Stage, TooManyCases
+from symbif.algebra.solving.powers import split_at_zero, without_powers_of_zero
 from symbif.algebra.solving.solution import Solution
 from symbif.errors import Pole, TooLarge
 
@@ -49,8 +50,8 @@ class Solver:
         except TooManyCases:
             raise
         except TooLarge:
-            yield case
-            return
+            free = [x for x in case.unknowns if x != self._last and x not in case.nonzero]
+            cleaned, following = case, split_at_zero(case, free, self._facts)
         except Pole:
             return
         if following is None:
@@ -63,6 +64,7 @@ class Solver:
                 yield part
 
     def _cleaned(self, case: Solution) -> Solution | None:
+        case = without_powers_of_zero(case)
         if not self._is_possible(case):
             return None
         equations = [tidy(e, self._facts) for e in case.equations]

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import sympy as sp
 
+from symbif.algebra.exponents import FineExponent, as_fractions
 from symbif.algebra.named import Named
 from symbif.algebra.numbers.decimals import SHORT, decimal
 from symbif.export.document import Formula, Glyph, Math, Polynomial
@@ -13,7 +14,6 @@ from symbif.export.numbers import glyph, number, terminating
 from symbif.export.typeset import order
 from symbif.export.typeset.lines import BREAK, TIMES, columns, group, unmarked
 from symbif.export.typeset.spelling import encodable, printable, text_name
-from symbif.notation.sizes import INERT_ONE
 
 Power = tuple[sp.Expr, sp.Expr]
 
@@ -126,10 +126,8 @@ class TextPrinter:
             return self.symbol(e.name)
         if e in self.CONSTANTS:
             return self.spelt(self.CONSTANTS[e])
-        if e == INERT_ONE:
-            return self(sp.S.One)
-        if _is_of_roots(e):
-            return self(_unfinished(e))
+        if isinstance(e, FineExponent):
+            return self(e.definition)
         if e.is_Add and (common := order.shared_denominator(e)) > 1:
             return self.fraction("", [(e * common, sp.S.One)], self(common), [])
         if e.is_Add:
@@ -151,8 +149,7 @@ class TextPrinter:
 
     def term(self, product: sp.Expr, absorb: bool) -> tuple[bool, str]:
         """Print a product without its sign, and say whether that is a minus."""
-        coefficient, *sides = order.quotient(product, absorb)
-        above, below = ([power for power in side if power[0] != INERT_ONE] for side in sides)
+        coefficient, above, below = order.quotient(product, absorb)
         surd = any(base.is_number for base, _ in (*above, *below))
         top, bottom = self.coefficient(abs(coefficient), surd)
         if not (top or bottom or below) and len(above) == 1 and above[0][1] == 1:
@@ -183,6 +180,7 @@ class TextPrinter:
         return f"{group(self.product(top, above))}{BREAK}/{group(denominator)}"
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        exponent = as_fractions(exponent)
         if exponent == sp.S.Half:
             return self.root(base)
         plain = base.is_Symbol or base.is_Function or base in self.CONSTANTS
