@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -16,9 +17,20 @@ from symbif.numeric.algebraic.points import solve_exactly, why_not_exact
 from symbif.numeric.local import Local, NotSmooth, State, is_feasible, label_of, no_derivative
 from symbif.numeric.results import Box, Classification, ClassifiedPoint
 from symbif.numeric.search.fixed_points import default_box, search_fixed_points
+from symbif.symbolic.results import FixedPoint
 
 Sides = Mapping[Name, Numbers] | Sequence[Numbers]
 BOX_UNUSED = "The exact route covers the whole state space, so `box` was not needed."
+
+
+class States(NamedTuple):
+    """The fixed points before they are typed, with the other fields of a `Classification`."""
+
+    isolated: list[State]
+    families: list[FixedPoint]
+    complete: bool
+    box: Box | None
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -55,16 +67,8 @@ def survey(
     model: Model, at: Mapping[sp.Symbol, sp.Expr], digits: int, box: Sides | None = None
 ) -> Survey:
     """Classify at exact values, at the current precision."""
-    region, fixed = checked_box(model, box), model.fix_all(at)
-    states, families = solve_exactly(fixed)
-    complete, notes = True, [BOX_UNUSED] if region else []
-    if states is None:
-        search = search_fixed_points(fixed, region, digits)
-        states, complete, region = list(search.points), search.complete, search.box
-        notes = [why_not_exact(fixed), *search.notes]
-    else:
-        region = None
-    states.sort(key=lambda state: _rank(fixed, state))
+    fixed = model.fix_all(at)
+    states, families, complete, region, notes = find_states(fixed, checked_box(model, box), digits)
     expansions = tuple(Local(fixed, [state], {}, digits) for state in states)
     points = [_classified(local, state) for local, state in zip(expansions, states, strict=True)]
     labels = numbered([p.label for p in points], [p.feasible for p in points])
@@ -74,6 +78,18 @@ def survey(
         model, dict(at), digits, named, tuple(families), complete, region, tuple(notes)
     )
     return Survey(result, expansions)
+
+
+def find_states(fixed: Model, box: Box | None, digits: int) -> States:
+    """Find the fixed points of a model without parameters, the feasible ones first."""
+    states, families = solve_exactly(fixed)
+    complete, searched, notes = True, None, [BOX_UNUSED] if box else []
+    if states is None:
+        search = search_fixed_points(fixed, box, digits)
+        states, complete, searched = list(search.points), search.complete, search.box
+        notes = [why_not_exact(fixed), *search.notes]
+    states.sort(key=lambda state: _rank(fixed, state))
+    return States(states, families, complete, searched, notes)
 
 
 def _rank(model: Model, state: State) -> tuple[object, ...]:

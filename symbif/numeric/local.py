@@ -201,7 +201,7 @@ def label_of(model: Model, state: State) -> str:
 def no_derivative(label: str, when: str = "") -> str:
     """Return the note for a fixed point about which the Jacobian can say nothing."""
     name = {"origin": "the origin", "interior": "the interior point"}.get(label, label)
-    return f"The model has no derivative at {name}{when}, so its stability is left open."
+    return f"A derivative's formula has no value at {name}{when}, so its stability is left open."
 
 
 def overlap(left: Iterable[arb], right: Iterable[arb]) -> bool:

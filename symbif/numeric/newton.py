@@ -47,20 +47,25 @@ def settle(
         values, slopes = linearised(points)[:2]
         scales = scale(points) * movable[rows]
         matrix = slopes * scales[:, None, :]
-        sizes = abs(matrix).max(axis=2, initial=1e-200)
+        sizes = _largest(matrix, 1e-200)
         matrix, values = matrix / sizes[..., None], values / sizes
         broken = ~np.isfinite(np.einsum("kij->k", matrix) + np.einsum("ki->k", values))
         matrix[broken], values[broken] = 0, np.nan
-        gram = matrix @ matrix.mT + 1e-13 * np.eye(values.shape[1])
-        step = (matrix.mT @ np.linalg.solve(gram, values[..., None]))[..., 0]
-        length = abs(step).max(axis=1)
+        gram = matrix @ np.ascontiguousarray(matrix.mT) + 1e-13 * np.eye(values.shape[1])
+        step = np.einsum("kij,ki->kj", matrix, np.linalg.solve(gram, values[..., None])[..., 0])
+        length = _largest(step)
         points = points - scales * step / np.maximum(length, 1)[:, None]
-        error = abs(values).max(axis=1, initial=0) + length
+        error = _largest(values) + length
         settled = error <= (_SETTLED if remaining else max(tolerance, _SETTLED))
         found[rows[settled]] = points[settled]
         going = ~settled & (length < (last if nearby else np.inf))
         points, rows, last = points[going], rows[going], length[going]
     return found
+
+
+def _largest(entries: np.ndarray, least: float = 0) -> np.ndarray:
+    """Return the largest size along the last axis, over which NumPy is slow to reduce if short."""
+    return np.abs(np.moveaxis(entries, -1, 0), order="C").max(axis=0, initial=least)
 
 
 def polish(residual: Residual, guess: Sequence[float | arb], scale: np.ndarray) -> list[arb] | None:

@@ -17,13 +17,16 @@ from itertools import product
 import numpy as np
 import sympy as sp
 
+from symbif.algebra.numbers.precision import precision, working_bits
 from symbif.algebra.numbers.root_counts import RootCount, count_approximately
 from symbif.errors import InputError, SymbifWarning
 from symbif.kinds import FLOAT_TOLERANCE, PointType
 from symbif.model.derivatives import gradients
 from symbif.model.labels import support_label
-from symbif.numeric.classify import classify
+from symbif.model.system import Model, Values
+from symbif.numeric.classify import find_states
 from symbif.numeric.lambdify import lambdify
+from symbif.numeric.local import Local, State, is_feasible
 from symbif.numeric.newton import settle
 from symbif.orbits.grid import Grid
 
@@ -35,6 +38,7 @@ _GUESSES = 600
 _POINTS_A_SEED = 32
 # Above this, `classify` can take many seconds, so it is called once.
 _SLOW_DIMENSION = 8
+_SEED_DIGITS = 16
 _ZERO, _SAME = 1e-11, 1e-7
 
 
@@ -145,14 +149,11 @@ class GridPoints:
                 at[p] = round(axis[index], 3 - int(np.log10(np.ptp(axis))))
             try:
                 with warnings.catch_warnings(action="ignore", category=SymbifWarning):
-                    points = list(classify(grid.model, at, digits=16))
+                    points = _points_at(grid.model, at)
             except InputError:
                 continue  # The model is undefined here; the other seeds remain.
-            points = sorted(points, key=lambda p: (not p.feasible, p.type != PointType.SINK))[
-                :_POINTS_A_SEED
-            ]
             nodes += [node] * len(points)
-            states += [[float(point.state[x]) for x in grid.model.state] for point in points]
+            states += points
         return np.array(nodes, int), np.reshape(states, (len(nodes), self.n))
 
     def _scattered(self, seeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -211,6 +212,22 @@ class GridPoints:
         points, movable = np.c_[guesses, values], np.arange(len(typical)) < n
         found = settle(linearised, lambda x: abs(x) + typical, points, movable, 0, nearby=True)
         return np.where(abs(found[:, :n]) < _ZERO * self.typical, 0, found[:, :n])
+
+
+def _points_at(model: Model, at: Values) -> list[list[float]]:
+    """Return the fixed points; of too many, the feasible sinks. Only that choice needs types."""
+    with precision(working_bits(_SEED_DIGITS)):
+        fixed = model.fix_all(model.setting(at=at).at)
+        states = find_states(fixed, None, _SEED_DIGITS).isolated
+
+        def rank(state: State) -> tuple[bool, bool]:
+            local = Local(fixed, [state], {}, _SEED_DIGITS)
+            is_sink = local.is_smooth and local.count.type == PointType.SINK
+            return not is_feasible(fixed, state), not is_sink
+
+        if len(states) > _POINTS_A_SEED:
+            states = sorted(states, key=rank)[:_POINTS_A_SEED]
+        return [[float(x.to_mpf()) for x in state] for state in states]
 
 
 def _solved(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:

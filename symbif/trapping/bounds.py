@@ -27,7 +27,9 @@ class Comparison:
 
     def image(self, x: sp.Expr, side: int) -> sp.Expr:
         """Return the Ricker map that lies below the rule (`side` 0) or above it (`side` 1)."""
-        return x * sp.exp(self.rate[side] - self.crowding[1 - side] * x**self.power)
+        exponent = self.rate[side] - self.crowding[1 - side] * x**self.power
+        # Left as it is: SymPy would spend far longer on this than Arb does.
+        return sp.Mul(x, sp.exp(exponent, evaluate=False), evaluate=False)
 
     def capacity(self, side: int) -> sp.Expr:
         """Return that map's positive fixed point, which exists if its rate is positive."""

@@ -18,7 +18,7 @@ def test_without_a_derivative_nothing_is_said_of_stability():
     classified, controlled = (f(model, {"r": 0.5}) for f in (sb.classify, sb.control))
     assert (located.complete, classified.complete, controlled.complete) == (False, True, False)
     for result in (located, classified, controlled):
-        assert "no derivative at the origin" in " ".join(result.notes)
+        assert "has no value at the origin" in " ".join(result.notes)
         assert "No feasible fixed point" not in str(result)
 
 

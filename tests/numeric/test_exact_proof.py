@@ -96,3 +96,9 @@ def test_a_closed_form_belongs_to_the_point_that_has_it():
         elsewhere = replace(flip, exact=None, state={x: v + 1 for x, v in flip.state.items()})
         (elsewhere,) = with_closed_forms(model, flip.vary, [elsewhere])
     assert elsewhere.exact is None
+
+
+def test_roots_closer_than_the_working_precision_are_both_listed():
+    model = sb.parse("x' = (1 - a^2)*x; y' = (1 - a^2 - 1e-99)*y")
+    found = sb.locate(model, range=(1, 2), digits=1)
+    assert {sp.expand(p.exact**2) for p in found} == {2, 2 - sp.Rational(1, 10**99)}

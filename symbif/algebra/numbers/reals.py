@@ -90,6 +90,14 @@ class Real:
             self.sharpen()
         return 1 if self.ball > 0 else -1 if self.ball < 0 else 0 if self.ball == 0 else None
 
+    def differs(self, other: "Real") -> bool:
+        """Whether the two are proved unequal, as are roots of different irreducible polynomials."""
+        if self.root and other.root and self._element == other._element == fmpq_poly([0, 1]):
+            p, q = self.root.polynomial, other.root.polynomial
+            if p * q.leading_coefficient() != q * p.leading_coefficient():
+                return True
+        return bool((self - other).sign())
+
     def sharpen(self) -> None:
         """Recompute the ball from the exact value, to the current precision."""
         element = self.element()

@@ -104,8 +104,8 @@ def _distinct(candidates: list[Candidate]) -> list[Candidate]:
 
 
 def _same(left: State, right: State) -> bool:
-    """Whether no coordinate differs: exactly where the numbers share a field, or else as balls."""
-    return _close(left, right) and not any((a - b).sign() for a, b in zip(left, right, strict=True))
+    """Whether the balls overlap, and exact arithmetic shows no difference either."""
+    return _close(left, right) and not any(a.differs(b) for a, b in zip(left, right, strict=True))
 
 
 def _degree(number: Real) -> int:

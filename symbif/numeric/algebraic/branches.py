@@ -8,7 +8,7 @@ to each curve's equation gives a finite set that holds every bifurcation.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import sympy as sp
 from flint import fmpq, fmpz_poly
@@ -106,6 +106,7 @@ class AlgebraicBranch:
         self._t = field.index(solution.leaders[0]) if solution.leaders else None
         self._r = field.index(parametric.vary)
         self.always_critical = False
+        self._function = cache(self._determined)
 
     @property
     def _modulus(self) -> Polynomial:
@@ -122,11 +123,11 @@ class AlgebraicBranch:
 
     def _on_curve(self, expression: sp.Expr) -> RationalFunction:
         """Evaluate on the curve, removing the functions that the equations determine."""
-        functions = sorted({n for n in sp.preorder_traversal(expression) if is_opaque(n)}, key=str)
-        plain = expression.xreplace({f: self._function(f) for f in functions})
+        functions = filter(is_opaque, sp.preorder_traversal(expression))
+        plain = expression.xreplace({f: v for f in functions if (v := self._function(f)) != f})
         return self._field.fraction(plain.xreplace(self.solution.values))
 
-    def _function(self, f: sp.Expr) -> sp.Expr:
+    def _determined(self, f: sp.Expr) -> sp.Expr:
         if not f.is_Pow:
             for argument in (0, 1):
                 if f.func(argument).is_Rational and self._vanishes(f.args[0] - argument):
