@@ -179,8 +179,6 @@ class Kind(str):
     supercritical_sign: ClassVar[int] = 0
     #: The degeneracy at which that coefficient is zero.
     vanishing: ClassVar[Degeneracy] = Degeneracy("zero coefficient")
-    #: The coefficient by projection, as text; two spaces set off each term.
-    formula: ClassVar[str] = ""
     #: Whether the transversality is minus the derivative of a real eigenvalue.
     follows_eigenvalue: ClassVar[bool] = False
     #: Matplotlib's marker for such a point, and its dashes for a curve of them.

@@ -1,95 +1,86 @@
-"""Run the projection formulas on rational functions: collapsed on a surface, or step by step."""
+"""Run the projection formulas on symbols: collapsed on a surface, or step by step."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.matrices import (
+    Matrix,
     Scalar,
     characteristic_coefficients,
     diagonal_blocks,
+    dot,
     is_plain_zero,
     submatrix,
 )
-from symbif.algebra.named import Named, base_symbols, fresh_name, substituted
-from symbif.algebra.pairs import Pair, conjugate
+from symbif.algebra.named import Named, fresh_name, substituted
+from symbif.algebra.pairs import Pair
 from symbif.algebra.rational import Field, RationalFunction, is_square_root
 from symbif.algebra.shorten import size
-from symbif.algebra.solving.functions import is_opaque, is_undefined, tidy
-from symbif.errors import MethodError, Pole
+from symbif.algebra.solving.functions import is_opaque, is_undefined, square_root, tidy
+from symbif.errors import MethodError, Pole, TooLarge
 from symbif.kinds import Degeneracy
-from symbif.model.derivatives import gradients
-from symbif.symbolic.branch import Branch
+from symbif.model.derivatives import gradients, partials
 from symbif.symbolic.characteristic import READABLE
-from symbif.symbolic.results import Criterion
+from symbif.symbolic.surfaces import Surface
 from symbif.theory.bifurcations import modes, together
 from symbif.theory.determinants import Monic
-from symbif.theory.projection import Projection, Vector, multilinear
+from symbif.theory.projection import Projection, Vector, multilinear, parts
 
 # Sizes: a few printed lines, and a named step that only the JSON shows.
 _LONGEST_COEFFICIENT = 260
 _LONGEST_STEP = 3000
+# Terms in one step on the way to a coefficient; after a longer one it is seldom short.
+_MOST_STEP_TERMS = 400
+
+Key = tuple[int, ...]
 
 
-@dataclass(frozen=True)
-class Surface:
-    """The critical surface `parameter = value`, on the part where `when` holds."""
+class Centre(ABC):
+    """The critical eigenspace on a surface, in a ring that a subclass chooses."""
 
-    parameter: sp.Symbol
-    value: sp.Expr
-    when: Boolean
+    _matrix: Matrix
+    _polynomial: Monic
+    #: The size up to which a value is written out, and gets no name.
+    _unnamed: int
 
-    @property
-    def is_rational(self) -> bool:
-        roots = (
-            node for node in self.value.atoms(sp.Pow) if is_square_root(node) and not node.is_number
-        )
-        return size(self.value) <= 2 * READABLE and not any(roots)
-
-
-class Centre:
-    """The critical eigenspace of a criterion. With a `surface`, its value is put in everywhere, and
-    `TooLarge` is raised unless the coefficient is short. Without, every step gets a name."""
-
-    def __init__(self, criterion: Criterion, branch: Branch, surface: Surface | None) -> None:
-        self.criterion, self.surface, self._vary = criterion, surface, branch.vary
-        self._linear = linear = branch.linear
-        assert linear.point is not None
-        self._point, self._model = linear.point, linear.point.model
+    def __init__(self, surface: Surface) -> None:
+        self.surface, self.kind, self.facts = surface, surface.criterion.kind, surface.facts
+        self._linear = linear = surface.branch.linear
+        self._point, self._model = linear.at_point.point, linear.at_point.point.model
         self._taken = list(linear.taken)
         self._names: dict[sp.Expr, Named] = {}
-        self.facts = linear.facts
-        if surface is not None:
-            known = (r for r in linear.facts.relations if surface.parameter not in base_symbols(r))
-            when = (
-                r
-                for r in sp.And.make_args(surface.when)
-                if surface.parameter not in base_symbols(r)
-            )
-            self.facts = linear.model_facts.given(*known, *when)
-            # Coordinates keep their names where the critical value is written in them.
-            self._field = Field(keep=frozenset(surface.value.atoms(Named)))
-        self._matrix = [
-            [self._scalar(e) for e in row] for row in (linear.entries if surface else linear.matrix)
-        ]
-        names = linear.characteristic.names
-        values = characteristic_coefficients(self._matrix) if surface else map(self._scalar, names)
-        self._polynomial = Monic([self._scalar(sp.S.One) * c for c in values])
 
+    @abstractmethod
     def _scalar(self, expression: sp.Expr) -> Scalar:
-        """Return an element of the ring in use: a fraction on a surface, else the expression."""
-        if self.surface is None:
-            return expression or 0
-        expression = substituted(expression, {self.surface.parameter: self.surface.value})
-        if is_undefined(expression):
-            raise Pole
-        if any(map(is_opaque, sp.preorder_traversal(expression))):
-            expression = tidy(expression, self.facts)
-        return self._plain(self._field.fraction(expression)) or 0
+        """Return an element of the ring, or Python's 0."""
+
+    @abstractmethod
+    def _step(self, letter: str, vector: Vector) -> Vector:
+        """Take note of a vector that the projection has computed."""
+
+    @abstractmethod
+    def _pivots(self) -> Sequence[int]:
+        """Return the entries of q that may be scaled to 1."""
+
+    @property
+    @abstractmethod
+    def _angle(self) -> Scalar:
+        """ψ, or ω² for a flow, in the ring."""
+
+    @property
+    @abstractmethod
+    def angle(self) -> sp.Expr: ...
+
+    def plain(self, value: Scalar) -> Scalar:
+        """Return a form of the value that is false if it is evidently zero."""
+        return value
+
+    def _written(self, value: Scalar, limit: int) -> sp.Expr:
+        return sp.S(value)
 
     def _name(self, name: str, definition: sp.Expr) -> Named:
         if definition not in self._names:
@@ -97,195 +88,302 @@ class Centre:
             self._taken.append(self._names[definition])
         return self._names[definition]
 
+    def variable(self, *letters: str) -> sp.Symbol:
+        """Return the first of these letters that is free."""
+        free = (letter for letter in letters if fresh_name(letter, self._taken) == letter)
+        return sp.Symbol(next(free, fresh_name(letters[0], self._taken)))
+
     def shown(self, name: str, value: Scalar, strict: bool = False) -> sp.Expr:
         """Write a value out. A long one gets a name or, if `strict`, raises `TooLarge`."""
         if isinstance(value, Pair):
-            return (
-                self.shown(f"{name}_a", value.u)
-                + self.shown(f"{name}_b", value.v) * self.eigenvalue
-            )
-        if isinstance(value, RationalFunction):
-            limit = _LONGEST_COEFFICIENT if strict else _LONGEST_STEP
-            value = self.facts.written(self._plain(value), limit, self._field)
-        short = strict or size(sp.S(value)) <= (READABLE if self.surface else 2)
-        return sp.S(value) if short else self._name(name, value)
+            u, v = self.shown(f"{name}_a", value.u), self.shown(f"{name}_b", value.v)
+            return u + v * self.eigenvalue
+        written = self._written(value, _LONGEST_COEFFICIENT if strict else _LONGEST_STEP)
+        return written if strict or size(written) <= self._unnamed else self._name(name, written)
 
-    def _count(self, letter: str) -> str:
-        """Number the second and later quantities that share a letter."""
-        used = sum(bool(re.fullmatch(rf"{letter}\d*(_a)?", str(name))) for name in self._taken)
-        return str(used + 1) if used else ""
-
-    def _named_steps(self, letter: str, vector: Vector) -> Vector:
-        def step(name: str, value: Scalar) -> Scalar:
-            if isinstance(value, Pair):
-                return value.like(step(f"{name}_a", value.u), step(f"{name}_b", value.v))
-            return self.shown(name, value)
-
-        return [
-            step(f"{letter}{i + 1 if len(vector) > 1 else self._count(letter)}", entry)
-            if not is_plain_zero(entry)
-            else 0
-            for i, entry in enumerate(vector)
-        ]
-
-    @cached_property
-    def _angle(self) -> Scalar:
-        """ψ, or ω² for a flow."""
-        if self.surface is None:
-            return self.angle
-        return self.criterion.kind.angle(self._polynomial)
-
-    @cached_property
-    def angle(self) -> sp.Expr:
-        value = self.shown("psi", self._angle, strict=True) if self.surface else self.criterion.psi
-        return (
-            value
-            if size(value) <= 2
-            else self._name("psi" if self._model.discrete else "Omega", value)
-        )
+    def _named_angle(self, value: sp.Expr) -> sp.Expr:
+        name = "psi" if self._model.discrete else "Omega"
+        return value if size(value) <= 2 else self._name(name, value)
 
     @cached_property
     def eigenvalue(self) -> sp.Expr:
-        if self.criterion.psi is None:
-            return sp.Integer(self.criterion.kind.eigenvalue(self._model.discrete))
+        if not self.kind.is_pair:
+            return sp.Integer(self.kind.eigenvalue(self._model.discrete))
         angle = self.angle
-        value = (
-            angle + sp.I * sp.sqrt(1 - angle**2) if self._model.discrete else sp.I * sp.sqrt(angle)
-        )
+        circle = self._model.discrete
+        value = angle + sp.I * sp.sqrt(1 - angle**2) if circle else sp.I * sp.sqrt(angle)
         return self._name("lambda_0", value)
+
+    @cached_property
+    def _root(self) -> Scalar:
+        """The eigenvalue in the ring."""
+        if not self.kind.is_pair:
+            return self.kind.eigenvalue(self._model.discrete)
+        one = self._scalar(sp.S.One)
+        return Pair(0 * one, one, *self.kind.trace_and_norm(self._angle, one))
+
+    def _lasting_tests(self) -> Iterator[tuple[Degeneracy, Scalar]]:
+        return ((Degeneracy.resonance(r.order), r.at(self._angle)) for r in self.kind.resonances)
 
     def degeneracy(self) -> Degeneracy | None:
         """Name a resonance, or a second critical eigenvalue, that lasts over the whole surface."""
-        p, kind, discrete = self._polynomial, self.criterion.kind, self._model.discrete
-        tests = {Degeneracy.resonance(r.order): r.at(self._angle) for r in kind.resonances}
-        for other in modes(1, discrete)[::-1] if self.surface is not None else ():
-            root = other.eigenvalue(discrete)
-            if other == kind:
-                tests[Degeneracy.double(root)] = p.slope(root)
-            else:
-                tests[together(other, kind)] = p(root)
-        return next((name for name, value in tests.items() if not self._plain(value)), None)
+        return next((name for name, test in self._lasting_tests() if not self.plain(test)), None)
 
-    def _plain(self, value: Scalar) -> Scalar:
-        return self._field.without_squares(value) if isinstance(value, RationalFunction) else value
+    def _derivative(self, row: int, key: Key, value: sp.Expr) -> Scalar:
+        return self._scalar(value)
+
+    def _form(self, *vectors: Vector) -> list[Scalar]:
+        self._check_smooth(len(vectors))
+        return multilinear(self._derivatives, *vectors)
 
     @cached_property
-    def _derivatives(self) -> list[dict[tuple[int, ...], Scalar]]:
-        rows = []
-        for letter, derivatives in zip(
-            self._rule_names, self._linear.higher_derivatives, strict=True
-        ):
-            row = {}
-            for key, derivative in derivatives.items():
-                if self.surface is None and size(derivative) > 2:
-                    derivative = self._name(
-                        f"{letter}_{''.join(self._model.state[i].name for i in key)}", derivative
-                    )
-                row[key] = self._scalar(derivative)
-            rows.append(row)
-        return rows
+    def _derivatives(self) -> list["_Derivatives"]:
+        return [_Derivatives(self, row) for row in range(self._model.dimension)]
 
-    @property
-    def _rule_names(self) -> list[str]:
-        n = self._model.dimension
-        return list("FGH"[:n]) if n <= 3 else [f"F{i + 1}" for i in range(n)]
+    def _at_point(self, derivative: sp.Expr) -> sp.Expr:
+        value = self._linear.at_point(derivative)
+        if is_undefined(value) or any(power.base == 0 for power in value.atoms(sp.Pow)):
+            raise MethodError("the model is not smooth enough at this point for a normal form")
+        return value
 
-    def forcing(self) -> list[Scalar]:
-        """Return ∂F/∂vary at the point; nothing if no parameter varies."""
-        if self._vary is None:
-            return []
-        slopes = gradients(self._model.rules, [self._vary])
-        return [self._scalar(self._linear.at_point(slope)) for slope in slopes]
+    @cached_property
+    def _is_rough(self) -> bool:
+        """Whether the model takes a power or a logarithm of something that is zero at the point."""
+        nodes = (node for rule in self._model.rules for node in rule.atoms(sp.Pow, sp.Function))
+        bases = (node.args[0] for node in nodes if is_opaque(node) and node.func is not sp.exp)
+        moving = (base for base in bases if base.has(*self._model.state))
+        return any(not self.plain(self._scalar(self._at_point(base))) for base in moving)
+
+    def _check_smooth(self, order: int) -> None:
+        """A derivative that does not exist spoils the expansion, even if no formula needs it."""
+        for row in self._derivatives if self._is_rough else ():
+            for key in (key for key in row if len(key) == order):
+                row[key]
+
+    def unfolding(self) -> Scalar | None:
+        """Return <p, ∂F/∂μ> for the parameter μ that moves across the surface, if there is one."""
+        parameter = self.surface.parameter or self.surface.branch.vary
+        if parameter is None or (not self.surface.when.has(sp.Eq) and not self.surface.parameter):
+            return None
+        slopes = gradients(self._model.rules, [parameter])
+        return dot(self.projection.p, [self._scalar(self._at_point(slope)) for slope in slopes])
 
     @property
     def is_rational_point(self) -> bool:
-        values = self._point.coordinates.values()
-        turning = (
-            n
-            for value in values
-            for n in value.atoms(sp.Pow, sp.LambertW)
-            if is_square_root(n) or n.is_Function
-        )
+        """Whether the point passes through the surface, so that another branch must cross it."""
+        nodes = (n for x in self._point.coordinates.values() for n in sp.preorder_traversal(x))
+        turning = (node for node in nodes if is_square_root(node) or isinstance(node, sp.LambertW))
         return self._point.explicit and all(node.is_number for node in turning)
 
     @cached_property
     def projection(self) -> Projection:
-        one = self._scalar(sp.S.One)
-        eigenvalue: Scalar = self.eigenvalue
-        if self.criterion.psi is None:
-            eigenvalue = int(eigenvalue)
-        else:
-            eigenvalue = Pair(0 * one, one, *self.criterion.kind.trace_and_norm(self._angle, one))
         return Projection(
             self._matrix,
             self._polynomial,
-            lambda *vectors: multilinear(self._derivatives, *vectors),
-            eigenvalue,
+            self._form,
+            self._root,
             self._model.discrete,
-            self._is_zero,
+            lambda value: not self.plain(value),
             self._pivots(),
-            (lambda _, vector: vector) if self.surface else self._named_steps,
+            self._step,
         )
 
-    def _is_zero(self, value: Scalar) -> bool:
-        return not self._plain(value)
+    def coefficient(self) -> sp.Expr:
+        """Return the cubic coefficient of the projection, with |q| = 1."""
+        return self.shown("l", self.kind.coefficient(self.projection), strict=True)
+
+    def length(self) -> sp.Expr:
+        """Return |q|, or minus that."""
+        return sp.sqrt(self.shown("N", self.projection.squared_length))
+
+
+class _Derivatives(Mapping[Key, Scalar]):
+    """One rule's second and third derivatives, each brought into the ring when it is needed."""
+
+    def __init__(self, centre: Centre, row: int) -> None:
+        self._centre, self._row = centre, row
+        found = partials(centre._model.rules[row], centre._model.state, 3)
+        self._general = {key: derivative for key, derivative in found.items() if key[1:]}
+        self._values: dict[Key, Scalar] = {}
+
+    def __getitem__(self, key: Key) -> Scalar:
+        if key not in self._values:
+            value = self._centre._at_point(self._general[key])
+            self._values[key] = self._centre._derivative(self._row, key, value)
+        return self._values[key]
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self._general)
+
+    def __len__(self) -> int:
+        return len(self._general)
+
+
+class Collapsed(Centre):
+    """Works on fractions, with the critical value put in; raises `TooLarge` if they grow."""
+
+    _unnamed = READABLE
+
+    def __init__(self, surface: Surface) -> None:
+        super().__init__(surface)
+        linear = self._linear
+        # Coordinates keep their names where the critical value is written in them, or is unknown.
+        self.kept = linear.kept if surface.value is None else frozenset(surface.value.atoms(Named))
+        self._field = Field(keep=self.kept)
+        self._is_short = False
+        alone = linear.degree == 1 and surface.value is None
+        entries = [[self.eigenvalue]] if alone else linear.entries
+        self._matrix = [[self._scalar(entry) for entry in row] for row in entries]
+        one = self._scalar(sp.S.One)
+        self._polynomial = Monic([one * c for c in characteristic_coefficients(self._matrix)])
+        if any(map(self.plain, parts(self._polynomial(self._root)))):
+            raise TooLarge  # the eigenvalue is critical by a relation that the field does not know
+
+    def _scalar(self, expression: sp.Expr) -> Scalar:
+        if self.surface.parameter is not None:
+            expression = substituted(expression, {self.surface.parameter: self.surface.value})
+        if is_undefined(expression):
+            raise Pole
+        if any(map(is_opaque, sp.preorder_traversal(expression))):
+            expression = tidy(expression, self.facts)
+        return self.plain(self._field.fraction(expression)) or 0
+
+    def plain(self, value: Scalar) -> Scalar:
+        return self._field.without_squares(value) if isinstance(value, RationalFunction) else value
+
+    def _written(self, value: Scalar, limit: int) -> sp.Expr:
+        if not isinstance(value, RationalFunction):
+            return sp.S(value)
+        return self.facts.written(self.plain(value), limit, self._field)
+
+    @property
+    def has_related_generators(self) -> bool:
+        """Whether a fraction that is not zero may stand for zero."""
+        free = set(self._model.parameters)
+        return not free.issuperset(self._field.generators)
+
+    def _step(self, letter: str, vector: Vector) -> Vector:
+        values = (part for entry in vector for part in parts(entry))
+        terms = max(len(v) if isinstance(v, RationalFunction) else 0 for v in values)
+        self.most = max(getattr(self, "most", 0), terms)
+        if terms > _MOST_STEP_TERMS and not self._is_short:
+            raise TooLarge
+        return vector
 
     def _pivots(self) -> Sequence[int]:
-        """Return the entries of q that may be scaled to 1: those of the critical block."""
-        entries, indices = self._linear.entries, range(self._linear.degree)
+        return range(self._linear.degree)
+
+    @cached_property
+    def _angle(self) -> Scalar:
+        return self.kind.angle(self._polynomial)
+
+    @cached_property
+    def angle(self) -> sp.Expr:
+        return self._named_angle(self._written(self._angle, _LONGEST_STEP))
+
+    def _lasting_tests(self) -> Iterator[tuple[Degeneracy, Scalar]]:
+        yield from super()._lasting_tests()
+        p, discrete = self._polynomial, self._model.discrete
+        for other in modes(1, discrete)[::-1]:
+            root = other.eigenvalue(discrete)
+            if other == self.kind:
+                yield Degeneracy.double(root), p.slope(root)
+            else:
+                yield together(other, self.kind), p(root)
+
+    def coefficient(self) -> sp.Expr:
+        coefficient = super().coefficient()
+        self._is_short = True
+        return coefficient
+
+    @cached_property
+    def _length(self) -> tuple[sp.Expr, sp.Expr]:
+        """(a, D) with |q|² = a²·D, so that D is not negative."""
+        squared = self._written(self.projection.squared_length, _LONGEST_STEP)
+        return square_root(squared, self.facts)
+
+    def length(self) -> sp.Expr:
+        outside, inside = self._length
+        return (self.facts.sign(outside) or 1) * outside * sp.sqrt(inside)
+
+    def scaled(self, value: Scalar, length: sp.Expr) -> sp.Expr:
+        """Multiply by a power of the `length`, and cancel what is outside its root."""
+        root = sp.Mul(*(f for f in sp.Mul.make_args(length) if is_opaque(f)))
+        product = self._field.fraction(length / root) * value
+        self._is_short = True
+        return self.shown("a", product, strict=True) * root
+
+    def without_length(self, coefficient: sp.Expr) -> sp.Expr:
+        """Return something shorter with the same sign: the length's own factor is left out."""
+        inside = self._length[1]
+        if self.kind.on_edge:
+            powers = (f for f in sp.Mul.make_args(coefficient) if f.is_Pow and f.base == inside)
+            return coefficient / sp.Mul(*powers)
+        product = self.facts.factored(coefficient * inside, size(coefficient))
+        return coefficient if product is None else product
+
+
+class Layered(Centre):
+    """Works on expressions, and gives every step a name. It holds on the whole surface."""
+
+    _unnamed = 2
+
+    def __init__(self, surface: Surface) -> None:
+        super().__init__(surface)
+        self._matrix = [[entry or 0 for entry in row] for row in self._linear.matrix]
+        self._polynomial = Monic(self._linear.characteristic.names)
+        self._block = self._critical_block()
+        self._check_smooth(2 if self.kind.on_edge else 3)
+        if self.kind.is_pair and surface.criterion.psi is None:
+            raise MethodError("the critical pair has no formula here; locate gives its value")
+
+    def _scalar(self, expression: sp.Expr) -> Scalar:
+        return expression or 0
+
+    def _derivative(self, row: int, key: Key, value: sp.Expr) -> Scalar:
+        rule = "FGH"[row] if self._model.dimension <= 3 else f"F{row + 1}"
+        name = f"{rule}_{''.join(self._model.state[i].name for i in key)}"
+        return self._name(name, value) if size(value) > 2 else value or 0
+
+    def _count(self, letter: str) -> str:
+        """Number the second and later quantities that share a letter."""
+        names = (name.name if isinstance(name, sp.Symbol) else str(name) for name in self._taken)
+        used = sum(bool(re.fullmatch(rf"{letter}\d*(_a)?", name)) for name in names)
+        return str(used + 1) if used else ""
+
+    def _step(self, letter: str, vector: Vector) -> Vector:
+        def named(name: str, value: Scalar) -> Scalar:
+            if isinstance(value, Pair):
+                return value.like(named(f"{name}_a", value.u), named(f"{name}_b", value.v))
+            return 0 if is_plain_zero(value) else self.shown(name, value)
+
+        if len(vector) == 1:
+            return [named(letter + self._count(letter), vector[0])]
+        return [named(f"{letter}{i}", entry) for i, entry in enumerate(vector, 1)]
+
+    @property
+    def _angle(self) -> Scalar:
+        return self.angle
+
+    @cached_property
+    def angle(self) -> sp.Expr:
+        return self._named_angle(self.surface.criterion.psi)
+
+    def _pivots(self) -> Sequence[int]:
+        return self._block
+
+    def _critical_block(self) -> Sequence[int]:
+        entries = self._linear.entries
         blocks = diagonal_blocks(entries, lambda entry: entry == 0)
-        if self.surface is not None or len(blocks) == 1:
-            return indices
-        able = [block for block in blocks if self._may_be_critical(submatrix(entries, block))]
-        if len(able) != 1:
+        if blocks[1:]:
+            blocks = [block for block in blocks if self._may_be_critical(submatrix(entries, block))]
+        if len(blocks) != 1:
             raise MethodError(
                 "several blocks of the Jacobian can be critical; locate tells them apart"
             )
-        return able[0]
+        return blocks[0]
 
     def _may_be_critical(self, block: list[list[sp.Expr]]) -> bool:
         if len(block) > 1:
             return True
-        return self.criterion.psi is None and 0 in self.facts.signs(block[0][0] - self.eigenvalue)
-
-    def coefficient(self) -> sp.Expr:
-        """Return the cubic coefficient of the projection, with |q| = 1."""
-        return self.shown("l", self.criterion.kind.coefficient(self.projection), strict=True)
-
-    def reduction(self) -> tuple[tuple[sp.Symbol, ...], tuple[sp.Expr, ...], sp.Expr]:
-        """Return the local variables, the centre manifold and the restricted map."""
-        centre, pair = self.projection, self.criterion.psi is not None
-        if not pair:
-            u = sp.Symbol(fresh_name("u", self._taken))
-            rows = enumerate(zip(centre.q, centre.curvature, strict=True), 1)
-            manifold = [
-                self.shown(f"q{i}", q) * u + self.shown(f"w{i}", w) * u**2 for i, (q, w) in rows
-            ]
-            image = (
-                self.eigenvalue * u
-                + self.shown("a", centre.quadratic) * u**2
-                + self.shown("b", centre.cubic) * u**3
-            )
-            return (u,), tuple(manifold), image
-        letter = next(
-            n for n in ("z", "zeta", fresh_name("z", self._taken)) if n not in map(str, self._taken)
-        )
-        z, zbar = sp.Symbol(letter), sp.Symbol(f"{letter}_bar")
-        manifold = []
-        for i, (q, w, t) in enumerate(
-            zip(centre.q, centre.curvature, centre.mixed_curvature, strict=True), 1
-        ):
-            terms = {
-                "q": (q, z),
-                "qc": (conjugate(q), zbar),
-                "w": (w, z**2),
-                "t": (t, z * zbar),
-                "wc": (conjugate(w), zbar**2),
-            }
-            manifold.append(
-                sp.Add(*(self.shown(f"{n}{i}", v) * monomial for n, (v, monomial) in terms.items()))
-            )
-        powers = (
-            self.shown(f"g{j}{k}", g) * z**j * zbar**k for (j, k), g in centre.restricted().items()
-        )
-        return (z, zbar), tuple(manifold), self.eigenvalue * z + sp.Add(*powers)
+        return not self.kind.is_pair and 0 in self.facts.signs(block[0][0] - self.eigenvalue)

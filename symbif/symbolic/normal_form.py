@@ -1,39 +1,40 @@
-"""What is born at a bifurcation, in closed form."""
+"""What is born at a bifurcation: its coefficient in closed form, and its direction."""
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.matrices import dot
+from symbif.algebra.deciding.witnesses import BITS, Witness
 from symbif.algebra.named import base_symbols
-from symbif.algebra.pairs import conjugate
+from symbif.algebra.numbers.precision import in_turn, precision
 from symbif.algebra.shorten import size
-from symbif.algebra.signs.conditions import relation, stated
-from symbif.algebra.solving.functions import is_opaque
-from symbif.algebra.solving.quadratics import powers_of
+from symbif.algebra.signs.conditions import reduced, relation
+from symbif.deferred import later
 from symbif.errors import InputError, MethodError, Pole, RepeatedEigenvalue, TooLarge
-from symbif.kinds import Kind
+from symbif.kinds import NOT_TRANSVERSAL, Degeneracy, Kind
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
-from symbif.symbolic.centre import Centre, Surface
-from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
+from symbif.symbolic.centre import Centre, Collapsed, Layered
+from symbif.symbolic.characteristic import SHORT, Linearisation
+from symbif.symbolic.concluding import concluded
 from symbif.symbolic.context import varied
 from symbif.symbolic.criteria import criterion_of, mode_named
-from symbif.symbolic.crossings import crossings
-from symbif.symbolic.results import Criterion, Crossing, FixedPoint, NormalForm, Planar
-from symbif.theory.bifurcations import (
-    DEGENERATE,
-    FOLD,
-    NEIMARK_SACKER,
-    PITCHFORK,
-    TRANSCRITICAL,
-)
+from symbif.symbolic.directions import decided, positive, probes, sought
+from symbif.symbolic.reduction import Reduction, planar, reduction
+from symbif.symbolic.results import Criterion, FixedPoint, NormalForm
+from symbif.symbolic.results.forms import Direction, Planar
+from symbif.symbolic.surfaces import Surface, critical_surfaces
+from symbif.theory.bifurcations import DEGENERATE, FOLD, NEIMARK_SACKER, PITCHFORK, TRANSCRITICAL
 
-# In a higher dimension the named steps run to hundreds.
-_LARGEST_LAYERED = 3
+# In a higher dimension the named steps, which the JSON holds, run to hundreds.
+_LARGEST_LAYERED = 4
+_NO_FORMULA = (TooLarge, Pole, RepeatedEigenvalue)
 
 
+@in_turn
 def normal_form(
     point: FixedPoint | Criterion,
     kind: str | None = None,
@@ -61,155 +62,226 @@ def normal_form(
     surfaces = critical_surfaces(criterion, branch)
     if not 0 <= crossing < len(surfaces):
         raise InputError(f"crossing must be from 0 to {len(surfaces) - 1}, not {crossing}")
-    return form_on(surfaces[crossing], criterion, branch, pitchfork=kind == PITCHFORK)
+    surface, pitchfork = surfaces[crossing], kind == PITCHFORK
+    return _collapsed(surface, pitchfork) or _layered(surface.whole, pitchfork)
 
 
 def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
     """Yield the forms worth printing, where a sink is lost: those that collapse, and one layered
     form for an interior point."""
-    point = branch.linear.at_point.point
-    if not criterion.possible or any(c.reduced is sp.false for c in criterion.conditions):
+    point, on_edge = branch.linear.at_point.point, criterion.kind.on_edge
+    # With no equation, an eigenvalue is critical on an open set, and nothing crosses.
+    if criterion.others_inside is False or not criterion.surface.has(sp.Eq):
         return
     interior = 0 not in point.stars.values()
-    layered = interior and point.model.dimension <= _LARGEST_LAYERED
-    surfaces = critical_surfaces(criterion, branch, search=interior and not criterion.kind.on_edge)
-    if criterion.kind.on_edge:
-        surfaces = [s for s in surfaces if s is not None and size(s.value) <= SHORT // 2]
-        layered = False
-    hidden = [c.value for c in criterion.crossings if c.others_inside is sp.false]
-    for surface in (s for s in surfaces if s is None or s.value not in hidden):
+    layered = interior and not on_edge and point.model.dimension <= _LARGEST_LAYERED
+    for surface in dict.fromkeys(critical_surfaces(criterion, branch, interior and not on_edge)):
+        if surface.crossing is not None and surface.crossing.others_inside is sp.false:
+            continue
+        if on_edge and (surface.value is None or size(surface.value) > SHORT // 2):
+            continue
         with suppress(MethodError):
-            form = form_on(surface, criterion, branch, layered=layered)
-            layered = layered and form.collapsed
-            yield form
+            if (form := _collapsed(surface)) is not None:
+                yield form
+            elif layered:
+                layered = False
+                yield _layered(surface.whole)
 
 
-def critical_surfaces(
-    criterion: Criterion, branch: Branch, search: bool = True
-) -> list[Surface | None]:
-    """Return the critical values of `vary`, or else those of a parameter that gives short ones."""
-    linear = branch.linear
-    assert linear.point is not None
-    known = [_surface(crossing, linear) for crossing in criterion.crossings]
-    if known and all(surface and surface.is_rational for surface in known):
-        return [*known, *([] if criterion.solved else [None])]
-    equations = [r for r in criterion.surface.atoms(sp.Rel) if r.rel_op == "=="]
-    for parameter in _linear_in(equations[0], linear) if search and len(equations) == 1 else ():
-        found, solved = crossings(criterion.kind, Branch(linear, parameter))
-        others = [_surface(crossing, linear) for crossing in found]
-        if solved and len(others) == 1 and others[0] and others[0].is_rational:
-            return [*others]
-    return [*known, *([] if criterion.solved and known else [None])]
-
-
-def _surface(crossing: Crossing, linear: Linearisation) -> Surface | None:
-    """A value that needed names for its parts is too long to put in."""
-    if crossing.value.has(*linear.abbreviations.values()):
+def _collapsed(surface: Surface, pitchfork: bool = False) -> NormalForm | None:
+    """Return the form whose coefficient is one short expression, if there is one."""
+    linear = surface.branch.linear
+    if linear.is_hopeless(sp.Tuple(*linear.characteristic.names)):
         return None
-    return Surface(crossing.parameter, crossing.value, crossing.when)
+    if any(surface.parameter in base_symbols(s) for s in linear.unwieldy):
+        return None
+    if surface.parameter is None and linear.degree > 1 and surface.when.has(sp.Eq):
+        return None
+    with suppress(*_NO_FORMULA):
+        centre = Collapsed(surface)
+        if degeneracy := centre.degeneracy():
+            return _degenerate(centre, degeneracy)
+        if surface.criterion.kind == FOLD:
+            return _at_eigenvalue_one(centre, pitchfork)
+        return _directed(surface.criterion.kind, centre)
+    return None
 
 
-def _linear_in(equation: sp.Rel, linear: Linearisation) -> list[sp.Symbol]:
-    """Return the two parameters for which a short equation is most simply solved."""
-    assert linear.point is not None
-    side = linear.facts.collapsed(equation.lhs - equation.rhs, READABLE)
-    if (
-        side is None
-        or not linear.point.explicit
-        or any(map(is_opaque, sp.preorder_traversal(side)))
-    ):
-        return []
-    slopes = {p: powers_of(side, p, linear.facts)[1:] for p in linear.point.model.parameters}
-    return sorted((p for p in slopes if len(slopes[p]) == 1), key=lambda p: size(slopes[p][0]))[:2]
+def _degenerate(centre: Centre, degeneracy: Degeneracy) -> NormalForm:
+    surface = centre.surface
+    known = surface.criterion.kind, surface.criterion, surface.equation
+    witness = later(lambda: _witness(surface))
+    return NormalForm(*known, None, False, None, degeneracy, centre.eigenvalue, witness=witness)
 
 
-def form_on(
-    surface: Surface | None,
-    criterion: Criterion,
-    branch: Branch,
+def _witness(surface: Surface, direction: Direction | None = None) -> Witness | None:
+    if direction is not None and direction.witness:
+        return next(iter(direction.witness.values()))
+    if surface.crossing is not None or surface.parameter is None:
+        return (surface.crossing or surface.criterion).witness
+    return surface.domain.find().witness
+
+
+def _directed(kind: Kind, centre: Collapsed) -> NormalForm | None:
+    """Decide a flip, a pitchfork or a pair's bifurcation from its cubic coefficient."""
+    surface, coefficient = centre.surface, centre.coefficient()
+    if coefficient == 0:
+        own = kind if kind == surface.criterion.kind else DEGENERATE
+        return _form(own, centre, coefficient, degeneracy=kind.vanishing)
+    side = centre.without_length(coefficient)
+    direction = decided(kind, side, surface)
+    if not direction.witness and centre.has_related_generators:
+        return None  # the coefficient, or a divisor on the way to it, may be zero in disguise
+
+    def supercritical() -> Boolean:
+        if not direction.others_inside:
+            return direction.supercritical
+        domain = surface.domain.given(surface.asked)
+        return positive(kind.supercritical_sign * side, domain, surface.facts)
+
+    return _form(kind, centre, coefficient, later(supercritical), direction)
+
+
+def _at_eigenvalue_one(centre: Collapsed, pitchfork: bool) -> NormalForm | None:
+    """Tell a fold from branches that cross. A zero fraction is a proof; others need a witness."""
+    surface, projection = centre.surface, centre.projection
+    unfolding = centre.unfolding()
+    crossed = centre.is_rational_point if unfolding is None else not centre.plain(unfolding)
+    speed = surface.crossing.transversality if crossed and surface.crossing else None
+    if pitchfork or (crossed and not centre.plain(projection.quadratic)):
+        if centre.plain(projection.quadratic):
+            raise MethodError("this is no pitchfork: its quadratic coefficient is not zero")
+        if speed == 0:
+            return _form(DEGENERATE, centre, centre.coefficient(), degeneracy=NOT_TRANSVERSAL)
+        return _directed(PITCHFORK, centre)
+    length = centre.length()
+    coefficient = centre.scaled(projection.quadratic, 1 / length)
+    if speed == 0:
+        return _form(DEGENERATE, centre, coefficient, degeneracy=NOT_TRANSVERSAL)
+    kind = TRANSCRITICAL if crossed else FOLD
+    push = None if crossed or unfolding is None else centre.scaled(unfolding, length)
+    if coefficient == 0:
+        return _form(kind, centre, coefficient, degeneracy=kind.vanishing, unfolding=push)
+    needed = sp.And(*(relation(e, "!=") for e in (coefficient, push, speed) if e is not None))
+    domain = surface.domain.given(surface.asked)
+
+    @cache
+    def witness() -> Witness | None:
+        inside = domain.find(sp.And(needed, surface.stable)).witness
+        return inside or domain.find(sp.And(needed, surface.simple)).witness
+
+    if centre.has_related_generators and witness() is None:
+        return None
+
+    def generic() -> Boolean:
+        sides = (centre.without_length(e) for e in (coefficient, push, speed) if e is not None)
+        # Where a denominator vanishes, the eigenvalue is not simple.
+        parts = (part for side in sides for part in sp.fraction(side))
+        nonzero = reduced(sp.And(*(relation(part, "!=") for part in parts)), surface.facts)
+        return concluded(nonzero, domain, surface.facts)
+
+    found = {"witness": later(witness), "non_degenerate": later(generic)}
+    return _form(kind, centre, coefficient, unfolding=push, **found)
+
+
+def _layered(surface: Surface, pitchfork: bool = False) -> NormalForm:
+    """Name each step, but only when the coefficient is read; the direction needs no formula."""
+    centre, kind = Layered(surface), surface.criterion.kind
+    if degeneracy := centre.degeneracy():
+        return _degenerate(centre, degeneracy)
+    if kind == FOLD:
+        kind = PITCHFORK if pitchfork else _kind_at_a_point(centre)
+    direction = sought(surface) if kind.supercritical_sign else None
+
+    @cache
+    def coefficient() -> sp.Expr:
+        try:
+            if kind.supercritical_sign:
+                return centre.coefficient()
+            return centre.shown("a", centre.projection.quadratic, strict=True) / centre.length()
+        except _NO_FORMULA:
+            raise MethodError(
+                "this normal form cannot be written; locate gives its value"
+            ) from None
+
+    if direction is not None and not direction.witness and coefficient() == 0:
+        own = kind if kind == surface.criterion.kind else DEGENERATE
+        return _form(own, centre, sp.S.Zero, degeneracy=kind.vanishing)
+
+    def supercritical() -> Boolean | None:
+        sign = kind.supercritical_sign
+        return relation(coefficient(), ">" if sign > 0 else "<") if sign else None
+
+    def unfolding() -> sp.Expr | None:
+        value = centre.unfolding() if kind == FOLD else None
+        return None if value is None else centre.shown("f", value) * centre.length()
+
+    lazy = later(coefficient), later(supercritical), direction
+    return _form(kind, centre, *lazy, unfolding=later(unfolding))
+
+
+def _kind_at_a_point(centre: Layered) -> Kind:
+    """Name an eigenvalue 1 by what is proved at a point of the surface."""
+    surface = centre.surface
+    vary, model = surface.branch.vary, surface.branch.linear.at_point.point.model
+    parameters = [vary] if vary is not None and surface.criterion.crossings else model.parameters
+    with precision(BITS), suppress(*_NO_FORMULA):
+        for probe in probes(surface):
+            pushes = {probe.unfolding_sign(parameter) for parameter in parameters}
+            if not centre.is_rational_point and pushes & {-1, 1}:
+                return FOLD
+            if (centre.is_rational_point or pushes == {0}) and probe.quadratic_sign():
+                return TRANSCRITICAL
+        if centre.is_rational_point and not centre.projection.quadratic:
+            return PITCHFORK
+    raise MethodError("this bifurcation's kind is not proved in closed form; locate tells it")
+
+
+def _form(
+    kind: Kind,
+    centre: Centre,
+    coefficient: sp.Expr,
+    supercritical: Boolean | None = None,
+    direction: Direction | None = None,
     *,
-    pitchfork: bool = False,
-    layered: bool = True,
+    degeneracy: Degeneracy | None = None,
+    unfolding: sp.Expr | None = None,
+    witness: Witness | None = None,
+    non_degenerate: Boolean | None = None,
 ) -> NormalForm:
-    """Try to collapse on the surface, and otherwise name each step."""
-    hopeless = branch.linear.is_hopeless(sp.Tuple(*criterion.characteristic.names))
-    if (
-        surface is not None
-        and not hopeless
-        and not any(surface.parameter in base_symbols(s) for s in branch.linear.unwieldy)
-    ):
-        with suppress(TooLarge, Pole, RepeatedEigenvalue):
-            return _form(Centre(criterion, branch, surface), pitchfork)
-    try:
-        if layered:
-            return _form(Centre(criterion, branch, None), pitchfork)
-    except (TooLarge, Pole, RepeatedEigenvalue):
-        pass
-    raise MethodError("this normal form is too long to write down; locate gives its value")
+    surface = centre.surface
 
+    @cache
+    def steps() -> Reduction:
+        form.coefficient  # noqa: B018 - its steps are named first, whichever field is read first
+        with suppress(*_NO_FORMULA, MethodError):
+            return reduction(centre)
+        return Reduction()
 
-def _form(centre: Centre, pitchfork: bool) -> NormalForm:
-    criterion, surface = centre.criterion, centre.surface
-    equation = None if surface is None else relation(surface.parameter, "==", surface.value)
-    known = (criterion, equation)
-    if resonance := centre.degeneracy():
-        return NormalForm(criterion.kind, *known, None, False, None, resonance, centre.eigenvalue)
-    kind, coefficient, unfolding = _coefficient(centre, pitchfork)
-    degeneracy = None if coefficient != 0 else kind.vanishing
-    kind = DEGENERATE if degeneracy and kind != criterion.kind else kind
-    supercritical = None
-    if degeneracy is None and kind.supercritical_sign:
-        supercritical = relation(coefficient, ">" if kind.supercritical_sign > 0 else "<")
-        supercritical = stated(supercritical, centre.facts) if surface else supercritical
-    variables, manifold, restricted = centre.reduction()
-    projection = centre.projection
-    return NormalForm(
+    def in_the_plane() -> Planar | None:
+        if kind == NEIMARK_SACKER and surface.branch.linear.degree == 2:
+            with suppress(*_NO_FORMULA):
+                return planar(centre, form.coefficient, steps)
+        return None
+
+    form: NormalForm = NormalForm(
         kind,
-        *known,
+        surface.criterion,
+        surface.equation,
         coefficient,
-        surface is not None,
+        isinstance(centre, Collapsed),
         supercritical,
         degeneracy,
-        centre.eigenvalue,
-        tuple(centre.shown(f"q{i + 1}", entry) for i, entry in enumerate(projection.q)),
-        tuple(centre.shown(f"p{i + 1}", conjugate(entry)) for i, entry in enumerate(projection.p)),
-        variables,
-        manifold,
-        restricted,
+        later(lambda: centre.eigenvalue),
+        later(lambda: steps().q),
+        later(lambda: steps().p),
+        later(lambda: steps().variables),
+        later(lambda: steps().manifold),
+        later(lambda: steps().restricted),
         unfolding,
-        _planar(centre, coefficient) if kind == NEIMARK_SACKER and len(projection.q) == 2 else None,
+        later(in_the_plane),
+        witness or later(lambda: _witness(surface, direction)),
+        direction,
+        non_degenerate,
     )
-
-
-def _coefficient(centre: Centre, pitchfork: bool) -> tuple[Kind, sp.Expr, sp.Expr | None]:
-    kind, projection = centre.criterion.kind, centre.projection
-    if kind != FOLD:
-        return kind, centre.coefficient(), None
-    forcing = centre.forcing()
-    unfolding = dot(projection.p, forcing) if forcing else 0
-    # A point that is rational in the parameters passes through, so another branch must cross it.
-    crossed = not unfolding if forcing and centre.surface else centre.is_rational_point
-    if pitchfork or (crossed and not projection.quadratic):
-        return PITCHFORK, centre.coefficient(), None
-    length = sp.sqrt(centre.shown("N", projection.squared_length))
-    coefficient = centre.shown("a", projection.quadratic, strict=True) / length
-    if crossed:
-        return TRANSCRITICAL, coefficient, None
-    return kind, coefficient, centre.shown("f", unfolding) * length if forcing else None
-
-
-def _planar(centre: Centre, coefficient: sp.Expr) -> Planar:
-    """Papers take q = (a12, λ - a11)/2, which is a12/2 times ours."""
-    projection = centre.projection
-    (a11, a12), _ = projection.matrix
-    psi, scale = projection.eigenvalue.trace / 2, a12 / 2
-    terms = projection.restricted()
-    xi = {
-        f"{j}{k}": centre.shown(f"xi{j}{k}", g * scale ** (j + k - 1))
-        for (j, k), g in terms.items()
-    }
-    factor = centre.shown("K", projection.squared_length * scale * scale)
-    first, second = centre.shown("T11", a12), centre.shown("T21", psi - a11)
-    transform = sp.ImmutableMatrix([[first, 0], [second, -sp.sqrt(1 - centre.angle**2)]])
-    sigma = centre.facts.factored(factor * coefficient, 300) if centre.surface else None
-    return Planar(transform, xi, factor * coefficient if sigma is None else sigma, factor)
+    return form

@@ -21,7 +21,8 @@ Form = Callable[..., list[Scalar]]
 def multilinear(rows: Sequence[Mapping[tuple[int, ...], Scalar]], *vectors: Vector) -> list[Scalar]:
     """Apply the derivatives in `rows`, keyed by ascending indices, to as many vectors.
 
-    A vector may be shorter than the indices go; its missing entries are zero.
+    A vector may be shorter than the indices go; its missing entries are zero. A derivative
+    that is multiplied by Python's 0 is not read.
     """
     weights: dict[tuple[int, ...], Scalar] = {}
     for key in {key for row in rows for key in row if len(key) == len(vectors)}:
@@ -34,7 +35,8 @@ def multilinear(rows: Sequence[Mapping[tuple[int, ...], Scalar]], *vectors: Vect
             for first, *rest in picks
             if not any(map(is_plain_zero, (first, *rest)))
         )
-    return [dot(row.values(), (weights.get(key, 0) for key in row)) for row in rows]
+    needed = ([key for key in row if not is_plain_zero(weights.get(key, 0))] for row in rows)
+    return [sum(row[k] * weights[k] for k in keys) for row, keys in zip(rows, needed, strict=True)]
 
 
 def adjugate(matrix: Matrix, p: Monic, z: Scalar, b: Vector) -> tuple[list[Scalar], list[Scalar]]:
@@ -72,7 +74,7 @@ class Projection:
         for j in pivots:
             unit = [one if i == j else 0 for i in range(len(matrix))]
             column = adjugate(matrix, polynomial, eigenvalue, unit)[0]
-            if not all(map(is_zero, _parts(column[j]))):
+            if not all(map(is_zero, parts(column[j]))):
                 break
         else:
             raise RepeatedEigenvalue("the critical eigenvalue is not simple")
@@ -190,8 +192,9 @@ class Projection:
         """The vector of z·z̄ in the centre manifold of a pair."""
         return self._name("t", self.solved_off_centre(self.neutral, self._mixed))
 
+    @cached_property
     def restricted(self) -> dict[tuple[int, int], Scalar]:
-        """Return the coefficients of z^j·z̄^k in the restricted map that decide the bifurcation."""
+        """The coefficients of z^j·z̄^k in the restricted map that decide the bifurcation."""
         square = [entry * 2 for entry in self.curvature]
         return {
             (2, 0): self.quadratic,
@@ -211,5 +214,6 @@ def _conjugates(vector: Vector) -> list[Scalar]:
     return [conjugate(entry) for entry in vector]
 
 
-def _parts(z: Scalar) -> tuple[Scalar, ...]:
+def parts(z: Scalar) -> tuple[Scalar, ...]:
+    """Return the real numbers that are all zero exactly when z is."""
     return (z.u, z.v) if isinstance(z, Pair) else (z,)

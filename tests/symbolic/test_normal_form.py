@@ -3,7 +3,8 @@ import pytest
 import sympy as sp
 
 import symbif as sb
-from tests.oracle import Plain, numbers
+from tests.corpus import corpus_model
+from tests.oracle import Plain, floats, holds, numbers
 
 a, b, r = sp.symbols("a b r")
 
@@ -115,3 +116,135 @@ def test_degenerate_surfaces_get_no_direction():
 def test_brusselator_is_supercritical():
     found = form("dx/dt = a - (b + 1)*x + x^2*y; dy/dt = b*x - x^2*y", "hopf", "b")
     assert found.supercritical is sp.true
+
+
+def derived_forms(text, vary, label="interior", positive=True):
+    points = sb.derive(sb.load(text, positive=positive), vary).points
+    return next(p for p in points if p.point.label == label).normal_forms
+
+
+def orbit_direction(found, witness):
+    """On the surface itself, the point attracts if the bifurcation is supercritical."""
+    point, at = found.criterion.characteristic.point, floats(witness)
+    plain = Plain(point.model)
+    fixed = np.array([numbers(x, at).real for x in point.coordinates.values()])
+    values, vectors = np.linalg.eig(plain.jacobian(fixed, at))
+    k = np.argmax(abs(values))
+    assert abs(values[k]) == pytest.approx(1) and np.sum(abs(values) > 1 - 1e-9) == found.kind.size
+    state, sizes = fixed + 0.01 * abs(fixed).min() * vectors[:, k].real, []
+    left = np.linalg.inv(vectors)[k]
+    for _ in range(2000):
+        state = plain.step(state, at)
+        sizes.append(abs(left @ (state - fixed)))
+    window = np.hanning(900)
+    early, late = window @ sizes[200:1100], window @ sizes[1100:]
+    return "supercritical" if late < early else "subcritical"
+
+
+def test_a_direction_that_changes_is_decided_with_its_surface():
+    (flip,) = derived_forms(
+        "x' = 1 - r*(x - 1) + (x - 1)^2 + b*(x - 1)^3", "r", "interior_1", False
+    )[:1]
+    direction = flip.direction
+    assert (direction.supercritical, direction.subcritical) == (b > -1, b < -1)
+    assert direction.change == sp.Eq(b, -1) and direction.witness["generalised flip"][b] == -1
+    for word in ("supercritical", "subcritical"):
+        assert orbit_direction(flip, direction.witness[word]) == word
+
+
+def test_a_direction_is_stated_where_the_other_eigenvalues_are_stable():
+    flip = form("henon", "flip", "a", "interior_2")
+    direction = flip.direction
+    assert (direction.supercritical, direction.subcritical) == (sp.true, sp.false)
+    assert direction.others_inside and set(direction.witness) == {"supercritical"}
+    assert orbit_direction(flip, flip.witness) == "supercritical"
+    assert holds(flip.supercritical, {"b": 0.3}) and not holds(flip.supercritical, {"b": -2})
+    said = " ".join(str(flip).split())
+    assert "supercritical wherever the other eigenvalues are stable" in said
+    assert "subcritical" not in said
+
+
+def test_a_witness_is_at_no_strong_resonance():
+    found = form("x' = r*x*(1 - x) - x*y; y' = d*x*y", "neimark-sacker", "r")
+    assert found.direction.supercritical is sp.true and not found.direction.others_inside
+    assert orbit_direction(found, found.witness) == "supercritical"
+    resonant = form("x' = y; y' = -a*x + (b - 1)*y - x^3 - x^2*y", "neimark-sacker", "a", "origin")
+    assert resonant.witness[b] not in (0, 1)
+
+
+def test_both_directions_are_found_without_a_formula():
+    point = sb.fixed_points(corpus_model("beddington_deangelis")).interior
+    found = sb.normal_form(point, "neimark-sacker", "d")
+    assert not found.collapsed and found.direction.supercritical is None
+    assert "<p," not in str(found) and len(str(found).splitlines()) < 10
+    for word in ("supercritical", "subcritical"):
+        witness = found.direction.witness[word]
+        assert holds(found.supercritical, floats(witness)) == (word == "supercritical")
+        at = {p: sp.Rational(str(sp.N(value, 21))) for p, value in witness.items()}
+        vary = next((p for p, value in witness.items() if value.is_Float), sp.Symbol("d"))
+        value = at.pop(vary)
+        located = sb.locate(point.model, vary, (value * 99 / 100, value * 101 / 100), at=at)
+        assert word in [p.criticality for p in located.points if p.label == "interior"]
+
+
+def test_one_critical_value_with_no_formula_is_decided_in_balls():
+    (found,) = derived_forms("x[n+1] = x[n]*exp(r*(1 - x[n-3]))", "r")[:1]
+    assert (found.kind, found.direction.supercritical) == ("neimark-sacker", sp.true)
+    assert float(found.witness[r]) == pytest.approx(2 * np.cos(3 * np.pi / 7))
+
+
+def test_a_length_has_no_fraction_under_its_root():
+    d = sp.Symbol("d")
+    found = form("x' = r*x*(1 - x) - x*y; y' = d*x*y", "fold", "r")
+    assert found.kind == "transcritical" and found.non_degenerate is sp.true
+    (root,) = (f for f in found.coefficient.args if f.is_Pow and f.exp == -sp.S.Half)
+    assert root.base.is_polynomial(d)
+
+
+def test_nothing_is_named_on_a_zero_in_disguise():
+    text = "x' = A*exp(-x); y' = y*exp(x - d - y)"
+    forms = derived_forms(text, "A")
+    assert not any(found.degeneracy or found.kind == "fold" for found in forms)
+    flips = [found for found in forms if found.kind == "flip"]
+    assert flips and all(f.coefficient != 0 and f.supercritical is sp.true for f in flips)
+    hidden = "x' = -r*x + (sin(a)^2 + cos(a)^2 - 1)*x^3"
+    assert derived_forms(hidden, "r", "origin") == ()
+
+
+def test_an_eigenvalue_that_a_field_does_not_see_gives_no_collapse():
+    found = form("x' = -x*r*(sin(a)^2 + cos(a)^2)/(2 - a) + x^3; y' = y/2", "flip", "r", "origin")
+    assert numbers(found.coefficient, {"a": 1, "r": 1}) == pytest.approx(1)
+
+
+def test_a_fold_is_one_whichever_parameter_varies():
+    model = sb.load("x' = x + a - x^2; y' = y/2 + b*x")
+    assert sb.normal_form(sb.fixed_points(model)[0], "fold", "b").kind == "fold"
+
+
+def test_branches_that_touch_are_not_transcritical():
+    found = form("x' = x + (r - 1)^2*x - x^2", "fold", "r", "origin")
+    assert (found.kind, found.degeneracy) == ("degenerate", "failed transversality")
+    with pytest.raises(sb.MethodError, match="no pitchfork"):
+        form("logistic", "pitchfork", "r", "origin")
+
+
+def test_eigenvalues_that_are_repeated_or_always_critical():
+    twins = form("x' = r*x*(1 - x); y' = r*y*(1 - y)", "flip", "r")
+    assert (twins.degeneracy, twins.coefficient) == ("double eigenvalue -1", None)
+    assert derived_forms("x' = x + h*x*(a - y); y' = y + h*y*(x - b)", "a") == ()
+    centres = sb.derive(sb.load("dx/dt = y; dy/dt = a*x - x^3"), "a")
+    assert not any(point.normal_forms for point in centres.points)
+    assert sb.normal_form(centres.fixed_points["origin"], "hopf", "a").degeneracy == "Bautin"
+
+
+def test_no_direction_without_a_third_derivative():
+    with pytest.raises(sb.MethodError, match="not smooth enough"):
+        form("x' = -r*x + x^3 + y^(5/2); y' = y/2 + x^2", "flip", "r", "origin")
+    assert form("x' = r*x - x^2 - x^(5/2)", "fold", "r", "origin").coefficient == -1
+
+
+def test_steps_have_the_same_names_in_any_order_of_reading():
+    text = "x' = x*exp(r - x - a*y); y' = b*x*(1 - exp(-y))"
+    first, second = (form(text, "neimark-sacker", "r") for _ in range(2))
+    early = first.planar.xi, first.restricted, first.coefficient
+    assert early[::-1] == (second.coefficient, second.restricted, second.planar.xi)

@@ -28,6 +28,7 @@ from symbif.export.describe.findings import (
     examples_sentence,
     root_notes,
 )
+from symbif.export.describe.normal_form import examples as form_examples
 from symbif.export.describe.normal_form import form_phrase, statements
 from symbif.export.describe.points import (
     characteristic_fields,
@@ -97,6 +98,7 @@ def _witnesses(result: Derivation) -> list[Block]:
         examples = [] if _is_dismissed(derived) else type_examples(derived.stability)
         for criterion in derived.criteria:
             examples += criterion_examples(criterion, each=_lists_values(criterion))
+        examples += [example for form in derived.normal_forms for example in form_examples(form)]
         if sentence := examples_sentence(examples, result.vary):
             items.append([point_phrase(derived.point.label, capital=True), ": ", sentence])
     lead = "Each of these was confirmed exactly or in interval arithmetic."

@@ -1,11 +1,16 @@
-"""Normal forms: the coefficient and its sign first, then what papers print on the way."""
+"""Normal forms: the coefficient and the direction first, and the way to them if that is short."""
+
+from collections.abc import Iterable
+from dataclasses import fields
 
 import sympy as sp
 
-from symbif.algebra.named import Named, definitions
+from symbif.algebra.named import Named, base_symbols, definitions
+from symbif.algebra.shorten import size
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import collected, degenerate, layered
-from symbif.export.describe.criteria import hypotheses, is_closed, subject
+from symbif.export.describe.criteria import hypotheses, is_closed, proviso, subject
+from symbif.export.describe.findings import Example, examples_paragraph, root_notes
 from symbif.export.describe.points import is_flow
 from symbif.export.document import (
     Block,
@@ -19,96 +24,109 @@ from symbif.export.document import (
     joined,
 )
 from symbif.export.typeset.spelling import latex_name
-from symbif.symbolic.normal_form import NormalForm, Planar
+from symbif.kinds import Criticality
+from symbif.symbolic.directions import LONGEST_CONDITION
+from symbif.symbolic.results.forms import Direction, NormalForm, Planar
 
 COEFFICIENT = Glyph("ℓ", r"\ell")
 _SIGMA = Glyph("σ", r"\sigma")
-# In nodes of an expression: a few lines, and as much as anyone would print.
-_LONGEST_IN_A_STUDY, _LONGEST_ALONE = 450, 20_000
-_SPELLINGS = {
-    "<": r"\langle ", ">": r"\rangle ", "conj(q)": r"\bar{q}", "^-1": "^{-1}", "λ": r"\lambda ",
-    "(1/2)": r"\frac{1}{2}", "(1/6)": r"\frac{1}{6}", "Re": r"\operatorname{Re}",
-}  # fmt: skip
+_UNFOLDING = Glyph("<p, F'>", r"\langle p, F'\rangle ")
+_WHERE_STABLE = "the other eigenvalues are stable"
+# Sizes of a reduction: a few lines, and what one who asked for this form alone will read.
+_LONGEST_IN_A_STUDY, _LONGEST_ALONE = 60, 250
+# A reduction is several times as long as its coefficient, so most need not be computed.
+_REDUCTION_GROWTH = 3
+# The size of a formula inside a sentence.
+_LONGEST_INLINE = 24
 
 
 @describe.register
 def _normal_form(form: NormalForm) -> list[Block]:
-    written = form.collapsed or _fits(form, [form.coefficient], _LONGEST_ALONE)
-    after = _reduction(form, _LONGEST_ALONE) if written else [Paragraph(_legend())]
-    return [_theorem(form, written), *after]
+    found = examples(form) or [(f"the {form.kind.spelt} bifurcation", form.witness)]
+    shown = examples_paragraph(found, form.criterion.vary) if _parameters(form) else []
+    if _is_written(form):
+        return [*_theorem(form), *shown, *_reduction(form, _LONGEST_ALONE)]
+    steps = [" ", Code("coefficient"), " holds it in named steps."]
+    return [Paragraph(_unwritten(form), steps), *shown]
 
 
 def statements(forms: list[NormalForm]) -> list[Block]:
     """State one point's theorems, each with its reduction if that is short and decides a sign."""
     blocks: list[Block] = []
-    general = False
-    for form in forms:
-        written = form.collapsed or _fits(form, [form.coefficient], _LONGEST_IN_A_STUDY)
-        general = general or (not written and bool(form.kind.formula))
-        blocks.append(_theorem(form, written))
-        if written and form.supercritical is not None:
-            blocks += _reduction(form, _LONGEST_IN_A_STUDY)
-    steps = ["In the parameters, such a coefficient is too long to print; ", Code("normal_form")]
-    if general:
-        blocks.append(Paragraph(_legend(), " ", steps, " and the JSON give each step."))
-    return blocks
+    for form in filter(_is_written, forms):
+        blocks += _theorem(form)
+        blocks += _reduction(form, _LONGEST_IN_A_STUDY) if form.direction else []
+    unwritten = [_unwritten(form) for form in forms if not _is_written(form)]
+    return blocks + ([Paragraph(joined(unwritten, " ", " "))] if unwritten else [])
 
 
-def _fits(form: NormalForm, expressions: list[sp.Expr | None], room: int) -> bool:
-    """Count nodes, through the names that the linearisation has not defined, up to `room`."""
-    characteristic = form.criterion.characteristic
-    coordinates = characteristic.point.stars.values() if characteristic.point else ()
-    seen = set(definitions([*characteristic.names, *coordinates]))
-    pending = [expression for expression in expressions if expression is not None]
-    while pending and room >= 0:
-        node, room = pending.pop(), room - 1
-        if isinstance(node, Named) and node not in seen:
-            seen.add(node)
-            pending.append(node.definition)
-        pending += node.args
-    return room >= 0
+def examples(form: NormalForm) -> list[Example]:
+    """List each direction that is not ruled out, and the degeneracy between them."""
+    if (direction := form.direction) is None:
+        return []
+    name, found = f"{form.kind.spelt} bifurcation", direction.witness
+    listed: list[Example] = [
+        (f"a {word} {name}", found.get(word))
+        for word in Criticality
+        if word in found or getattr(direction, word) not in (None, sp.false)
+    ]
+    change = form.kind.vanishing
+    return listed + ([(f"a {change} point", found[change])] if change in found else [])
 
 
-def _theorem(form: NormalForm, written: bool) -> Theorem:
+def _is_written(form: NormalForm) -> bool:
+    return form.collapsed or form.degeneracy is not None
+
+
+def _parameters(form: NormalForm) -> tuple[sp.Symbol, ...]:
+    point = form.criterion.characteristic.point
+    return point.model.parameters if point else ()
+
+
+def _unwritten(form: NormalForm) -> list[Inline]:
+    """Say what was found without a formula, and what was not."""
+    name = [f"the {form.kind.spelt} bifurcation at ", subject(form.criterion.characteristic)]
+    lead = ["The coefficient of ", name, " is too long to write down"]
+    if (direction := form.direction) is None:
+        return [lead, "."]
+    found = [word for word in Criticality if word in direction.witness]
+    where = f" where {_WHERE_STABLE}" if direction.others_inside else ""
+    if not found:
+        return [lead, ", and its sign was found at no parameter values."]
+    if direction.supercritical is not None:
+        return [lead, f", but its sign is proved{where}: it is {found[0]}."]
+    if len(found) == 2:
+        return [
+            lead,
+            f". It is supercritical at some parameter values{where}, subcritical at others.",
+        ]
+    (missing,) = set(Criticality) - set(found)
+    return [
+        lead,
+        f". It is {found[0]} at some parameter values{where}; "
+        f"a {missing} case was neither found nor ruled out.",
+    ]
+
+
+def _theorem(form: NormalForm) -> list[Block]:
     characteristic = form.criterion.characteristic
     title = [f"Normal form of the {form.kind.spelt} bifurcation at ", subject(characteristic)]
     supposed = hypotheses(characteristic.point, form.criterion.kind.on_edge)
     lead: list[Inline] = ["At the bifurcation"]
     if form.surface is not None:
-        when = (c.when for c in form.criterion.crossings if c.value in form.surface.args)
-        proviso = [[" and ", w] for w in when if w is not sp.true and is_closed(w)]
-        lead += [", where ", form.surface, proviso[:1], ","]
+        own = (c for c in form.criterion.crossings if (c.parameter, c.value) == form.surface.args)
+        when = (proviso(crossing.when, characteristic.point) for crossing in own)
+        provisos = [[" and ", w] for w in when if w is not sp.true and is_closed(w)]
+        lead += [", where ", form.surface, provisos, ","]
     if form.coefficient is None:
-        return Theorem(title, supposed, [Paragraph(lead, " ", _verdict(form), ".")])
-    blocks: list[Block] = [Paragraph(lead, " the coefficient is")]
-    if written or not form.kind.formula:
-        blocks.append(Equations(Math(COEFFICIENT, "=", form.coefficient)))
-    else:
-        blocks.append(Equations(_projection(form.kind.formula)))
-    possible = form.supercritical not in (None, sp.false)
-    born = f" The new {form.kind.born} then attracts along the centre manifold." if possible else ""
-    return Theorem(title, supposed, [*blocks, Paragraph("So ", _verdict(form), ".", born)])
-
-
-def _projection(formula: str) -> Math:
-    """Give Kuznetsov's formula, in place of pages of its steps."""
-    pieces = (piece if piece in "+-" else _bilingual(piece) for piece in formula.split("  "))
-    return Math(COEFFICIENT, "=", *pieces)
-
-
-def _legend() -> list[Inline]:
-    sentence = (
-        "$B$ and $C$ are the second and third derivatives at the point; $q$ and $p$ are the right "
-        "and the adjoint eigenvector of the critical eigenvalue $λ$, with $|q| = <p, q> = 1$."
-    )
-    return [_bilingual(part) if i % 2 else part for i, part in enumerate(sentence.split("$"))]
-
-
-def _bilingual(text: str) -> Glyph:
-    latex = text
-    for plain, tex in _SPELLINGS.items():
-        latex = latex.replace(plain, tex)
-    return Glyph(text, latex)
+        return [Theorem(title, supposed, [Paragraph(lead, " it is ", _verdict(form), ".")])]
+    blocks: list[Block] = [
+        Paragraph(lead, " the coefficient is"),
+        Equations(Math(COEFFICIENT, "=", form.coefficient)),
+        Paragraph("So it is ", _verdict(form), ".", _consequence(form)),
+    ]
+    stated = [form.direction.supercritical] if form.direction else []
+    return [Theorem(title, supposed, blocks + root_notes(stated))]
 
 
 def form_phrase(form: NormalForm) -> list[Inline]:
@@ -117,35 +135,126 @@ def form_phrase(form: NormalForm) -> list[Inline]:
     name = [f"the {form.kind.spelt} bifurcation", lead]
     if form.coefficient is None or form.degeneracy:
         return [name, f" is {degenerate(str(form.degeneracy))}"]
-    direction = {sp.true: " and is supercritical", sp.false: " and is subcritical"}
-    value = Math(COEFFICIENT, "=", form.coefficient)
-    return [name, " has ", value, direction.get(form.supercritical, "")]
+    if size(form.coefficient) <= _LONGEST_INLINE and _fits(
+        form, [form.coefficient], _LONGEST_INLINE
+    ):
+        return [name, " has ", Math(COEFFICIENT, "=", form.coefficient), " and is ", _verdict(form)]
+    return [name, " is ", _verdict(form, written=False)]
 
 
-def _verdict(form: NormalForm) -> list[Inline]:
+def _verdict(form: NormalForm, written: bool = True) -> list[Inline]:
+    """Complete "it is"; if the coefficient is not `written`, without naming it."""
     if form.degeneracy:
-        return [f"it is {degenerate(form.degeneracy)}, and no direction follows"]
-    if form.supercritical is None:
-        needed, legend = [Math(COEFFICIENT, "!=", 0)], []
-        if form.unfolding is not None:
-            needed.append(Math(_bilingual("<p, F'>"), "=", form.unfolding, "!=", 0))
-            legend = [" (", _bilingual("F'"), " is the derivative in ", form.criterion.vary, ")"]
-        return ["it is non-degenerate", legend, " if ", joined(needed, " and ")]
-    if form.supercritical in (sp.true, sp.false):
-        return [f"it is {'supercritical' if form.supercritical else 'subcritical'}"]
-    signs = "><" if form.kind.is_supercritical(+1) else "<>"
-    good, bad = (Math(COEFFICIENT, sign, 0) for sign in signs)
-    reduced = [", that is if ", form.supercritical] if form.collapsed else []
-    return ["it is subcritical if ", bad, ", and supercritical if ", good, reduced]
+        return [f"{degenerate(form.degeneracy)}, and no direction follows"]
+    if form.direction is not None:
+        return _directions(form, form.direction, written)
+    condition = form.non_degenerate
+    if condition is sp.true:
+        return ["non-degenerate"]
+    if condition is not None and size(condition) <= LONGEST_CONDITION:
+        return ["non-degenerate if ", condition]
+    if not written:
+        return ["non-degenerate unless its quadratic coefficient vanishes"]
+    needed: list[Inline] = [Math(COEFFICIENT, "!=", 0)]
+    if form.unfolding is not None and form.surface is not None:
+        push = Math(_UNFOLDING, "=", form.unfolding, "!=", 0)
+        needed.append([push, ", with the prime for the derivative in ", form.surface.lhs])
+    return ["non-degenerate if ", joined(needed, " and ")]
+
+
+def _directions(form: NormalForm, direction: Direction, written: bool) -> list[Inline]:
+    conditions = {word: getattr(direction, word) for word in Criticality}
+    for word in (word for word in Criticality if conditions[word] is sp.true):
+        if direction.others_inside:
+            return [f"{word} wherever {_WHERE_STABLE}"]
+        return [f"always {word}" if len(_parameters(form)) > 1 else word]
+    found = [word for word in Criticality if word in direction.witness]
+    if not found and not written:
+        return ["of a direction that was not decided"]
+    parts: list[Inline] = []
+    for word in found or [word for word in Criticality if conditions[word] is not sp.false]:
+        if (
+            parts
+            and _LONGEST_INLINE / 2 < size(conditions[word]) <= LONGEST_CONDITION
+            and _are_reversed(*conditions.values())
+        ):
+            parts.append(f"{word} if that inequality is reversed")
+        elif size(conditions[word]) <= LONGEST_CONDITION:
+            parts.append([f"{word} if ", conditions[word]])
+        elif written:
+            above = form.kind.is_supercritical(+1) == (word == Criticality.SUPERCRITICAL)
+            parts.append([f"{word} if ", Math(COEFFICIENT, ">" if above else "<", 0)])
+        else:
+            parts.append(f"{word} at some parameter values")
+    parts += [f"never {word}" for word in Criticality if conditions[word] is sp.false]
+    where = f", provided that {_WHERE_STABLE}" if direction.others_inside else ""
+    missing = [word for word in Criticality if word not in found and conditions[word] != sp.false]
+    doubt = f"; a {' or '.join(missing)} case was neither found nor ruled out" if missing else ""
+    return [joined(parts, ", and "), where, doubt]
+
+
+def _are_reversed(first: sp.Basic, second: sp.Basic) -> bool:
+    return first.is_Relational and second in (
+        first.func(*first.args[::-1], evaluate=False),
+        first.reversed.func(*first.args, evaluate=False),
+    )
+
+
+def _consequence(form: NormalForm) -> list[Inline]:
+    """Say where the direction changes, and what is born."""
+    if (direction := form.direction) is None:
+        return []
+    said: list[Inline] = []
+    if direction.change is not None:
+        is_long = size(direction.change) > _LONGEST_INLINE / 2
+        at = (
+            "equality"
+            if is_long and _are_reversed(direction.supercritical, direction.subcritical)
+            else direction.change
+        )
+        said += [" At ", at, f" it is {degenerate(form.kind.vanishing)}."]
+    alone = (
+        direction.others_inside or form.criterion.characteristic.degree == form.criterion.kind.size
+    )
+    along = "" if alone else " along the centre manifold"
+    if direction.supercritical is sp.true:
+        said.append(f" The new {form.kind.born} attracts{along}.")
+    elif direction.subcritical is sp.true:
+        said.append(f" The new {form.kind.born} is unstable.")
+    varying = form.criterion.kind.resonances and base_symbols(form.eigenvalue)
+    if varying and any(test.reduced is not sp.true for test in form.criterion.resonances):
+        said.append(" The strong resonances are excepted.")
+    return said
+
+
+def _fits(form: NormalForm, expressions: Iterable[sp.Expr | None], room: int) -> bool:
+    """Add up sizes, with those of the names that the linearisation has not defined."""
+    characteristic = form.criterion.characteristic
+    coordinates = characteristic.point.stars.values() if characteristic.point else ()
+    seen = set(definitions([*characteristic.names, *coordinates]))
+    given = [expression for expression in expressions if expression is not None]
+    new = (name.definition for name in definitions(given) if name not in seen)
+    return sum(map(size, (*given, *new))) <= room
 
 
 def _reduction(form: NormalForm, room: int) -> list[Block]:
     """Give the centre manifold, the map restricted to it and, in the plane, σ."""
-    characteristic = form.criterion.characteristic
-    steps = [form.restricted, *form.manifold, form.planar and form.planar.sigma]
-    if form.restricted is None or characteristic.point is None or not _fits(form, steps, room):
+    if not form.collapsed or not _fits(form, [form.coefficient], room // _REDUCTION_GROWTH):
         return []
+    planar = form.planar
+    if planar is not None and room < _LONGEST_ALONE:
+        return _sigma(planar) if _fits(form, [planar.sigma, planar.factor], room) else []
+    fits = form.restricted is not None and _fits(form, [form.restricted, *form.manifold], room)
+    blocks = _on_the_manifold(form) if fits else []
+    if planar is not None and fits and _fits(form, [*planar.xi.values(), planar.sigma], room):
+        return blocks + _planar(planar)
+    return blocks + (_sigma(planar) if planar and _fits(form, [planar.sigma], room) else [])
+
+
+def _on_the_manifold(form: NormalForm) -> list[Block]:
+    characteristic = form.criterion.characteristic
     point, local = characteristic.point, form.variables[0]
+    assert point is not None
     blocks: list[Block] = []
     if len(form.manifold) > 1:
         rows = (
@@ -156,38 +265,49 @@ def _reduction(form: NormalForm, room: int) -> list[Block]:
     name = latex_name(local.name)
     rate = Glyph(f"d{local}/dt", f"d{name}/dt")
     image = Math(rate, "=") if is_flow(characteristic) else Math(local, "->")
-    lead = "On it" if blocks else Math(local, "=", point.model.state[0], "-", *point.stars.values())
+    x, star = next(iter(point.stars.items()))
+    lead = "On it" if blocks else ["With ", Math(local, "=", x - star if star != 0 else x)]
     third = "with the one cubic term that matters" if form.variables[1:] else "to third order"
-    blocks += [
-        Paragraph(lead if blocks else ["With ", lead], f", {third},"),
+    return [
+        *blocks,
+        Paragraph(lead, f", {third},"),
         Equations(Math(*image.parts, collected(form.restricted, form.variables, rising=True))),
     ]
-    return blocks + (_planar(form.planar) if form.planar else [])
+
+
+def _sigma(planar: Planar) -> list[Block]:
+    value = Math(_SIGMA, "=", planar.sigma)
+    return [
+        Paragraph(
+            "The usual planar form has ", value, ", a positive multiple of ", COEFFICIENT, "."
+        )
+    ]
 
 
 def _planar(planar: Planar) -> list[Block]:
     rows = [
-        Math(Glyph(f"ξ{key}", rf"\xi_{{{key}}}"), "=", value)
-        if str(value) != f"xi{key}"
-        else Math(value, "=", value.definition)
+        Math(value, "=", value.definition)
+        if isinstance(value, Named) and value.name == f"xi{key}"
+        else Math(Glyph(f"ξ{key}", rf"\xi_{{{key}}}"), "=", value)
         for key, value in planar.xi.items()
     ]
+    multiple = Math(_SIGMA, "=", (planar.factor,), COEFFICIENT)
     return [
         Paragraph("In the usual planar form, the change of coordinates is"),
         Equations(Math(Glyph("T", "T"), "=", planar.transform)),
         Paragraph("It gives"),
         Equations(*rows, Math(_SIGMA, "=", planar.sigma)),
-        Paragraph(
-            "Here ",
-            Math(_SIGMA, "=", (planar.factor,), COEFFICIENT),
-            ", and the factor is positive.",
-        ),
+        Paragraph("Here ", multiple, ", and the factor is positive."),
     ]
 
 
 @data.register
 def _normal_form_data(form: NormalForm) -> dict[str, Json]:
     point = form.criterion.characteristic.point
-    fields = {key: value for key, value in vars(form).items() if key != "criterion"}
-    planar = form.planar and vars(form.planar)
-    return layered({"label": point and point.label, **fields, "planar": planar})
+    found = {key: value for key, value in _fields(form).items() if key != "criterion"}
+    parts = {key: found[key] and _fields(found[key]) for key in ("planar", "direction")}
+    return layered({"label": point and point.label, **found, **parts})
+
+
+def _fields(result: NormalForm | Planar | Direction) -> dict[str, object]:
+    return {field.name: getattr(result, field.name) for field in fields(result)}

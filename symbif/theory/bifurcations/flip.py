@@ -12,7 +12,6 @@ class Flip(CriticalMode):
     aliases = ("period-doubling",)
     born, outcome = "2-cycle", "An {quality} {doubled}-cycle exists"
     supercritical_sign, vanishing = 1, Degeneracy("generalised flip")
-    formula = "(1/6) <p, C(q, q, q)>  -  (1/2) <p, B(q, (J - I)^-1 B(q, q))>"
     follows_eigenvalue = True
     marker, dashes = "^", (5, 2)
 

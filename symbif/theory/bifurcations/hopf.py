@@ -14,10 +14,6 @@ class Hopf(CriticalMode):
     statement = "A pair of eigenvalues lies on the imaginary axis"
     born, outcome = "limit cycle", "An {quality} limit cycle exists"
     supercritical_sign, vanishing = -1, Degeneracy("Bautin")
-    formula = (
-        "(1/2) Re <p, C(q, q, conj(q))  -  2 B(q, J^-1 B(q, conj(q)))  +  "
-        "B(conj(q), (2 λ I - J)^-1 B(q, q))>"
-    )
     marker, dashes = "o", (6, 1.5, 1, 1.5)
 
     def equation(self, degree: int, discrete: bool) -> Test:

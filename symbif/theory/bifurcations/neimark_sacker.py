@@ -14,10 +14,6 @@ class NeimarkSacker(CriticalMode):
     statement = "A complex pair of eigenvalues lies on the unit circle"
     born, outcome = "invariant curve", "An {quality} invariant curve exists"
     supercritical_sign, vanishing = -1, Degeneracy("Chenciner")
-    formula = (
-        "(1/2) Re[λ^-1 <p, C(q, q, conj(q))  +  2 B(q, (I - J)^-1 B(q, conj(q)))  +  "
-        "B(conj(q), (λ^2 I - J)^-1 B(q, q))>]"
-    )
     marker, dashes = "o", (6, 1.5, 1, 1.5)
 
     def equation(self, degree: int, discrete: bool) -> Test:
