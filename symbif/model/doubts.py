@@ -81,17 +81,19 @@ def _as_constant(model: Model, p: sp.Symbol) -> Iterator[Doubt]:
     elif p.name == "i":
         if any(call.has(p) for rule in model.rules for call in rule.atoms(sp.exp)):
             yield _either("i", "the imaginary unit", refused=False)
-    elif p.name in ("rand", "randn", "Inf", "Infinity", "NaN"):
+    elif p.name in ("rand", "randn", "Inf", "Infinity", "NaN", "im", "Degree"):
         yield _either(p.name, "the value that it has in code", refused=False)
 
 
 def _as_state(model: Model, name: str, time: str) -> Iterator[Doubt]:
     """Find the x_n of x' = r*x_n*(1 - x), and the x_t of x_{n+1} = r x_t."""
     for x in model.state:
-        if match := re.fullmatch(rf"{re.escape(x.name)}_([ntk])", name):
-            unused = not any(rule.has(x) for rule in model.rules)
-            if unused or match[1] == "n" or time not in ("", match[1]):
-                yield _either(name, f"the state {x}", refused=unused and model.discrete)
+        unused = not any(rule.has(x) for rule in model.rules)
+        if unused and name == x.name.swapcase():
+            yield _either(name, f"the state {x}", refused=False)
+        match = re.fullmatch(rf"{re.escape(x.name)}_([ntk])", name)
+        if match and (unused or match[1] == "n" or time not in ("", match[1])):
+            yield _either(name, f"the state {x}", refused=unused and model.discrete)
 
 
 def _as_power(
@@ -100,7 +102,7 @@ def _as_power(
     """Find xn2, x2n and x2, as a PDF gives a square. Beside an x1, the name x2 is no power."""
     flat = not re.search(r"\^|\*\*|[²³]", source.text)
     for x in map(re.escape, states):
-        stepped = rf"(\w*?)({x})(?:_?{time}([0-9])|([2-9])_?{time})"
+        stepped = rf"(\w*?)({x})(?:_?{time}([0-9])|_?([2-9])_?{time})"
         if time and (match := re.fullmatch(stepped, name)) and len(match[1]) < 3:
             power = f"{match[2]}[{time}]^{match[3] or match[4]}"
             yield _either(

@@ -14,7 +14,7 @@ _INDEX = re.compile(
     r"\[\[\d+(?:,\d+)*\]\]|(?:\[\d+(?:,\d+)*\])+|\((?:\d+|[1-9]\d*(?:,\d+)+)\)", re.ASCII
 )
 _LONGEST_INDEX = 12  # tokens, which is enough for a[1][2][3]
-_PRECISION = re.compile(r"[dDf](?P<exponent>[-+]?[0-9]+)(?![\w.])|f(?!\w)")
+_PRECISION = re.compile(r"[dDf](?P<exponent>[-+]?[0-9]+)(?![\w.])|f(?!\w)|(?<![.0-9][0-9])L(?!\w)")
 
 
 def from_code(source: Source, tokens: Tokens) -> list[Token]:
@@ -31,7 +31,7 @@ def is_mathematica(source: Source, tokens: Tokens) -> bool:
 
 
 def _numbers(source: Source, tokens: Tokens) -> Iterator[Token]:
-    """Read Fortran's 1.0d0, Julia's 1.0f0 and C's 1.0f. But 2d0 may be twice a parameter d0."""
+    """Read Fortran's 1.0d0, Julia's 1.0f0, C's 1.0f and R's 1L. But 2d0 may be 2*d0."""
     suffixes = {
         a: match
         for a in tokens
@@ -39,16 +39,12 @@ def _numbers(source: Source, tokens: Tokens) -> Iterator[Token]:
     }
     glued = {match.start() for match in suffixes.values()}
     names = {token.value for token in tokens if token.kind == "NAME" and token.start not in glued}
-    # Nobody writes a factor 1, or a factor 2 as 2.0.
-    sure = any(
-        re.fullmatch(r"1|[0-9]+\.0*", a.value) and match[0].partition("-")[0] not in names
-        for a, match in suffixes.items()
-    )
+    sure = any(_is_no_factor(source, a, match, names) for a, match in suffixes.items())
     end = 0
     for token in tokens:
         if token.start < end:
             continue
-        if (match := suffixes.get(token)) and (sure or _is_number(source, token, match, names)):
+        if (match := suffixes.get(token)) and _is_number(source, token, match, names, sure):
             end = match.end()
             token = token._replace(value=f"{token.value}e{match['exponent'] or 0}", end=end)
         elif token.kind == "NUMBER":
@@ -59,9 +55,20 @@ def _numbers(source: Source, tokens: Tokens) -> Iterator[Token]:
         yield token
 
 
-def _is_number(source: Source, number: Token, suffix: re.Match[str], names: set[str]) -> bool:
+def _is_no_factor(source: Source, number: Token, suffix: re.Match[str], names: set[str]) -> bool:
+    """Nobody writes a factor 1, or a factor 2 as 2.0, where other products have a star."""
+    whole = re.fullmatch(r"1|[0-9]+\.0*", number.value)
+    is_name, starred = re.split("[-+]", suffix[0])[0] in names, "*" in source.text
+    if suffix["exponent"]:
+        return bool(whole) and (starred or not is_name)
+    return bool(whole) and starred and not is_name
+
+
+def _is_number(
+    source: Source, number: Token, suffix: re.Match[str], names: set[str], in_code: bool
+) -> bool:
     name, sign, rest = re.split("([-+]|$)", suffix[0], maxsplit=1)
-    if re.fullmatch(r"1|[0-9]+\.0*", number.value):
+    if in_code and (suffix["exponent"] or name not in names):
         return True
     if name in names or "*" not in source.text or not suffix["exponent"]:
         return False

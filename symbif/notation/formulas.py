@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from typing import TypeGuard
 
 import lark
 import sympy as sp
@@ -16,6 +17,7 @@ from symbif.notation.tokens import KINKED, RECIPROCALS, ROOTS, SPELLINGS, Token,
 
 # Letters that are as often a function's name as a parameter's.
 _FUNCTION_LETTERS = ("f", "g", "F", "G", "H", "phi", "varphi", "Phi", "psi", "Psi")
+_OPERATORS = ("abs", "sgn", "floor", "ceil", "return")
 
 
 class Reader:
@@ -158,6 +160,16 @@ class Reader:
         while pending:
             node = pending.pop()
             if shape(node) in ("TIMES", "SLASH"):
+                if (
+                    before
+                    and node == "/"
+                    and _is_bare_call(before)
+                    and first_token(before) != "sqrt"
+                ):
+                    hint = "write its argument in brackets"
+                    self.source.warn(
+                        first_token(node).start_pos or 0, f"the function ends here; {hint}"
+                    )
                 before, divides = None, shape(node) == "SLASH"
                 continue
             if before is not None:
@@ -211,7 +223,15 @@ class Reader:
             readings = f".../({a}*{b}) or (.../{a})*{b}"
         elif shape(right) == "NUMBER":
             readings = f"{a}*{b} or {a}^{b}" if shape(left) != "NUMBER" else f"{a}*{b} or {a}{b}"
-        elif shape(left) == "call" and last_token(left).type != "CLOSE" and shape(right) != "call":
+        elif shape(left) == "NUMBER" and re.fullmatch(
+            r"\\frac(\{?\d+\}?){2}", "".join(token_values(right))
+        ):
+            readings = f"{a}*{b} or ({a} + {b})"
+        elif shape(left) == "NAME" and left in _OPERATORS and not opens:
+            readings = f"{a}*{b} or {a} as it acts in code"
+        elif shape(right) == "NAME" and re.fullmatch(r"mod(ulo|\d+)", str(right)):
+            readings = f"{a}*{b} or mod, which is not smooth"
+        elif _is_bare_call(left) and shape(right) != "call":
             readings = f"({a})*{b} or a function of the whole product"
         elif (
             _is_open_exponential(left) and last_token(left).end_pos == first_token(right).start_pos
@@ -225,9 +245,14 @@ class Reader:
 
     def other_than_product(self, left: Node, right: Node) -> str:
         """Name what else a bracket may be after this factor, if anything is as likely."""
-        bracket = right.children[0] if isinstance(right, lark.Tree) and _is_power(right) else right
+        bracket = right.children[0] if _is_power(right) else right
         inside = "".join(token_values(bracket)[1:-1])
-        if isinstance(left, lark.Token) and left.type == "NAME":
+        if _is_power(left) and first_token(left) == "Gamma" and not self.varies(bracket):
+            if not self.gap(left, right).isspace():
+                return "a power of the Gamma function, which symbif does not have"
+        elif left == "O" and _is_power(items(bracket)[0]) and not self.is_symbol(first_token(left)):
+            return "terms of higher order, which are left out"
+        elif isinstance(left, lark.Token) and left.type == "NAME":
             if self.may_be_function(left, bracket):
                 known = is_foreign_function(left) or left == "gamma"
                 lacking = "symbif does not have" if known else "is not defined"
@@ -342,8 +367,12 @@ def token_values(node: Node) -> list[lark.Token]:
     return list(node.scan_values(lambda token: token is not None))
 
 
-def _is_power(tree: lark.Tree) -> bool:
-    return tree.data == "power"
+def _is_power(node: Node) -> TypeGuard[lark.Tree]:
+    return shape(node) == "power"
+
+
+def _is_bare_call(node: Node) -> bool:
+    return shape(node) == "call" and last_token(node).type != "CLOSE"
 
 
 def _is_step(inside: str, opening: str, gap: str) -> bool:

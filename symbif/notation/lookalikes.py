@@ -14,7 +14,7 @@ Tokens = Sequence[Token]
 
 # Patterns in the text of a formula. Each starts at a token, and names its two readings.
 _TWO_READINGS = {
-    r"--\s|--(?<=\s--)[A-Za-z]{3}": "a comment, which starts with #, or two minus signs, - (-a)",
+    r"--\s|--\(\d+\)|--(?<=\s--)[A-Za-z]{3}": "a comment, which starts with #, or two minus signs, - (-a)",
     r"(?<=[×·] )10[−–]\d|(?<=[×·])10[−–]\d": "a power of ten, 10^-3, or a difference, 10 - 3",
     r"[\d.]+ ?[xX] ?10 ?\^": "a number, 1.5*10^3, or a product with x, 1.5*x*10^3",
     r"\^ ?1/\d": "a root, x^(1/2), or a quotient, x/2",
@@ -44,6 +44,12 @@ def check_lookalikes(source: Source, found: Sequence[Statement]) -> None:
         _check_ending(source, body, once)
         _check_split_ending(source, body, states)
         _check_layout(source, body, states)
+    for first, second in pairwise(found):
+        kinds = [token.kind for token in (*first.body, *second.body)]
+        gap = source.text[first.body[-1].end : second.start].strip()
+        if gap == "," and kinds == ["NUMBER", "COMPARE", "NAME", "NAME", "COMPARE", "NUMBER"]:
+            hint = "to bound both names on both sides, write 0 < a < 1, 0 < b < 1"
+            source.warn(second.start, f"this is read as a second inequality; {hint}")
     if "e" not in defined:
         _check_exponentials(source, bodies, states)
     for name in {"i", "j", "im"} - defined:

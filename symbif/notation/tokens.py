@@ -80,7 +80,7 @@ _ENVIRONMENT = re.compile(
     r"\\begin\{(?P<begin>[a-zA-Z]+)\*?\}(?:\{(?:[lcr|\d ]|@\{[^{}]*\})+\})?"
     r"|\\end\{[a-zA-Z]+\*?\}(?:\s*\\right\s*\\\})?|(?P<row>\\\\(?:\[[\d.]+ ?[a-z]{2}\])?)|&&?"
 )
-_CALLED = re.compile(rf"(?: |{_SIZE})*[(\[]")
+_CALLED = re.compile(rf"(?:\^\d)?(?: |{_SIZE})*[(\[]")
 _EQUATION_NUMBER = re.compile(
     r"(?<=[ ,.])\((?P<number>\d+(?:\.\d+)*)(?P<letter>[a-h]?)\)"
     r"(?:(?P<last> *(?=$|\n))|(?=[ .,;:]*(?:$|[\n%#$!]|\\[\\\]]|\\end|\(\*)))"
