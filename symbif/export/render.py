@@ -8,6 +8,7 @@ from textwrap import dedent
 
 import sympy as sp
 
+from symbif.algebra.numbers.precision import in_turn
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import layered, leaves
 from symbif.export.document import Block, Equations, Formula, Math
@@ -17,6 +18,7 @@ from symbif.export.typeset.tex import LatexWriter
 from symbif.export.typeset.text import TextWriter
 
 
+@in_turn
 def text(result: object) -> str:
     """Return plain text in at most 100 columns.
 
@@ -26,6 +28,7 @@ def text(result: object) -> str:
     return dedent(TextWriter().write(_blocks(result)))
 
 
+@in_turn
 def latex(result: object) -> str:
     r"""Return LaTeX that needs only amsmath, with long formulas broken to fit the page.
 
@@ -42,6 +45,7 @@ def latex(result: object) -> str:
     return writer.formula(rows + writer.pending_definitions())
 
 
+@in_turn
 def markdown(result: object) -> str:
     """Return Markdown with LaTeX mathematics, which is what a notebook shows.
 
@@ -51,6 +55,7 @@ def markdown(result: object) -> str:
     return MarkdownWriter().write(_blocks(result))
 
 
+@in_turn
 def to_json(result: object) -> str:
     """Return JSON. Expressions are in SymPy's syntax; exact and precise numbers are strings.
 

@@ -182,7 +182,8 @@ def check_keys(table: Table, allowed: Table) -> None:
         kinds = allowed[key] if isinstance(allowed[key], tuple) else (allowed[key],)
         if not isinstance(value, kinds) or (isinstance(value, bool) and bool not in kinds):
             form = "tables headed [[claim]]" if key == "claim" else _TYPE_NAMES[kinds[0]]
-            raise InputError(f"`{key}` must be {form}, not {str(value)[:40]}")
+            shown = f'the text "{value[:40]}"' if type(value) is str else str(value)[:40]
+            raise InputError(f"`{key}` must be {form}, not {shown}")
 
 
 def text_lines(value: str | Iterable[object]) -> list[str]:

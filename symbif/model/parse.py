@@ -9,12 +9,13 @@ import lark
 import sympy as sp
 
 from symbif import limits
+from symbif.algebra.numbers.precision import in_turn
 from symbif.errors import InputError, LimitError, unknown_name
 from symbif.model.doubts import PI_NAMES, doubts
 from symbif.model.system import Flow, Map, Model, RuleError
 from symbif.notation.dialects import from_code, is_mathematica
-from symbif.notation.formulas import Reader, items, token_values
-from symbif.notation.grammar import Node, shape
+from symbif.notation.formulas import Reader
+from symbif.notation.grammar import Node, items, shape, token_values
 from symbif.notation.lookalikes import check_lookalikes
 from symbif.notation.names import name_key
 from symbif.notation.source import Source
@@ -22,6 +23,7 @@ from symbif.notation.statements import RULES, Role, Statement, statements
 from symbif.notation.tokens import ENDS_OPERAND, RECIPROCALS, SPELLINGS, tokenize
 
 
+@in_turn
 def parse(
     text: str, *, positive: bool = False, assume: Iterable[str | sp.Basic] = ()
 ) -> Map | Flow:

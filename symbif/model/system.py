@@ -8,6 +8,7 @@ import sympy as sp
 
 from symbif import limits
 from symbif.algebra.elementary import ELEMENTARY
+from symbif.algebra.numbers.precision import in_turn
 from symbif.errors import InputError, unknown_name, warn
 from symbif.notation.names import name_key
 from symbif.notation.sizes import substitute
@@ -66,6 +67,7 @@ class Model(Result):
     examples: Mapping[str, Example]
     claims: tuple[Table, ...]
 
+    @in_turn
     def __init__(
         self,
         rules: Mapping[sp.Symbol, sp.Expr | Number],
@@ -145,6 +147,7 @@ class Model(Result):
         keywords = {"positive": self.positives, **{name: getattr(self, name) for name in kept}}
         return type(self)(self.equations if rules is None else rules, **keywords | changes)
 
+    @in_turn
     def setting(
         self,
         example: str | None = None,
@@ -179,6 +182,7 @@ class Model(Result):
             raise InputError(f"give the `range` of {vary}: two numbers, low and high")
         return vary, setting.range
 
+    @in_turn
     def fix(self, at: Mapping[sp.Symbol, sp.Expr]) -> Self:
         """Substitute exact values. An assumption that they break is dropped, with a warning."""
         rules = {x: substitute(rule, at) for x, rule in self.equations.items()}

@@ -111,3 +111,16 @@ def last_token(node: Node) -> lark.Token:
 def shape(node: Node) -> str:
     """Return the rule of a tree or the kind of a token."""
     return str(node.data) if isinstance(node, lark.Tree) else node.type
+
+
+def items(node: Node) -> list[Node]:
+    """Return the parts of a list or of joined conditions, without the brackets."""
+    if isinstance(node, lark.Token):
+        return [node]
+    return node.children[1:-1] if node.data == "group" else node.children
+
+
+def token_values(node: Node) -> list[lark.Token]:
+    if isinstance(node, lark.Token):
+        return [node]
+    return list(node.scan_values(lambda token: token is not None))

@@ -14,7 +14,7 @@ Tokens = Sequence[Token]
 
 # Patterns in the text of a formula. Each starts at a token, and names its two readings.
 _TWO_READINGS = {
-    r"--\s|--\(\d+\)|--(?<=\s--)[A-Za-z]{3}": "a comment, which starts with #, or two minus signs, - (-a)",
+    r"--\s|--\(\d+\)|(?<=\s)--[A-Za-z]{3}": "a comment, after #, or two minus signs, - (-a)",
     r"(?<=[×·] )10[−–]\d|(?<=[×·])10[−–]\d": "a power of ten, 10^-3, or a difference, 10 - 3",
     r"[\d.]+ ?[xX] ?10 ?\^": "a number, 1.5*10^3, or a product with x, 1.5*x*10^3",
     r"\^ ?1/\d": "a root, x^(1/2), or a quotient, x/2",

@@ -67,7 +67,7 @@ _FIXED |= {text: token for token, texts in _VALUED.items() for text in texts}
 
 _SIZE = r"\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])"
 _NOISE = re.compile(
-    rf"""[ ~]+ | \#.* | \(\*\s[\s\S]{{0,500}}?\*\) | (?<!\S)!\ [A-Za-z].*
+    rf"""[ ~]+ | \x1b\[[0-9;]*m | \#.* | \(\*\s[\s\S]{{0,500}}?\*\) | (?<!\S)!\ [A-Za-z].*
     | \\[,;:!\ \[\]()] | \\(?=\n) | {_SIZE}\s*\.
     | (?:{_SIZE})?\s*\\(?:\{{|lbrace)(?=\s*(?:\\\w+style\s*)?\{{?\\begin) | {_SIZE}
     | \\(?:tag|label|hspace|vspace)\*?\{{[^{{}}]*\}} | \{{\}}

@@ -61,6 +61,7 @@ def test_greek_letters_in_a_code_page(tmp_path, page):
         ("positive", "postive", "unknown key 'postive'. Did you mean 'positive'"),
         ("vary", "varry", "example 6.1: unknown key 'varry'. Did you mean 'vary'"),
         ("format = 1", "format = 2", "format 2.*upgrade"),
+        ("format = 1", 'format = "1"', 'a whole number, not the text "1"'),
         ("true", '"yes"', "`positive` must be true or false"),
         ("{ r =", "{ R =", "unknown parameter 'R'. Did you mean 'r'"),
         ("r > 1", "q > 1", "unknown name 'q'"),

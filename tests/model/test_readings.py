@@ -38,6 +38,7 @@ HALF = sp.Rational(1, 2)
         ("x' = eˣ + xᵃ + x²ʳ", sp.exp(x) + x**a + x ** (2 * r)),
         (r"x' = r x \quad (2.1) % linear", r * x),
         ("x' = r*x*(1L - x) + Sin^2[x]", r * x * (1 - x) + sp.sin(x) ** 2),
+        ("\x1b[32mx' = r*x\x1b[0m", r * x),
         ("x' = (1 - x) (2x)", 2 * x * (1 - x)),
         (r"x' = Exp\left(2x\right)", sp.exp(2 * x)),
     ],
