@@ -56,6 +56,7 @@ _VALUED = {
     ("COMPARE", ">"): [">", r"\gt"], ("COMPARE", ">="): [">=", "≥", "⩾", r"\ge", r"\geq",
                                                         r"\geqslant"],
     ("COMPARE", "!="): ["!=", "≠", r"\ne", r"\neq"],
+    ("BOTH", "∓"): ["∓", r"\mp"],
     ("FUNCTION", "sqrt"): ["√"], ("FUNCTION", "mod"): ["%", r"\bmod", r"\pmod"],
     ("FUNCTION", "floor"): [r"\lfloor", "⌊"], ("FUNCTION", "ceil"): [r"\lceil", "⌈"],
     ("EULER", "e"): ["ℯ", "ⅇ", *(f"{module}.e" for module in _MODULES), "sp.E"],
@@ -95,6 +96,7 @@ _MATH_ENDS = re.compile(r"(?:\$+|\\[\])]|\\end\{(?:equation|align|gather)\*?\})(
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _UPRIGHT = r"\\(?:math(?:rm|it|sf|bf|cal)|text(?:rm|it)?|operatorname|mbox|boldsymbol)"
 _WRAPPED = re.compile(rf"(?:{_UPRIGHT}\s*\{{|\{{\\rm )\s*(\\?[A-Za-z][A-Za-z0-9]*)\s*\}}")
+_FONT = re.compile(rf"{_UPRIGHT}(?![A-Za-z]) *(\\[A-Za-z]+|[A-Za-z])")
 _ACCENTED = re.compile(
     r"\\(?:wide)?(bar|overline|hat|tilde)\s*(?:\{\s*(\\?[A-Za-z]+)\s*\}|(\\[A-Za-z]+|[A-Za-z]))"
 )
@@ -279,7 +281,7 @@ class _Scanner:
         if match := self.take(_ACCENTED):
             accent = match[1].replace("overline", "bar")
             return self.name(start, (match[2] or match[3]).lstrip("\\") + accent)
-        if not (match := self.take(_WRAPPED)):
+        if not (match := self.take(_WRAPPED) or self.take(_FONT)):
             return False
         word = match[1].lstrip("\\")
         if word in ("e", "and", "or"):
@@ -289,6 +291,9 @@ class _Scanner:
     def word(self, start: int) -> bool:
         if self.take(re.compile(r"\\Delta +t(?![A-Za-z_])")):
             return self.emit(start, ("NAME", "Delta_t"))
+        if root := self.take(re.compile(r"\\sqrt *([0-9])(?![0-9]|\.[0-9])")):
+            radicand = ("OPEN", "{"), ("NUMBER", root[1]), ("CLOSE", "}")
+            return self.emit(start, ("FUNCTION", "sqrt"), *radicand)
         if not (match := self.take(_WORD)):
             return False
         word = match[1] or spelled(match[0].lstrip("\\"))
