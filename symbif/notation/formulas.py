@@ -7,7 +7,7 @@ import lark
 import sympy as sp
 
 from symbif.errors import InputError
-from symbif.notation.grammar import Node, first_token, items, last_token, shape, syntax_tree
+from symbif.notation.grammar import Node, first_token, items, shape, syntax_tree
 from symbif.notation.names import name_key
 from symbif.notation.products import Juxtaposition, is_bare_call
 from symbif.notation.sizes import build, decimal, substitute
@@ -176,9 +176,7 @@ class Reader(Juxtaposition):
             return opening.type not in ("TIMES", "SLASH")
         # Mathematica's Sqrt[2] (1 - x) and Log[2] (1 - x) are products.
         numbered = [shape(item) for item in items(index)] == ["NUMBER"]
-        touches = last_token(node).end_pos == opening.start_pos
-        indexed = name in ("sqrt", "√") or (name == "log" and touches)
-        return numbered and indexed and opening.type == "OPEN"
+        return numbered and name in ("sqrt", "√", "log") and opening.type == "OPEN"
 
     def applied(self, function: Node, argument: Node) -> sp.Expr:
         r"""Read f(x) of a function that the text defines, \sqrt[3]{x} or log[2](x), and a power."""

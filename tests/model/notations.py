@@ -1,6 +1,6 @@
 """One model in many notations, with small slips: it must be read as itself, or be refused.
 
-    python -m tests.model.notations 5000
+    python -m tests.model.notations 1000
 
 A model is a tree of tuples with an evaluator of its own, so the check shares no code with the
 reader. Some models hold what symbif lacks (Gamma, mod, i, the time); those must be refused.

@@ -22,6 +22,7 @@ HALF = sp.Rational(1, 2)
         ("x' = a[1][2]*x", a12 * x),
         ("x' = p[0]*x*(1 - x)", p0 * x * (1 - x)),
         ("x[n+1] = Log[2, x[n]]", sp.log(x) / sp.log(2)),
+        ("x' = log[2] (1 + x)", sp.log(1 + x) / sp.log(2)),
         ("x' = log[2](x)", sp.log(x) / sp.log(2)),
         ("x' = Sqrt[2] (1 - x) + Log[2] (a + x)", sp.sqrt(2) * (1 - x) + sp.log(2) * (a + x)),
         (r"x' = \sqrt[a]{x} + \sqrt[3]x", x ** (1 / a) + sp.cbrt(x)),
