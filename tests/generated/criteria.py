@@ -4,10 +4,12 @@ import numpy as np
 import sympy as sp
 
 from tests.generated.instances import Instances
-from tests.generated.local import OFF, Centre
+from tests.generated.local import Centre
 
 # Normal forms are computed one point at a time, so only at this many of each batch.
 _MOST_CENTRES = 5
+# The sign of a smaller coefficient is not trusted.
+_LEAST_COEFFICIENT = 1e-6
 
 
 def check_critical_values(derived, dynamics, samples, tally):
@@ -50,6 +52,8 @@ def _check_criterion(derived, criterion, instances, tally):
     where, critical = _at(instances, kind), spectra.critical[kind]
     present = instances.present(kind) & spectra.clear
     said = table.truth(criterion.surface)
+    # Where a branch ends on a line of fixed points, its formulas may be 0/0.
+    present &= ~instances.on_edge | spectra.simple | (said == 1)
     name = "critical surface" if criterion.possible else "impossible bifurcation"
     tally.agree(name, said, critical, where, present)
     among = present & critical
@@ -165,5 +169,15 @@ def _check_form(form, centre, judge):
     if centre.name in ("fold", "transcritical") and form.q:
         true *= np.sign(np.array([judge.value(entry).real for entry in form.q]) @ centre.q)
     judge.equal("normal form: coefficient", form.coefficient, true)
-    if form.supercritical is not None and abs(true) > OFF**2 * 100:
+    if abs(true) < _LEAST_COEFFICIENT:
+        return
+    if form.supercritical is not None:
         judge.agree("normal form: direction", form.supercritical, centre.supercritical)
+    if getattr(form, "non_degenerate", None) is not None:
+        judge.agree("normal form: not degenerate", form.non_degenerate, True)
+    direction, stable = getattr(form, "direction", None), judge.instances.spectra.none_outside
+    if direction is not None and (stable[judge.row] or not direction.others_inside):
+        statements = (direction.supercritical, direction.subcritical)
+        for said, truth in zip(statements, (True, False), strict=True):
+            if said is not None:
+                judge.agree("decided direction", said, centre.supercritical == truth)

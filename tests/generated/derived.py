@@ -28,6 +28,10 @@ def check_derivation(derivation, dynamics, tally):
     _check_points(found.values(), samples, owners, states, dynamics, tally)
     tally.skip("a family of fixed points", len(derivation.fixed_points.families))
     tally.skip("a point has no criteria", len(found) - len(derivation.points))
+    if dynamics.n == 1 and any(
+        "no derivative at the fixed point origin" in n for n in derivation.notes
+    ):
+        _check_no_slope(dynamics, samples, tally)
     for derived in derivation.points:
         instances = found[derived.point.label]
         _check_linearisation(derived.characteristic, instances, tally)
@@ -61,6 +65,13 @@ def _check_points(found, samples, owners, states, dynamics, tally):
     undecided &= listed == 0
     tally.skip("a point could not be matched in floats", undecided)
     tally.require("point is listed once", listed == 1, where, ~undecided)
+
+
+def _check_no_slope(dynamics, samples, tally):
+    """A note says that the origin has no derivative, so F(x)/x must not always settle."""
+    near, nearer = (np.full((len(samples), 1), size) for size in (1e-100, 1e-200))
+    slopes = (dynamics.rules(x, samples) / x for x in (near, nearer))
+    tally.require("no derivative", not np.allclose(*slopes), lambda _: "F(x)/x has a limit at 0")
 
 
 def _check_linearisation(characteristic, instances, tally):

@@ -7,6 +7,7 @@ from tests.generated.criteria import centre_at
 from tests.generated.instances import Instances
 
 TYPES = ("sink", "source", "saddle", "non_hyperbolic", "node", "focus")
+DIRECTIONS = ("supercritical", "subcritical")
 
 
 def check_witnesses(derived, dynamics, usual, tally):
@@ -52,36 +53,42 @@ def _claims(derived, tally):
             witness = crossing.witness
             tally.decided["critical values", witness is not None] += 1
             if witness is not None:
-                shows = _critical(kind, crossing.inside_at_witness, crossing)
+                surface = sp.Eq(crossing.parameter, crossing.value, evaluate=False)
+                shows = _critical(kind, crossing.inside_at_witness, surface)
                 yield "critical value", witness, kind, shows
     for form in derived.normal_forms:
-        witnesses, kind = getattr(form, "witness", None) or {}, form.criterion.kind
-        if form.supercritical is not None:
-            for name, never in (("supercritical", sp.false), ("subcritical", sp.true)):
-                tally.decided["directions", name in witnesses or form.supercritical is never] += 1
-        for name, witness in witnesses.items():
-            yield "normal form", witness, kind, _born(kind, name)
+        kind, direction = form.criterion.kind, getattr(form, "direction", None)
+        if getattr(form, "witness", None) is not None:
+            yield "normal form", form.witness, kind, _critical(kind, False, form.surface)
+        if direction is None:
+            continue
+        for name in DIRECTIONS:
+            never = getattr(direction, name) is sp.false
+            tally.decided["directions", never or name in direction.witness] += 1
+        for name, witness in direction.witness.items():
+            yield "direction", witness, kind, _born(kind, name, direction.others_inside)
 
 
-def _critical(kind, others_inside, crossing=None):
+def _critical(kind, others_inside, surface=None):
     def shows(at, row):
         spectra = at.spectra
-        if crossing is not None:
-            value = at.table.value(crossing.value)[row]
-            if not np.isclose(value, at.values[row, at.dynamics.varied], 1e-6):
-                return False
+        if surface is not None and not at.table.truth(surface)[row]:
+            return False
         return spectra.critical[kind][row] and (spectra.none_outside[row] or not others_inside)
 
     return shows
 
 
-def _born(kind, name):
+def _born(kind, name, others_inside):
+    """`name` is a direction, or the degeneracy at which the coefficient is zero."""
+
     def shows(at, row):
-        if not (at.spectra.critical[kind][row] and at.spectra.simple[row]):
+        if not (_critical(kind, others_inside)(at, row) and at.spectra.simple[row]):
             return False
         centre = centre_at(at, kind, row)
-        if name not in ("supercritical", "subcritical"):
-            return centre.name == name
-        return not centre.resonant and centre.supercritical == (name == "supercritical")
+        if name not in DIRECTIONS:
+            return abs(centre.cubic) < 1e-6
+        clear = not centre.resonant and abs(centre.cubic) > 1e-13
+        return clear and centre.supercritical == (name == "supercritical")
 
     return shows
