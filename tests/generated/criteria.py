@@ -173,9 +173,9 @@ def _check_form(form, centre, judge):
         return
     if form.supercritical is not None:
         judge.agree("normal form: direction", form.supercritical, centre.supercritical)
-    if getattr(form, "non_degenerate", None) is not None:
+    if form.non_degenerate is not None:
         judge.agree("normal form: not degenerate", form.non_degenerate, True)
-    direction, stable = getattr(form, "direction", None), judge.instances.spectra.none_outside
+    direction, stable = form.direction, judge.instances.spectra.none_outside
     if direction is not None and (stable[judge.row] or not direction.others_inside):
         statements = (direction.supercritical, direction.subcritical)
         for said, truth in zip(statements, (True, False), strict=True):

@@ -57,8 +57,8 @@ def _claims(derived, tally):
                 shows = _critical(kind, crossing.inside_at_witness, surface)
                 yield "critical value", witness, kind, shows
     for form in derived.normal_forms:
-        kind, direction = form.criterion.kind, getattr(form, "direction", None)
-        if getattr(form, "witness", None) is not None:
+        kind, direction = form.criterion.kind, form.direction
+        if form.witness is not None:
             yield "normal form", form.witness, kind, _critical(kind, False, form.surface)
         if direction is None:
             continue
