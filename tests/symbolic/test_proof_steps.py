@@ -1,8 +1,12 @@
 """The smallest models on which each step of a derivation decides the answer."""
 
+import sys
+
+import pytest
 import sympy as sp
 
 import symbif as sb
+from tests.oracle import holds, numbers
 
 
 def derived(text, label="interior"):
@@ -40,3 +44,72 @@ def test_a_function_is_given_a_value_only_by_the_one_factor_that_vanishes():
         )
         assert abs(error.subs("a", 3).evalf()) < 1e-12
     assert len(points) == 2
+
+
+def test_a_proviso_keeps_the_assumptions_at_the_critical_value():
+    point = derived("x' = x*exp(r*(1 - x/K) - a*y); y' = y*exp(a*c*x - d)")
+    (crossing,) = sb.flip(point, "d").crossings
+    for r, happens in ((1, False), (3, True)):
+        values = {"a": 1, "c": 1, "K": 1, "r": r}
+        values["d"] = numbers(crossing.value, values).real
+        assert holds(crossing.when, values) == happens == (0 < values["d"] < 1)
+
+
+def test_a_long_critical_value_must_still_be_positive():
+    point = derived(
+        "x' = x*(r^2 + r*(a + b + c + a*b + b*c) + a*c*(a + b) - b + 1) + x^2", "origin"
+    )
+    values = {"a": 2, "b": 1, "c": 1}
+    for crossing in sb.fold(point, "r").crossings:
+        value = numbers(crossing.value, values).real
+        assert value < 0 and not holds(crossing.when, values | {"r": value})
+
+
+@pytest.mark.parametrize(
+    ("text", "positive", "vary", "label", "kind"),
+    [
+        ("x' = x + h*x*(a - y); y' = y + h*y*(x - b)", True, "a", "interior", "source"),
+        ("dx/dt = y; dy/dt = a*x - x^3", False, "a", "E_x_1", "non_hyperbolic"),
+    ],
+)
+def test_a_type_that_holds_for_all_parameters(text, positive, vary, label, kind):
+    derivation = sb.derive(sb.parse(text, positive=positive), vary)
+    (found,) = (d for d in derivation.points if d.point.label == label)
+    assert beyond(getattr(found.stability, kind), found.point) is sp.true
+    assert label in sb.latex(derivation).replace("E_{x}^{(1)}", label) and sb.to_json(derivation)
+
+
+def beyond(region, point):
+    return sp.true if region == point.exists else region
+
+
+def test_a_repeated_eigenvalue_is_never_critical_alone():
+    criterion = sb.flip(derived("x' = r*x*(1 - x); y' = r*y*(1 - y)"), "r")
+    assert criterion.critical == (3,) and criterion.others_inside is False
+    assert "never all stable" in str(criterion)
+
+
+def test_too_many_species_are_refused_before_any_work(monkeypatch):
+    ring = "; ".join(f"x{i}' = x{i}*exp(r - x{i} - a*x{(i + 1) % 9})" for i in range(9))
+    monkeypatch.setattr(sys.modules[sb.derive.__module__], "fixed_points", None)
+    with pytest.raises(sb.InputError, match="the limit is 8"):
+        sb.derive(sb.parse(ring, positive=True))
+
+
+def test_a_fault_at_one_point_does_not_cost_the_others(monkeypatch):
+    module = sys.modules[sb.derive.__module__]
+    whole = module._at_point
+    monkeypatch.setattr(
+        module, "_at_point", lambda p, vary: whole(p, vary) if p.label != "origin" else 1 / 0
+    )
+    with pytest.warns(sb.SymbifWarning, match="a fault in symbif"):
+        derivation = sb.derive(sb.load("logistic"), "r")
+    assert [d.point.label for d in derivation.points] == ["interior"]
+    assert "fault in symbif (ZeroDivisionError) at the fixed point origin" in str(derivation)
+
+
+def test_the_two_roots_of_a_quadratic_are_told_apart():
+    points = sb.fixed_points(sb.parse("x' = r*x^2/(1 + x^2)", positive=True))
+    low, high = (sb.stability(point) for point in points if point.label != "origin")
+    assert low.sink is sp.false and high.source is sp.false
+    assert "source" in low.witness and "sink" in high.witness

@@ -16,8 +16,12 @@ if TYPE_CHECKING:
 
 # Larger questions are seldom settled, and then slowly.
 _MOST_ASKED_TERMS, _MOST_ASKED_VARIABLES = 220, 12
-# The resources of one attempt: a few tenths of a second.
-_RESOURCES = 200_000
+# The resources of one attempt: about a twentieth of a second.
+_MOST_RESOURCES = 200_000
+# Z3 counts a step on huge numbers as one, so resources times terms times degree is bounded too.
+_MOST_WORK = 36_000_000
+# Seconds between looks for Ctrl-C, which cannot break into a wait on Windows. It bounds no work.
+_LISTENING = 0.05
 # Orders in which to eliminate the variables. Each settles questions that the others leave open.
 ORDERS = (0, 1)
 
@@ -40,7 +44,8 @@ def ask(clause: Clause, order: int = 0) -> Answer:
     context = z3.Context()
     tactic = z3.With(z3.Tactic("qfnra-nlsat", context), variable_ordering_strategy=order)
     solver = tactic.solver()
-    solver.set(rlimit=_RESOURCES, ctrl_c=False)
+    resources = min(_MOST_RESOURCES, _MOST_WORK // max(clause.terms * clause.degree, 1))
+    solver.set(rlimit=resources, ctrl_c=False)
     declared = "".join(f"(declare-const v{v} Real)" for v in sorted(clause.variables))
     solver.from_string(f"{declared}(assert {clause.text})")
     verdict = _checked(solver)
@@ -64,9 +69,10 @@ def _checked(solver: "z3.Solver") -> "z3.CheckSatResult | None":
 
     threading.Thread(target=check, daemon=True).start()
     try:
-        done.wait()
+        while not done.wait(_LISTENING):
+            pass
     finally:
         while not done.is_set():
             solver.ctx.interrupt()
-            done.wait(0.01)
+            done.wait(_LISTENING)
     return verdicts[0] if verdicts else None

@@ -6,7 +6,7 @@ is a point of the formula, and "unsatisfiable" is a proof. An undefined relation
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite
 
 import sympy as sp
@@ -31,11 +31,12 @@ _OPERATORS = {"==": "=", "!=": "distinct"}
 
 @dataclass(frozen=True)
 class Clause:
-    """A formula, the indices of its variables, and the number of its terms."""
+    """A formula, the indices of its variables, the number of its terms, and their top degree."""
 
     text: str
     variables: frozenset[int] = frozenset()
     terms: int = 0
+    degree: int = 0
 
 
 TRUE, FALSE = Clause("true"), Clause("false")
@@ -55,7 +56,9 @@ def joined(operator: str, parts: Iterable[Clause]) -> Clause:
         return FALSE if listed[0] == TRUE else TRUE
     text = f"({operator} {' '.join(part.text for part in listed)})"
     held = frozenset().union(*(part.variables for part in listed))
-    return Clause(text, held, sum(part.terms for part in listed))
+    return Clause(
+        text, held, sum(part.terms for part in listed), max(part.degree for part in listed)
+    )
 
 
 class Encoder:
@@ -111,7 +114,7 @@ class Encoder:
         product = f"(* {'1' if content > 0 else '(- 1)'} {' '.join(f.text for f in factors)})"
         whole = joined("*", factors)
         text = f"({_OPERATORS.get(operator, operator)} {product} 0)"
-        return Clause(text, whole.variables, whole.terms)
+        return replace(whole, text=text)
 
     def _is_positive(self, p: Polynomial) -> bool:
         held = (self.field.generators[v] for v in variables(p))
@@ -124,7 +127,7 @@ class Encoder:
         for powers, c in p.terms():
             monomial = "".join(f" v{v}" * int(powers[v]) for v in held)
             terms.append(f"(* {c if c > 0 else f'(- {-c})'} 1{monomial})")
-        return Clause(f"(+ 0 {' '.join(terms)})", frozenset(held), len(p))
+        return Clause(f"(+ 0 {' '.join(terms)})", frozenset(held), len(p), int(p.total_degree()))
 
     def _defined(self, value: RationalFunction) -> Clause:
         held = sorted(variables(value.top) | variables(value.bottom))
