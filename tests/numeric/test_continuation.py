@@ -50,7 +50,8 @@ def test_known_bifurcations(text, low, high, expected):
     points, _, notes = follow(text, low, high, digits=40)
     wanted = [entry.split() for entry in expected.split(", ") if entry]
     assert [point.kind for point in points] == [kind for kind, _ in wanted]
-    assert ["whole branch" in note for note in notes] == [True] * text.startswith("x' = -x;")
+    stays_critical = text in ("x' = -x; y' = a*y", "x' = y; y' = -x + a - y^2")
+    assert ["whole branch" in note for note in notes] == [True] * stays_critical
     with mpmath.workdps(60):
         for point, (_, value) in zip(points, wanted, strict=True):
             assert abs(point.value - sp.sympify(value, rational=True).evalf(60)) < 1e-40

@@ -23,8 +23,9 @@ def test_without_a_derivative_nothing_is_said_of_stability():
 
 
 def test_a_kink_that_a_branch_crosses_is_not_passed_over():
-    found = sb.locate(sb.parse("x' = x/4 + sqrt((x - r)^2)/2"), "r", (-1, 1))
-    assert not found.complete and "for r = 0" in found.notes[0]
+    for text in ("x' = x/4 + sqrt((x - r)^2)/2", "x' = x*sqrt(r^2)/2"):
+        found = sb.locate(sb.parse(text), "r", (-1, 1))
+        assert not found.complete and "for r = 0" in found.notes[0]
 
 
 def test_a_branch_that_meets_a_face_flatly_ends_there():
@@ -52,6 +53,12 @@ def test_an_eigenvalue_that_is_always_critical_is_one_note_and_no_event():
     found = sb.locate(model, "m", (-1, 1), box=[(0, 2)])
     assert not found.points and not found.stable
     assert sum("critical along a whole branch" in note for note in found.notes) == 1
+
+
+def test_a_stretch_on_which_a_pair_stays_on_the_circle_is_named():
+    model = sb.parse("x' = x + y; y' = y + r*sin(x + y)")
+    found = sb.locate(model, "r", (-5, -1), box=[(-1, 1), (-1, 1)])
+    assert [p.exact for p in found] == [-4] and "a stretch of one" in found.notes[-1]
 
 
 def test_an_eigenvalue_that_is_only_nearly_critical_keeps_its_events():

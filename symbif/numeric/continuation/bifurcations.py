@@ -210,8 +210,8 @@ def _shortfalls(explored: Exploration, vary: sp.Symbol) -> Iterator[str]:
     for *state, value in explored.persistent[:1]:
         place = ", ".join(brief(Real(x).to_mpf()) for x in state[: explored.system.rules.dimension])
         yield (
-            f"An eigenvalue is critical along a whole branch of {what}, as at ({place}) for "
-            f"{vary} = {float(value):.6g}. That is no bifurcation, and may hide one."
+            f"An eigenvalue is critical along a whole branch of {what}, or a stretch of one, as at "
+            f"({place}) for {vary} = {float(value):.6g}. That is no bifurcation, and may hide one."
         )
     singular = np.array(explored.singular)
     if len(singular) > 2 and np.ptp(singular) > 1e-3 * abs(singular).max():

@@ -10,7 +10,7 @@ from flint import arb
 
 from symbif.numeric.continuation.arclength import FollowedBranch, Tracer
 from symbif.numeric.continuation.events import Cause, Event, find_events
-from symbif.numeric.continuation.persistent import persistent_point
+from symbif.numeric.continuation.persistent import is_blurred, persistent_point
 from symbif.numeric.continuation.seeds import seeds, switched
 from symbif.numeric.continuation.shooting import Pattern, Rules, Shooting, Window
 
@@ -80,7 +80,7 @@ def _extend(explored: Exploration, starts: Iterable[np.ndarray], most: int) -> N
         if critical := persistent_point(branch):
             explored.persistent.append(critical)
             # Along a multiple root, rounding would flip the eigenvalue's sign at every step.
-            if not all(0 in sample.signs for sample in branch.samples if sample.in_box):
+            if is_blurred(branch):
                 continue
         events, finished = find_events(branch)
         explored.branches.append((branch, events))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from flint import arb
 
 from symbif.algebra.matrices import characteristic_coefficients
@@ -17,13 +16,21 @@ _BLUR = 1e-4
 _SOLVERS = polish, polish_singular
 
 
+def is_blurred(branch: FollowedBranch) -> bool:
+    """Say whether an eigenvalue is nearly critical throughout, but not always within rounding."""
+    samples = [sample for sample in branch.samples if sample.in_box]
+    near = sum(abs(sample.growth).min() < _BLUR for sample in samples)
+    return near > 0.9 * len(samples) and not all(0 in sample.signs for sample in samples)
+
+
 def persistent_point(branch: FollowedBranch) -> list[arb] | None:
-    """Return a point of the branch, if an eigenvalue is critical all along it.
+    """Return a point of the branch, if an eigenvalue is critical along it or a stretch of it.
 
     Floats only raise the suspicion. It must hold to the working precision at two values.
     """
-    samples = [sample for sample in branch.samples if sample.in_box]
-    if len(samples) < 3 or np.mean([abs(s.growth).min() < _BLUR for s in samples]) < 0.9:
+    blurred = is_blurred(branch)
+    samples = [s for s in branch.samples if s.in_box and (blurred or 0 in s.signs)]
+    if len(samples) < 3:
         return None
     first, second = samples[len(samples) // 3], samples[2 * len(samples) // 3]
     if first.point[-1] == second.point[-1]:
