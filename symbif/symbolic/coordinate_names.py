@@ -12,7 +12,9 @@ from symbif.algebra.signs.facts import Facts
 from symbif.algebra.signs.function_signs import monotone_equivalent
 from symbif.algebra.solving.functions import is_undefined, tidy
 from symbif.errors import Pole, TooLarge
+from symbif.model.growth import divided, growth_exponent, multiplicity
 from symbif.model.system import Model
+from symbif.symbolic.results import FixedPoint
 
 # A coordinate up to this size is defined in the parameters, not through the others.
 _SHORT_ENOUGH = 10
@@ -113,3 +115,18 @@ def nullcline_of(residual: sp.Expr, model: Model, facts: Facts) -> sp.Expr | Non
         return None
     growth = monotone_equivalent(found[0], facts)
     return facts.field.expanded(found[0]) if growth is None else growth
+
+
+def equations_at(point: FixedPoint) -> list[sp.Expr]:
+    """Return what vanishes at the point as it was typed: for x·exp(g) and for x + h·x·g, g."""
+    model, found = point.model, []
+    long = {e: name.name for name, e in model.abbreviations.items() if e.has(*model.state)}
+    names = {e: Named(name, e.xreplace(point.stars)) for e, name in long.items() if e.is_Add}
+    for (x, rule), residual in zip(model.equations.items(), model.residuals, strict=True):
+        rate = growth_exponent(rule, x) if model.discrete else None
+        if point.stars[x] != 0 and rate is None and multiplicity(residual, x) >= 1:
+            rate = divided(residual, x)
+        vanishing = residual if rate is None or point.stars[x] == 0 else rate
+        moving = vanishing.as_independent(*model.state, as_Add=False)[1]
+        found.append(moving.xreplace(names).xreplace(point.stars))
+    return [equation for equation in found if equation != 0]

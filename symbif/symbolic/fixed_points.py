@@ -1,37 +1,47 @@
 """All fixed points in closed form, with the conditions under which each exists."""
 
 import logging
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import cycle
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif import limits
-from symbif.algebra.named import Named, fresh_name, series
+from symbif.algebra.named import Named, base_symbols, definitions, fresh_name, series, unfold
 from symbif.algebra.numbers.precision import in_turn
 from symbif.algebra.shorten import shortest, size
 from symbif.algebra.signs.conditions import each_relation, reduced, relation, stated
 from symbif.algebra.signs.facts import Facts
-from symbif.algebra.solving.functions import domain, is_undefined, tidy
+from symbif.algebra.solving.functions import is_undefined, tidy
 from symbif.algebra.solving.powers import gathered, positive_root
 from symbif.algebra.solving.quadratics import explicit, powers_of, radical_form
 from symbif.algebra.solving.solution import Solution, system
 from symbif.algebra.solving.systems import Solver
+from symbif.deferred import later
 from symbif.errors import InputError, LimitError, TooLarge
 from symbif.model.growth import multiplicity
 from symbif.model.labels import numbered, support_label
 from symbif.model.system import Model, Values
-from symbif.symbolic.context import model_facts
+from symbif.symbolic.context import model_facts, point_facts
 from symbif.symbolic.coordinate_names import named_coordinates, nullcline_of, star_name
+from symbif.symbolic.counting import interior_counts
+from symbif.symbolic.domains import model_domain
+from symbif.symbolic.existence import LONGEST_EXISTENCE, Existence
 from symbif.symbolic.results import FixedPoint, FixedPoints
+from symbif.symbolic.thresholds import in_thresholds, thresholds
 
 # Past these sizes a coordinate is not factored, and then not written at all.
 _LONGEST_COORDINATE = 1500
 _LONGEST_UNCANCELLED = 30_000
-# Past these, x* > 0 and named coefficients read better than the parameters.
-_LONGEST_EXISTENCE = 16
+# Past this, named coefficients read better than the parameters.
 _LONGEST_CONSTRAINT = 40
+# Up to this size a bound on one coordinate says more than the sign of another.
+_LONGEST_BOUND = 5
+# Five species have 32 points; nobody reads the conditions of many more.
+_MOST_DECIDED_POINTS = 40
 
 
 @in_turn
@@ -63,14 +73,31 @@ def fixed_points(
             point_of(model, solution, facts)
             for solution in explicit(positive_root(whole, model.positives, facts), facts)
         ]
-    points = labelled([point for point in found if point is not None])
+    return _listing(model, [point for point in found if point is not None], facts)
+
+
+def _listing(model: Model, points: list[FixedPoint], facts: Facts) -> FixedPoints:
+    everywhere = model_domain(model)
+    if len(points) <= _MOST_DECIDED_POINTS:
+        points = [replace(p, exists=Existence(p, everywhere, facts).condition()) for p in points]
+        if len(passed := thresholds(points)) > 1:
+            points = [in_thresholds(point, passed, facts) for point in points]
+
+    def with_witness(point: FixedPoint) -> FixedPoint:
+        found = later(lambda: Existence(point, everywhere, facts).witness())
+        return point if point.exists is sp.false else replace(point, witness=found)
+
+    points = list(map(with_witness, labelled(points)))
     feasible = [point for point in points if point.exists is not sp.false]
+    isolated = tuple(point for point in feasible if point.dimension == 0)
+    families = tuple(point for point in feasible if point.dimension > 0)
     return FixedPoints(
         model,
-        tuple(point for point in feasible if point.dimension == 0),
-        tuple(point for point in feasible if point.dimension > 0),
+        isolated,
+        families,
         tuple(point for point in points if point.exists is sp.false),
         _special_values(feasible, facts),
+        None if families else later(partial(interior_counts, isolated, facts)),
     )
 
 
@@ -135,11 +162,8 @@ def point_of(model: Model, solution: Solution, facts: Facts) -> FixedPoint | Non
     constraints = _constraints(solution, unknowns, model, facts)
     family = len(unknowns) > len(constraints)
     label = "family" if family else support_label(model.state, [v != 0 for v in stars.values()])
-    signs = [
-        _feasible(coordinates[x], stars[x], ">=" if family else ">", facts)
-        for x in model.state
-        if x in model.positives and stars[x] != 0
-    ]
+    signed = [x for x in model.state if x in model.positives and stars[x] != 0]
+    signs = _feasibility({stars[x]: coordinates[x] for x in signed}, ">=" if family else ">", facts)
     off_boundary = [
         relation(u, "!=") for u in unknowns if u in solution.nonzero and solution.leaders is None
     ]
@@ -158,13 +182,30 @@ def _coordinate(value: sp.Expr, facts: Facts) -> sp.Expr:
         return value
     value = shortest([value, gathered(value, facts)])
     form = radical_form(value, facts, _LONGEST_COORDINATE)
-    return value if form is None or 3 * size(value) < 2 * size(form) else form
+    return value if form is None or 3 * size(value) < 2 * size(form) else _from_one(form, facts)
 
 
-def _feasible(value: sp.Expr, star: sp.Expr, operator: str, facts: Facts) -> Boolean:
-    """Say that a coordinate is positive: in the parameters if that is short, else by its name."""
-    condition = reduced(relation(value, operator), facts)
-    return condition if size(condition) <= _LONGEST_EXISTENCE else relation(star, operator)
+def _from_one(form: sp.Expr, facts: Facts) -> sp.Expr:
+    """Write (a·s - r)/(a·b - 1) as (r - a·s)/(1 - a·b), unless the signs are known."""
+    top, bottom = sp.fraction(form)
+    product = bottom + 1
+    turnable = top.is_Add and product.is_Mul and not product.could_extract_minus_sign()
+    return (-top) / (-bottom) if turnable and not facts.sign(bottom) else form
+
+
+def _feasibility(
+    values: Mapping[sp.Expr, sp.Expr], operator: str, facts: Facts
+) -> Iterator[Boolean]:
+    """Say that each coordinate is positive: in the parameters if that is short, else by names."""
+    for star, value in values.items():
+        condition = reduced(relation(value, operator), facts)
+        if size(condition) > LONGEST_EXISTENCE and isinstance(star, Named):
+            before = [relation(s, operator) for s in definitions([star.definition]) if s in values]
+            if before and size(star.definition) <= _LONGEST_CONSTRAINT:
+                condition = reduced(relation(star.definition, operator), facts.given(*before))
+            if size(condition) > _LONGEST_BOUND:
+                condition = relation(star, operator)
+        yield condition
 
 
 def _constraints(
@@ -191,8 +232,15 @@ def _special_values(points: list[FixedPoint], facts: Facts) -> tuple[sp.Expr, ..
     """Return the denominators in the parameters that existence does not keep from zero."""
     found: dict[sp.Expr, None] = {}
     for point in points:
-        known = facts.given(point.exists)
-        for denominator in domain(point.coordinates.values())[0]:
-            if not denominator.has(*point.unknowns) and 0 in known.signs(denominator):
-                found.setdefault(-denominator if -denominator in found else denominator)
+        known = point_facts(point, facts)
+        for pole in point.poles:
+            if base_symbols(pole).isdisjoint(point.unknowns) and 0 in known.signs(pole):
+                for factor in _vanishing_factors(pole, known):
+                    found.setdefault(-factor if -factor in found else factor)
     return tuple(found)
+
+
+def _vanishing_factors(pole: sp.Expr, facts: Facts) -> list[sp.Expr]:
+    plain = facts.collapsed(pole, _LONGEST_COORDINATE) if pole.has(Named) else pole
+    bases = (f.as_base_exp()[0] for f in sp.Mul.make_args(sp.numer(plain or unfold(pole))))
+    return [base for base in bases if 0 in facts.signs(base)]

@@ -157,7 +157,7 @@ def test_a_derivative_on_the_boundary_may_need_an_assumption():
     assert sb.characteristic(smooth).jacobian == sp.diag(1 - d, 1 - c)
 
 
-@pytest.mark.parametrize("power", ["(x/k)^g", "sqrt(x)", "x^0.24", "x^g + x"])
+@pytest.mark.parametrize("power", ["(x/k)^g", "(x/k)^(1/3)", "sqrt(x)", "x^0.24", "x^g + x"])
 def test_a_factor_x_makes_up_for_an_infinite_slope(power):
     origin = points(f"x' = x*exp(r - ({power}))")["origin"]
     assert sb.characteristic(origin).eigenvalues == (sp.exp(r),)

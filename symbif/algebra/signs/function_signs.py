@@ -6,6 +6,7 @@ from typing import Protocol
 import sympy as sp
 
 from symbif.algebra.elementary import ELEMENTARY, Shape, lambert_branch
+from symbif.algebra.exponents import as_fractions, power
 from symbif.algebra.numbers.precision import precision
 from symbif.algebra.numbers.reals import evaluate
 from symbif.algebra.polynomials import Polynomial
@@ -131,6 +132,13 @@ def _exceeds(function: sp.Expr, level: sp.Expr, oracle: Oracle) -> sp.Expr | Non
         return argument - sp.log(level)
     if function.is_Pow and level == 1 and (direction := oracle.sign(function.exp)):
         return direction * (argument - 1)
+    if (
+        function.is_Pow
+        and as_fractions(function.exp).is_Rational
+        and level.is_Rational
+        and level > 0
+    ):
+        return sp.sign(as_fractions(function.exp)) * (argument - power(level, 1 / function.exp))
     if is_square_root(function) and oracle.signs(level) <= NONNEGATIVE:
         return argument - level**2
     return None

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symbif.algebra.exponents import as_fractions, power
+from symbif.algebra.polynomials import coefficients
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import relation
 from symbif.algebra.signs.facts import Facts
@@ -121,7 +122,10 @@ def positive_root(solution: Solution, positive: Collection[sp.Symbol], facts: Fa
         if others or x not in positive or (solution.leaders is None and x not in solution.nonzero):
             continue
         with suppress(TooLarge):
-            top = facts.field.expanded(facts.field.fraction(equation).top)
+            p = facts.field.fraction(equation).top
+            if sum(not c.is_zero() for c in coefficients(p, facts.field.index(x))) != 2:
+                continue
+            top = facts.field.expanded(p)
             balance = balanced(ratio_of_terms(top, [x]), [x], lambda base, x=x: base == x)
             if balance and not _is_low(balance.exponents[x]) and (solved := balance.solved(facts)):
                 rest = replace(

@@ -1,17 +1,21 @@
 """Fixed points in closed form."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.deciding.witnesses import Witness
+from symbif.algebra.solving.functions import domain
+from symbif.deferred import deferring
 from symbif.errors import InputError, unknown_name
 from symbif.model.system import Model
 from symbif.result import Result
 
 
+@deferring("witness")
 @dataclass(frozen=True)
 class FixedPoint(Result):
     """One fixed point, the solutions of one set of `constraints`, or a family.
@@ -19,7 +23,8 @@ class FixedPoint(Result):
     `coordinates` are in the parameters alone when the point is explicit. Otherwise they also hold
     the `unknowns` (plain symbols such as y_star), at which every constraint is zero. A family has
     more unknowns than constraints. `stars` is what formulas use for each coordinate: its value if
-    that is short, and otherwise a name.
+    that is short, and otherwise a name. `witness` has parameter values at which the point exists,
+    or is None if none were found.
     """
 
     model: Model
@@ -29,10 +34,18 @@ class FixedPoint(Result):
     unknowns: tuple[sp.Symbol, ...]
     constraints: tuple[sp.Expr, ...]
     exists: Boolean
+    witness: Witness | None = field(default=None, compare=False, repr=False)
 
     @property
     def explicit(self) -> bool:
         return not self.unknowns
+
+    @property
+    def poles(self) -> list[sp.Expr]:
+        """The denominators of the coordinates, and those of the rules at the point."""
+        of_rules = (pole.xreplace(self.stars) for pole in domain(self.model.rules)[0])
+        own = domain(self.coordinates.values())[0]
+        return [pole for pole in dict.fromkeys((*own, *of_rules)) if not pole.is_number]
 
     @property
     def dimension(self) -> int:
@@ -40,12 +53,15 @@ class FixedPoint(Result):
         return max(len(self.unknowns) - len(self.constraints), 0)
 
 
+@deferring("interior_counts")
 @dataclass(frozen=True)
 class FixedPoints(Result):
     """Every fixed point for generic parameter values: those off some set of lower dimension.
 
     The formulas need each expression in `generic` to be nonzero.
-    `infeasible` holds those proved to have a negative coordinate under the assumptions.
+    `infeasible` holds those proved never to be feasible under the assumptions.
+    `interior_counts` gives the condition for each number of interior points that occurs, or is None
+    where those are not short.
     """
 
     model: Model
@@ -53,6 +69,7 @@ class FixedPoints(Result):
     families: tuple[FixedPoint, ...]
     infeasible: tuple[FixedPoint, ...]
     generic: tuple[sp.Expr, ...]
+    interior_counts: Mapping[int, Boolean] | None = field(default=None, compare=False, repr=False)
 
     def __iter__(self) -> Iterator[FixedPoint]:
         return iter(self.points)
