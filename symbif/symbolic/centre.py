@@ -2,11 +2,13 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import sympy as sp
 
+from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.matrices import (
     Matrix,
     Scalar,
@@ -18,7 +20,8 @@ from symbif.algebra.matrices import (
 )
 from symbif.algebra.named import Named, fresh_name, substituted
 from symbif.algebra.pairs import Pair
-from symbif.algebra.rational import Field, RationalFunction, is_square_root
+from symbif.algebra.polynomials import coefficients, degree
+from symbif.algebra.rational import Field, RationalFunction, is_square_root, whole
 from symbif.algebra.shorten import size
 from symbif.algebra.solving.functions import is_opaque, is_undefined, square_root, tidy
 from symbif.errors import MethodError, Pole, TooLarge
@@ -33,7 +36,8 @@ from symbif.theory.projection import Projection, Vector, multilinear, parts
 # Sizes: a few printed lines, and a named step that only the JSON shows.
 _LONGEST_COEFFICIENT = 260
 _LONGEST_STEP = 3000
-# Terms in one step on the way to a coefficient; after a longer one it is seldom short.
+# Terms in one step on the way to a coefficient; after a longer one it is seldom short. One in x*
+# and y* must be shorter to be of use, and is allowed half.
 _MOST_STEP_TERMS = 400
 
 Key = tuple[int, ...]
@@ -229,9 +233,12 @@ class Collapsed(Centre):
         linear = self._linear
         # Coordinates keep their names where the critical value is written in them, or is unknown.
         self.kept = linear.kept if surface.value is None else frozenset(surface.value.atoms(Named))
-        self._field = Field(keep=self.kept)
+        system = surface.system
+        self._field = (
+            Parametrisation(system.bound, system.freed) if system else Field(keep=self.kept)
+        )
         self._is_short = False
-        alone = linear.degree == 1 and surface.value is None
+        alone = linear.degree == 1 and surface.value is None and system is None
         entries = [[self.eigenvalue]] if alone else linear.entries
         self._matrix = [[self._scalar(entry) for entry in row] for row in entries]
         one = self._scalar(sp.S.One)
@@ -254,7 +261,16 @@ class Collapsed(Centre):
     def _written(self, value: Scalar, limit: int) -> sp.Expr:
         if not isinstance(value, RationalFunction):
             return sp.S(value)
-        return self.facts.written(self.plain(value), limit, self._field)
+        return self.facts.written(self._rationalised(self.plain(value)), limit, self._field)
+
+    def _rationalised(self, value: RationalFunction) -> RationalFunction:
+        """Clear the denominator of each square root of a number."""
+        for v, g in enumerate(self._field.generators):
+            if is_square_root(g) and g.is_number and degree(value.bottom, v) == 1:
+                twin = whole(2 * coefficients(value.bottom, v)[0] - value.bottom)
+                top, bottom = (self.plain(whole(p) * twin) for p in (value.top, value.bottom))
+                value = top / bottom if bottom else value
+        return value
 
     @property
     def has_related_generators(self) -> bool:
@@ -265,8 +281,8 @@ class Collapsed(Centre):
     def _step(self, letter: str, vector: Vector) -> Vector:
         values = (part for entry in vector for part in parts(entry))
         terms = max(len(v) if isinstance(v, RationalFunction) else 0 for v in values)
-        self.most = max(getattr(self, "most", 0), terms)
-        if terms > _MOST_STEP_TERMS and not self._is_short:
+        most = _MOST_STEP_TERMS // (2 if self.surface.system else 1)
+        if terms > most and not self._is_short:
             raise TooLarge
         return vector
 
@@ -291,7 +307,32 @@ class Collapsed(Centre):
             else:
                 yield together(other, self.kind), p(root)
 
+    def _short(self, values: Iterable[Scalar]) -> Iterator[sp.Expr]:
+        for value in values:
+            with suppress(TooLarge):
+                yield self._written(value, 2 * READABLE)
+
+    def positive_on_the_surface(self) -> list[sp.Expr]:
+        """List the values of the positive parameters that coordinates have replaced."""
+        bound = self.surface.system.bound if self.surface.system else ()
+        return list(self._short(self._scalar(p) for p in bound if p in self._model.positives))
+
+    def positive_if_stable(self) -> list[sp.Expr]:
+        """List the projection's divisors, with the signs that they have if the others are stable.
+
+        A product of s - λ over m stable eigenvalues has the sign of s^m, for s = ±1 or 0.
+        """
+        p, discrete, values = self._polynomial, self._model.discrete, []
+        for mode in modes(1, discrete):
+            s, own = mode.eigenvalue(discrete), mode == self.kind
+            values.append((s or 1) ** (p.degree - own) * (p.slope(s) if own else p(s)))
+        return list(self._short(values))
+
     def coefficient(self) -> sp.Expr:
+        return self._coefficient
+
+    @cached_property
+    def _coefficient(self) -> sp.Expr:
         coefficient = super().coefficient()
         self._is_short = True
         return coefficient

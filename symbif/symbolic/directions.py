@@ -1,6 +1,6 @@
 """Which way a bifurcation goes: decided from a closed form, or sought at points of the surface."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -16,7 +16,7 @@ from symbif.algebra.signs.conditions import negation, reduced, relation, relatio
 from symbif.algebra.signs.facts import Facts
 from symbif.errors import Pole
 from symbif.kinds import Criticality, Kind
-from symbif.symbolic.characteristic import READABLE
+from symbif.symbolic.centre import Collapsed
 from symbif.symbolic.concluding import concluded, with_algebraic_ends
 from symbif.symbolic.probes import BallProbe, FloatProbe
 from symbif.symbolic.results.forms import Direction
@@ -28,20 +28,25 @@ _SEARCHED_CLOUDS = 3
 # Floats are seldom wrong about a sign, so few samples are tried in balls.
 _TRIED_SAMPLES = 2
 # A longer condition is not printed, so it is not worth shortening.
-LONGEST_CONDITION = 2 * READABLE
+LONGEST_CONDITION = 48
 
 
-def decided(kind: Kind, side: sp.Expr, surface: Surface) -> Direction:
+def decided(kind: Kind, side: sp.Expr, centre: Collapsed) -> Direction:
     """Decide the direction from an expression that has the coefficient's sign.
 
     It is stated where the other eigenvalues are stable, unless it is the same everywhere.
     """
-    side *= kind.supercritical_sign
+    side, surface = kind.supercritical_sign * side, centre.surface
     whole = surface.domain.given(surface.asked)
     regular = sp.And(surface.simple, surface.non_resonant)
     is_part = surface.stable is not sp.true and whole.find(surface.stable).witness is not None
     domain = whole.given(surface.stable) if is_part else whole
-    facts = surface.facts.given(surface.stable) if is_part else surface.facts
+    facts = everywhere = surface.facts.given(*_all_positive(centre.positive_on_the_surface()))
+    original = side
+    if (is_part or surface.stable is sp.true) and not facts.sign(side):
+        divisors = centre.positive_if_stable()
+        facts = facts.given(*_all_positive(divisors), surface.stable)
+        side = _without(divisors, side, facts)
     sides = {SUPER: side, SUB: -side}
     conditions: dict[Criticality, Boolean] = {}
     witness: dict[str, Witness] = {}
@@ -58,10 +63,24 @@ def decided(kind: Kind, side: sp.Expr, surface: Surface) -> Direction:
             witness |= {} if finding.witness is None else {word: finding.witness}
     always = next((word for word in sides if conditions[word] is sp.true), None)
     if always is not None and is_part:
-        is_part = not _is_always_positive(sides[always], whole, surface.facts)
+        is_part = not _is_always_positive(
+            original if always == SUPER else -original, whole, everywhere
+        )
     change = _change(side, regular, domain, facts) if len(witness) == 2 else None
     witness |= {kind.vanishing: change[1]} if change else {}
     return Direction(conditions[SUPER], conditions[SUB], is_part, change and change[0], witness)
+
+
+def _all_positive(values: Iterable[sp.Expr]) -> Iterator[Boolean]:
+    return (relation(value, ">") for value in values)
+
+
+def _without(divisors: Sequence[sp.Expr], side: sp.Expr, facts: Facts) -> sp.Expr:
+    """Multiply by those positive quantities that leave the shortest condition on the sign."""
+    products = [side]
+    for divisor in (d for d in divisors if not d.is_number):
+        products += [product * divisor for product in products]
+    return min(products, key=lambda product: size(reduced(relation(product, ">"), facts)))
 
 
 def positive(side: sp.Expr, domain: Domain, facts: Facts) -> Boolean:
@@ -91,7 +110,9 @@ def _signs_of_factors(condition: Boolean, domain: Domain) -> Iterator[Boolean]:
 
 def _is_always_positive(side: sp.Expr, domain: Domain, facts: Facts) -> bool:
     opposite = relation(side, "<=")
-    return not domain.seems_possible(opposite) and domain.never(reduced(opposite, facts))
+    if domain.seems_possible(opposite):
+        return False
+    return (opposite := reduced(opposite, facts)) is sp.false or domain.never(opposite)
 
 
 def _change(

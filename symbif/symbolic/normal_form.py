@@ -18,7 +18,7 @@ from symbif.kinds import NOT_TRANSVERSAL, Degeneracy, Kind
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.centre import Centre, Collapsed, Layered
-from symbif.symbolic.characteristic import SHORT, Linearisation
+from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
 from symbif.symbolic.concluding import concluded
 from symbif.symbolic.context import varied
 from symbif.symbolic.criteria import criterion_of, mode_named
@@ -26,11 +26,13 @@ from symbif.symbolic.directions import decided, positive, probes, sought
 from symbif.symbolic.reduction import Reduction, planar, reduction
 from symbif.symbolic.results import Criterion, FixedPoint, NormalForm
 from symbif.symbolic.results.forms import Direction, Planar
-from symbif.symbolic.surfaces import Surface, critical_surfaces
+from symbif.symbolic.surfaces import Surface, critical_surfaces, in_coordinates
 from symbif.theory.bifurcations import DEGENERATE, FOLD, NEIMARK_SACKER, PITCHFORK, TRANSCRITICAL
 
 # In a higher dimension the named steps, which the JSON holds, run to hundreds.
 _LARGEST_LAYERED = 4
+# In x* and y*, a coefficient is seldom short beyond the plane, and of no use if it is long.
+_LARGEST_IN_COORDINATES, _LONGEST_IN_COORDINATES = 2, 80
 _NO_FORMULA = (TooLarge, Pole, RepeatedEigenvalue)
 
 
@@ -63,7 +65,7 @@ def normal_form(
     if not 0 <= crossing < len(surfaces):
         raise InputError(f"crossing must be from 0 to {len(surfaces) - 1}, not {crossing}")
     surface, pitchfork = surfaces[crossing], kind == PITCHFORK
-    return _collapsed(surface, pitchfork) or _layered(surface.whole, pitchfork)
+    return _collapsed(surface, pitchfork) or _on_the_whole(surface.whole, pitchfork)
 
 
 def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
@@ -85,7 +87,7 @@ def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
                 yield form
             elif layered:
                 layered = False
-                yield _layered(surface.whole)
+                yield _on_the_whole(surface.whole)
 
 
 def _collapsed(surface: Surface, pitchfork: bool = False) -> NormalForm | None:
@@ -95,16 +97,41 @@ def _collapsed(surface: Surface, pitchfork: bool = False) -> NormalForm | None:
         return None
     if any(surface.parameter in base_symbols(s) for s in linear.unwieldy):
         return None
-    if surface.parameter is None and linear.degree > 1 and surface.when.has(sp.Eq):
+    if surface.parameter is None and surface.when.has(sp.Eq):
         return None
     with suppress(*_NO_FORMULA):
-        centre = Collapsed(surface)
-        if degeneracy := centre.degeneracy():
-            return _degenerate(centre, degeneracy)
-        if surface.criterion.kind == FOLD:
-            return _at_eigenvalue_one(centre, pitchfork)
-        return _directed(surface.criterion.kind, centre)
+        return _of_centre(Collapsed(surface), pitchfork)
     return None
+
+
+def _on_the_whole(surface: Surface, pitchfork: bool = False) -> NormalForm:
+    """Return a short form in the point's coordinates, or else a layered one."""
+    degree, centres = surface.branch.linear.degree, []
+    if degree <= _LARGEST_IN_COORDINATES and not surface.criterion.kind.on_edge:
+        for candidate in (*in_coordinates(surface), *([surface] if degree == 1 else [])):
+            try:
+                centre = Collapsed(candidate)
+                if degeneracy := centre.degeneracy():
+                    return _degenerate(centre, degeneracy)
+                centres.append((size(centre.coefficient()), centre))
+            except _NO_FORMULA:
+                if degree > 1:
+                    break  # the next is seldom any shorter
+            if centres and centres[-1][0] <= READABLE:
+                break
+    length, shortest = min(centres, key=lambda pair: pair[0], default=(0, None))
+    with suppress(*_NO_FORMULA):
+        if shortest and length <= _LONGEST_IN_COORDINATES and (form := _of_centre(shortest)):
+            return form
+    return _layered(surface, pitchfork)
+
+
+def _of_centre(centre: Collapsed, pitchfork: bool = False) -> NormalForm | None:
+    if degeneracy := centre.degeneracy():
+        return _degenerate(centre, degeneracy)
+    if centre.kind == FOLD:
+        return _at_eigenvalue_one(centre, pitchfork)
+    return _directed(centre.kind, centre)
 
 
 def _degenerate(centre: Centre, degeneracy: Degeneracy) -> NormalForm:
@@ -129,7 +156,7 @@ def _directed(kind: Kind, centre: Collapsed) -> NormalForm | None:
         own = kind if kind == surface.criterion.kind else DEGENERATE
         return _form(own, centre, coefficient, degeneracy=kind.vanishing)
     side = centre.without_length(coefficient)
-    direction = decided(kind, side, surface)
+    direction = decided(kind, side, centre)
     if not direction.witness and centre.has_related_generators:
         return None  # the coefficient, or a divisor on the way to it, may be zero in disguise
 

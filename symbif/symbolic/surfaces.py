@@ -1,24 +1,32 @@
 """The pieces of a critical surface, on each of which there is one normal form."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.deciding.domain import Domain
+from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.named import base_symbols
+from symbif.algebra.polynomials import coefficients, degree, variables
 from symbif.algebra.rational import is_square_root
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import relation, relations
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import is_opaque
 from symbif.algebra.solving.quadratics import powers_of
+from symbif.errors import Pole, TooLarge
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE
 from symbif.symbolic.results import Criterion, Crossing
 from symbif.theory.bifurcations import modes
 from symbif.theory.determinants import Monic
+
+# A longer equation makes no short coefficient.
+_MOST_SOLVED_TERMS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +34,7 @@ class Surface:
     """Where a criterion holds: at `parameter = value`, or everywhere that it does if that is None.
 
     `crossing` is the criterion's own account of that value, if it is one of the varied parameter.
+    `system` gives the whole surface by the point's coordinates, in place of some parameters.
     """
 
     criterion: Criterion
@@ -33,10 +42,11 @@ class Surface:
     parameter: sp.Symbol | None = None
     value: sp.Expr | None = None
     crossing: Crossing | None = None
+    system: Parametrisation | None = None
 
     @property
     def whole(self) -> "Surface":
-        return self if self.parameter is None else Surface(self.criterion, self.branch)
+        return Surface(self.criterion, self.branch)
 
     @property
     def equation(self) -> sp.Eq | None:
@@ -128,14 +138,38 @@ def critical_surfaces(criterion: Criterion, branch: Branch, search: bool = True)
     return [*known, *([] if criterion.solved and known else [whole])]
 
 
+def _one_equation(whole: Surface) -> sp.Expr | None:
+    """Return what is zero on the surface, unless that is a union."""
+    equations = [r for r in relations(whole.when) if isinstance(r, sp.Eq)]
+    if len(equations) != 1 or equations[0] not in sp.And.make_args(whole.when):
+        return None
+    return equations[0].lhs - equations[0].rhs
+
+
+def in_coordinates(whole: Surface) -> Iterator[Surface]:
+    """Yield the surface with parameters replaced by x*, y*, and solved for each of two more."""
+    side, parameters = _one_equation(whole), whole.domain.parameters
+    for system in (s for s in whole.domain.systems if s.bound and s.covering and side is not None):
+        with suppress(TooLarge, Pole):
+            found = (f for f, k in system.factors(side) if k > 0)
+            vanishing = [f for f in found if not whole.facts.sign(system.expanded(f))]
+            if len(vanishing) != 1 or len(p := vanishing[0]) > _MOST_SOLVED_TERMS:
+                return
+            held = {v: system.generators[v] for v in sorted(variables(p))}
+            if not all(g.is_Symbol for g in held.values()):
+                return
+            linear = (v for v, g in held.items() if g in parameters and degree(p, v) == 1)
+            for v in sorted(linear, key=lambda v: len(p.derivative(v)))[:2]:
+                constant, slope = map(system.expanded, coefficients(p, v))
+                yield replace(whole, system=system.binding(held[v], -constant / slope))
+
+
 def _solved_for_another(whole: Surface) -> Surface | None:
     """Solve a short equation for the parameter that has the simplest coefficient in it."""
     linear = whole.branch.linear
     point = linear.at_point.point
-    equations = [r for r in relations(whole.when) if isinstance(r, sp.Eq)]
-    if len(equations) != 1 or equations[0] not in sp.And.make_args(whole.when):
-        return None
-    side = linear.facts.collapsed(equations[0].lhs - equations[0].rhs, READABLE)
+    if (side := _one_equation(whole)) is not None:
+        side = linear.facts.collapsed(side, READABLE)
     if side is None or not point.explicit or any(map(is_opaque, sp.preorder_traversal(side))):
         return None
     parts = {p: powers_of(side, p, linear.facts) for p in point.model.parameters if side.has(p)}

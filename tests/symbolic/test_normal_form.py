@@ -248,3 +248,24 @@ def test_steps_have_the_same_names_in_any_order_of_reading():
     first, second = (form(text, "neimark-sacker", "r") for _ in range(2))
     early = first.planar.xi, first.restricted, first.coefficient
     assert early[::-1] == (second.coefficient, second.restricted, second.planar.xi)
+
+
+def test_a_coefficient_at_an_implicit_point_is_written_in_its_coordinates():
+    model = corpus_model("budworm")
+    found = sb.normal_form(sb.fixed_points(model).interior, "flip", "r")
+    assert found.collapsed and found.surface is None and found.supercritical is sp.true
+    (flip,) = (p for p in sb.locate(model, "r", (0.5, 4), at={"q": 3}).points if p.kind == "flip")
+    at = {"q": 3, "r": float(flip.value), "x_star": float(*flip.coordinates.values())}
+    assert numbers(found.coefficient, at) == pytest.approx(float(flip.coefficient))
+
+
+def test_the_divisors_have_known_signs_where_the_others_are_stable():
+    found = form("x' = -r*x + x*y; y' = (a - b)*y + x^2", "flip", "r", "origin")
+    assert found.coefficient == 1 / (1 - a + b) and found.direction.others_inside
+    assert found.direction.supercritical is sp.true
+    assert not holds(found.supercritical, {"a": 3, "b": 1})
+
+
+def test_no_root_of_a_number_is_left_in_a_denominator():
+    found = form("x[n+1] = a*x[n]/(1 + b*x[n-2])", "neimark-sacker", "a")
+    assert sp.denom(found.coefficient).is_Integer and len(str(found.coefficient)) < 40

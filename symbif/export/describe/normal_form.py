@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import fields
+from math import inf
 
 import sympy as sp
 
 from symbif.algebra.named import Named, base_symbols, definitions
 from symbif.algebra.shorten import size
+from symbif.algebra.signs.conditions import relation
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import collected, degenerate, layered
-from symbif.export.describe.criteria import hypotheses, is_closed, proviso, subject
+from symbif.export.describe.criteria import event, hypotheses, is_closed, proviso, subject
 from symbif.export.describe.findings import Example, examples_paragraph, root_notes
 from symbif.export.describe.points import is_flow
 from symbif.export.document import (
@@ -27,6 +29,7 @@ from symbif.export.typeset.spelling import latex_name
 from symbif.kinds import Criticality
 from symbif.symbolic.directions import LONGEST_CONDITION
 from symbif.symbolic.results.forms import Direction, NormalForm, Planar
+from symbif.theory.bifurcations import DEGENERATE
 
 COEFFICIENT = Glyph("ℓ", r"\ell")
 _SIGMA = Glyph("σ", r"\sigma")
@@ -36,8 +39,10 @@ _WHERE_STABLE = "the other eigenvalues are stable"
 _LONGEST_IN_A_STUDY, _LONGEST_ALONE = 60, 250
 # A reduction is several times as long as its coefficient, so most need not be computed.
 _REDUCTION_GROWTH = 3
-# The size of a formula inside a sentence.
-_LONGEST_INLINE = 24
+# The size of a formula inside a sentence, and of one that a study displays.
+_LONGEST_INLINE, _LONGEST_COEFFICIENT = 24, 105
+# That of a condition which follows the coefficient that it comes from.
+_LONGEST_BESIDE = 30
 
 
 @describe.register
@@ -53,10 +58,11 @@ def _normal_form(form: NormalForm) -> list[Block]:
 def statements(forms: list[NormalForm]) -> list[Block]:
     """State one point's theorems, each with its reduction if that is short and decides a sign."""
     blocks: list[Block] = []
-    for form in filter(_is_written, forms):
+    written = [form for form in forms if _is_written(form, _LONGEST_COEFFICIENT)]
+    for form in written:
         blocks += _theorem(form)
         blocks += _reduction(form, _LONGEST_IN_A_STUDY) if form.direction else []
-    unwritten = [_unwritten(form) for form in forms if not _is_written(form)]
+    unwritten = [_unwritten(form) for form in forms if form not in written]
     return blocks + ([Paragraph(joined(unwritten, " ", " "))] if unwritten else [])
 
 
@@ -74,8 +80,15 @@ def examples(form: NormalForm) -> list[Example]:
     return listed + ([(f"a {change} point", found[change])] if change in found else [])
 
 
-def _is_written(form: NormalForm) -> bool:
-    return form.collapsed or form.degeneracy is not None
+def _is_written(form: NormalForm, room: float = inf) -> bool:
+    return form.degeneracy is not None or (form.collapsed and size(form.coefficient) <= room)
+
+
+def _name(form: NormalForm) -> str:
+    """Name the bifurcation; one that is too degenerate to have a kind, by its eigenvalue."""
+    if form.kind == DEGENERATE:
+        return f"bifurcation with {event(form.criterion)}"
+    return f"{form.kind.spelt} bifurcation"
 
 
 def _parameters(form: NormalForm) -> tuple[sp.Symbol, ...]:
@@ -85,7 +98,10 @@ def _parameters(form: NormalForm) -> tuple[sp.Symbol, ...]:
 
 def _unwritten(form: NormalForm) -> list[Inline]:
     """Say what was found without a formula, and what was not."""
-    name = [f"the {form.kind.spelt} bifurcation at ", subject(form.criterion.characteristic)]
+    name = [f"the {_name(form)} at ", subject(form.criterion.characteristic)]
+    if form.collapsed:
+        lead = ["The coefficient of ", name, " is long; ", Code("normal_form"), " gives it. "]
+        return [lead, "The bifurcation is ", _verdict(form, written=False), "."]
     lead = ["The coefficient of ", name, " is too long to write down"]
     if (direction := form.direction) is None:
         return [lead, "."]
@@ -110,7 +126,7 @@ def _unwritten(form: NormalForm) -> list[Inline]:
 
 def _theorem(form: NormalForm) -> list[Block]:
     characteristic = form.criterion.characteristic
-    title = [f"Normal form of the {form.kind.spelt} bifurcation at ", subject(characteristic)]
+    title = [f"Normal form of the {_name(form)} at ", subject(characteristic)]
     supposed = hypotheses(characteristic.point, form.criterion.kind.on_edge)
     lead: list[Inline] = ["At the bifurcation"]
     if form.surface is not None:
@@ -132,7 +148,7 @@ def _theorem(form: NormalForm) -> list[Block]:
 def form_phrase(form: NormalForm) -> list[Inline]:
     """Say the same in part of a sentence."""
     lead = [" at ", form.surface] if form.surface is not None else []
-    name = [f"the {form.kind.spelt} bifurcation", lead]
+    name = [f"the {_name(form)}", lead]
     if form.coefficient is None or form.degeneracy:
         return [name, f" is {degenerate(str(form.degeneracy))}"]
     if size(form.coefficient) <= _LONGEST_INLINE and _fits(
@@ -173,19 +189,14 @@ def _directions(form: NormalForm, direction: Direction, written: bool) -> list[I
         return ["of a direction that was not decided"]
     parts: list[Inline] = []
     for word in found or [word for word in Criticality if conditions[word] is not sp.false]:
-        if (
-            parts
-            and _LONGEST_INLINE / 2 < size(conditions[word]) <= LONGEST_CONDITION
-            and _are_reversed(*conditions.values())
-        ):
-            parts.append(f"{word} if that inequality is reversed")
-        elif size(conditions[word]) <= LONGEST_CONDITION:
-            parts.append([f"{word} if ", conditions[word]])
-        elif written:
+        if not _is_stated(direction, written):
             above = form.kind.is_supercritical(+1) == (word == Criticality.SUPERCRITICAL)
-            parts.append([f"{word} if ", Math(COEFFICIENT, ">" if above else "<", 0)])
+            sign = [" if ", Math(COEFFICIENT, ">" if above else "<", 0)]
+            parts.append([f"{word}", sign if written else " at some parameter values"])
+        elif parts and _is_one_long_inequality(direction):
+            parts.append(f"{word} if that inequality is reversed")
         else:
-            parts.append(f"{word} at some parameter values")
+            parts.append([f"{word} if ", conditions[word]])
     parts += [f"never {word}" for word in Criticality if conditions[word] is sp.false]
     where = f", provided that {_WHERE_STABLE}" if direction.others_inside else ""
     missing = [word for word in Criticality if word not in found and conditions[word] != sp.false]
@@ -193,11 +204,19 @@ def _directions(form: NormalForm, direction: Direction, written: bool) -> list[I
     return [joined(parts, ", and "), where, doubt]
 
 
-def _are_reversed(first: sp.Basic, second: sp.Basic) -> bool:
-    return first.is_Relational and second in (
-        first.func(*first.args[::-1], evaluate=False),
-        first.reversed.func(*first.args, evaluate=False),
-    )
+def _is_stated(direction: Direction, written: bool) -> bool:
+    """Whether the conditions are short; beside the coefficient, a long one would only repeat it."""
+    longest = max(size(direction.supercritical), size(direction.subcritical))
+    return longest <= (_LONGEST_BESIDE if written else LONGEST_CONDITION)
+
+
+def _is_one_long_inequality(direction: Direction) -> bool:
+    """Whether the conditions are u > v and u < v, and too long to say twice."""
+    first, second = direction.supercritical, direction.subcritical
+    if not isinstance(first, (sp.Gt, sp.Lt)) or size(first) <= _LONGEST_INLINE / 2:
+        return False
+    turned = relation(first.rhs, first.rel_op, first.lhs)
+    return second in (turned, relation(first.lhs, "<" if first.rel_op == ">" else ">", first.rhs))
 
 
 def _consequence(form: NormalForm) -> list[Inline]:
@@ -205,14 +224,13 @@ def _consequence(form: NormalForm) -> list[Inline]:
     if (direction := form.direction) is None:
         return []
     said: list[Inline] = []
-    if direction.change is not None:
-        is_long = size(direction.change) > _LONGEST_INLINE / 2
-        at = (
-            "equality"
-            if is_long and _are_reversed(direction.supercritical, direction.subcritical)
-            else direction.change
-        )
-        said += [" At ", at, f" it is {degenerate(form.kind.vanishing)}."]
+    if (change := direction.change) is not None:
+        if size(change) > _LONGEST_BESIDE:
+            change = Math(COEFFICIENT, "=", 0)
+        elif _is_stated(direction, True) and _is_one_long_inequality(direction):
+            same = change.is_Relational and set(change.args) == set(direction.supercritical.args)
+            change = "equality" if same else change
+        said += [" At ", change, f" it is {degenerate(form.kind.vanishing)}."]
     alone = (
         direction.others_inside or form.criterion.characteristic.degree == form.criterion.kind.size
     )
