@@ -36,8 +36,7 @@ from symbif.theory.projection import Projection, Vector, multilinear, parts
 # Sizes: a few printed lines, and a named step that only the JSON shows.
 _LONGEST_COEFFICIENT = 260
 _LONGEST_STEP = 3000
-# Terms in one step on the way to a coefficient; after a longer one it is seldom short. One in x*
-# and y* must be shorter to be of use, and is allowed half.
+# Terms in one step on the way to a coefficient; after a longer one it is seldom short.
 _MOST_STEP_TERMS = 400
 
 Key = tuple[int, ...]
@@ -167,7 +166,7 @@ class Centre(ABC):
     def unfolding(self) -> Scalar | None:
         """Return <p, ∂F/∂μ> for the parameter μ that moves across the surface, if there is one."""
         parameter = self.surface.parameter or self.surface.branch.vary
-        if parameter is None or (not self.surface.when.has(sp.Eq) and not self.surface.parameter):
+        if parameter is None:
             return None
         slopes = gradients(self._model.rules, [parameter])
         return dot(self.projection.p, [self._scalar(self._at_point(slope)) for slope in slopes])
@@ -281,8 +280,7 @@ class Collapsed(Centre):
     def _step(self, letter: str, vector: Vector) -> Vector:
         values = (part for entry in vector for part in parts(entry))
         terms = max(len(v) if isinstance(v, RationalFunction) else 0 for v in values)
-        most = _MOST_STEP_TERMS // (2 if self.surface.system else 1)
-        if terms > most and not self._is_short:
+        if terms > _MOST_STEP_TERMS and not self._is_short:
             raise TooLarge
         return vector
 
@@ -314,7 +312,8 @@ class Collapsed(Centre):
 
     def positive_on_the_surface(self) -> list[sp.Expr]:
         """List the values of the positive parameters that coordinates have replaced."""
-        bound = self.surface.system.bound if self.surface.system else ()
+        system = self.surface.system
+        bound = system.bound if system and system.covering else ()
         return list(self._short(self._scalar(p) for p in bound if p in self._model.positives))
 
     def positive_if_stable(self) -> list[sp.Expr]:

@@ -65,7 +65,9 @@ def normal_form(
     if not 0 <= crossing < len(surfaces):
         raise InputError(f"crossing must be from 0 to {len(surfaces) - 1}, not {crossing}")
     surface, pitchfork = surfaces[crossing], kind == PITCHFORK
-    return _collapsed(surface, pitchfork) or _on_the_whole(surface.whole, pitchfork)
+    with suppress(*_NO_FORMULA):
+        return _collapsed(surface, pitchfork) or _on_the_whole(surface.whole, pitchfork)
+    raise MethodError("this normal form cannot be written down; locate gives its value")
 
 
 def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
@@ -82,7 +84,7 @@ def normal_forms(criterion: Criterion, branch: Branch) -> Iterator[NormalForm]:
             continue
         if on_edge and (surface.value is None or size(surface.value) > SHORT // 2):
             continue
-        with suppress(MethodError):
+        with suppress(MethodError, *_NO_FORMULA):
             if (form := _collapsed(surface)) is not None:
                 yield form
             elif layered:
@@ -221,26 +223,24 @@ def _layered(surface: Surface, pitchfork: bool = False) -> NormalForm:
     direction = sought(surface) if kind.supercritical_sign else None
 
     @cache
-    def coefficient() -> sp.Expr:
-        try:
+    def coefficient() -> sp.Expr | None:
+        with suppress(MethodError, *_NO_FORMULA):
             if kind.supercritical_sign:
                 return centre.coefficient()
             return centre.shown("a", centre.projection.quadratic, strict=True) / centre.length()
-        except _NO_FORMULA:
-            raise MethodError(
-                "this normal form cannot be written; locate gives its value"
-            ) from None
+        return None
 
     if direction is not None and not direction.witness and coefficient() == 0:
         own = kind if kind == surface.criterion.kind else DEGENERATE
         return _form(own, centre, sp.S.Zero, degeneracy=kind.vanishing)
 
     def supercritical() -> Boolean | None:
-        sign = kind.supercritical_sign
-        return relation(coefficient(), ">" if sign > 0 else "<") if sign else None
+        if not kind.supercritical_sign or coefficient() is None:
+            return None
+        return relation(coefficient(), ">" if kind.supercritical_sign > 0 else "<")
 
     def unfolding() -> sp.Expr | None:
-        value = centre.unfolding() if kind == FOLD else None
+        value = centre.unfolding() if kind == FOLD and coefficient() is not None else None
         return None if value is None else centre.shown("f", value) * centre.length()
 
     lazy = later(coefficient), later(supercritical), direction
@@ -267,7 +267,7 @@ def _kind_at_a_point(centre: Layered) -> Kind:
 def _form(
     kind: Kind,
     centre: Centre,
-    coefficient: sp.Expr,
+    coefficient: sp.Expr | None,
     supercritical: Boolean | None = None,
     direction: Direction | None = None,
     *,
@@ -286,7 +286,11 @@ def _form(
         return Reduction()
 
     def in_the_plane() -> Planar | None:
-        if kind == NEIMARK_SACKER and surface.branch.linear.degree == 2:
+        if (
+            kind == NEIMARK_SACKER
+            and surface.branch.linear.degree == 2
+            and form.coefficient is not None
+        ):
             with suppress(*_NO_FORMULA):
                 return planar(centre, form.coefficient, steps)
         return None

@@ -19,7 +19,7 @@ from symbif.symbolic.surfaces import Surface
 from symbif.theory.determinants import Monic
 from symbif.theory.projection import Projection, multilinear
 
-# In floats, a smaller test function or pivot is taken for zero.
+# In floats, a smaller test function, pivot or coefficient is taken for zero.
 _NEGLIGIBLE = 1e-9
 
 
@@ -97,7 +97,8 @@ class FloatProbe(_Probe):
             ]
             valid = np.logical_and.reduce([self._one, *(test > _NEGLIGIBLE for test in tests)])
             if valid.any():
-                return np.where(valid, np.sign(self._coefficient()), 0)
+                value = self._coefficient()
+                return np.where(valid & (abs(value) > _NEGLIGIBLE), np.sign(value), 0)
         return 0 * self._one
 
 

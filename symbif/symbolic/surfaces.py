@@ -149,7 +149,7 @@ def _one_equation(whole: Surface) -> sp.Expr | None:
 def in_coordinates(whole: Surface) -> Iterator[Surface]:
     """Yield the surface with parameters replaced by x*, y*, and solved for each of two more."""
     side, parameters = _one_equation(whole), whole.domain.parameters
-    for system in (s for s in whole.domain.systems if s.bound and s.covering and side is not None):
+    for system in (s for s in whole.domain.systems if s.bound and side is not None):
         with suppress(TooLarge, Pole):
             found = (f for f, k in system.factors(side) if k > 0)
             vanishing = [f for f in found if not whole.facts.sign(system.expanded(f))]

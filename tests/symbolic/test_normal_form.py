@@ -3,6 +3,13 @@ import pytest
 import sympy as sp
 
 import symbif as sb
+from symbif.errors import TooLarge
+from symbif.symbolic.branch import Branch
+from symbif.symbolic.centre import Collapsed
+from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.criteria import criterion_of
+from symbif.symbolic.surfaces import Surface, critical_surfaces
+from symbif.theory.bifurcations import FLIP
 from tests.corpus import corpus_model
 from tests.oracle import Plain, floats, holds, numbers
 
@@ -212,8 +219,11 @@ def test_nothing_is_named_on_a_zero_in_disguise():
 
 
 def test_an_eigenvalue_that_a_field_does_not_see_gives_no_collapse():
-    found = form("x' = -x*r*(sin(a)^2 + cos(a)^2)/(2 - a) + x^3; y' = y/2", "flip", "r", "origin")
-    assert numbers(found.coefficient, {"a": 1, "r": 1}) == pytest.approx(1)
+    point = sb.fixed_points(sb.load("x' = y; y' = -r*y + x/2 + x*y"))["origin"]
+    branch = Branch(Linearisation(point), r)
+    value = (sp.sin(1) ** 2 + sp.cos(1) ** 2) / 2
+    with pytest.raises(TooLarge):
+        Collapsed(Surface(criterion_of(FLIP, branch), branch, r, value))
 
 
 def test_a_fold_is_one_whichever_parameter_varies():
@@ -263,6 +273,10 @@ def test_the_divisors_have_known_signs_where_the_others_are_stable():
     found = form("x' = -r*x + x*y; y' = (a - b)*y + x^2", "flip", "r", "origin")
     assert found.coefficient == 1 / (1 - a + b) and found.direction.others_inside
     assert found.direction.supercritical is sp.true
+    coupled = form("henon", "flip", "a", "interior_2")
+    branch = Branch(Linearisation(coupled.criterion.characteristic.point), a)
+    (surface,) = critical_surfaces(criterion_of(FLIP, branch), branch)
+    assert all(numbers(d, {"b": 0.3}).real > 0 for d in Collapsed(surface).positive_if_stable())
     assert not holds(found.supercritical, {"a": 3, "b": 1})
 
 
