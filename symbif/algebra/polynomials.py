@@ -74,9 +74,6 @@ class Keyed:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Keyed) and self.p == other.p
 
-    def __reduce__(self) -> tuple[type["Keyed"], tuple[Polynomial]]:
-        return Keyed, (self.p,)
-
 
 _recent: dict[int, Keyed] = {}
 
