@@ -7,25 +7,30 @@ import sympy as sp
 
 from symbif import limits
 from symbif.errors import InputError, MethodError, unknown_name
+from symbif.kinds import Kind
 from symbif.model.files import check_keys, text_lines
 from symbif.model.growth import growth_exponent
 from symbif.model.system import Example, Flow, Model, Table
+from symbif.notation.sizes import substitute, within_limits
 from symbif.stabilise.hybrid import hybrid
-from symbif.theory.bifurcations import KINDS, CriticalMode, modes
+from symbif.theory.bifurcations import KINDS, CriticalMode, mode_of, modes
 
 _KEYS = {
     "where": str, "quantity": str, "printed": str, "example": str, "at": dict, "vary": str,
     "range": (list, tuple), "start": (list, tuple), "point": str, "on": str, "given": str,
     "control": str, "flow": bool, "degree": int, "notation": (list, str), "remark": str,
+    "period": int, "basis": str, "through": str, "poles": (list, tuple, str),
 }  # fmt: skip
 _MOST_GENERAL_DEGREE = 8  # Determinants in c1..cn grow factorially.
+_LONGEST_PERIOD = 4  # The degree of an iterate grows exponentially.
 
 
 @dataclass(frozen=True)
 class Claim:
     """`model` is the one meant: the file's, its flow, or either under control. `plain` is the same
     without control, and has the same fixed points. `stated` names the values that the claim itself
-    gives, and `sweeps` says that it gives a range.
+    gives, and `sweeps` says that it gives a range. With a `period` above 1, both models are that
+    iterate of the map `step`. `kind` is the bifurcation that is named, and `on` has its criterion.
     """
 
     quantity: str
@@ -41,6 +46,12 @@ class Claim:
     control: sp.Symbol | None
     degree: int | None
     notation: tuple[str, ...]
+    step: Model
+    period: int
+    kind: Kind | None
+    basis: str
+    through: str
+    poles: str
 
     @property
     def unset(self) -> set[sp.Symbol]:
@@ -54,6 +65,13 @@ class Claim:
         if self.setting.vary is None and len(candidates) != 1:
             raise InputError("name the parameter that moves with `vary`")
         return self.setting.vary or min(candidates)
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        """The bifurcations that `on` covers: `fold` is any crossing at 1."""
+        if self.on is None or self.kind is None:
+            return ()
+        return self.on.variants if self.kind == self.on else (self.kind,)
 
     @property
     def solved(self) -> Model:
@@ -77,8 +95,12 @@ def checked_claim(model: Model, table: Table) -> Claim:
     for key in ("quantity", "printed"):
         if not table.get(key, "").strip():
             raise InputError(f"the key `{key}` is missing")
-    plain = _flow_of(model) if table.get("flow") else model
-    meant = plain
+    step = _flow_of(model) if table.get("flow") else model
+    period = limits.checked("period", table.get("period", 1), _LONGEST_PERIOD)
+    for key in ("control", "degree") if period > 1 else ():
+        if key in table:
+            raise InputError(f"a claim has `period` or `{key}`, but not both")
+    meant = plain = _iterate(step, period)
     if "control" in table:
         meant = hybrid(plain, table["control"]).replace(examples=model.examples)
     overrides = {key: table.get(key) for key in ("at", "vary", "range", "start")}
@@ -87,9 +109,10 @@ def checked_claim(model: Model, table: Table) -> Claim:
         if "degree" in table
         else None
     )
-    possible = {str(mode): mode for mode in modes(degree or model.dimension, plain.discrete)}
-    on = possible.get(kind_key(table.get("on", "")))
-    if table.get("on") and on is None:
+    critical = modes(degree or model.dimension, plain.discrete)
+    possible = {str(kind): kind for mode in critical for kind in mode.variants}
+    kind = possible.get(kind_key(table.get("on", "")))
+    if table.get("on") and kind is None:
         raise unknown_name("bifurcation", table["on"], possible)
     rules = set(re.findall(r"(\w+)'", table["quantity"]))
     return Claim(
@@ -101,11 +124,17 @@ def checked_claim(model: Model, table: Table) -> Claim:
         stated=frozenset(map(meant.parameter, table.get("at", ()))),
         sweeps="range" in table,
         point=table.get("point", "any" if rules & set(map(str, model.state)) else "interior"),
-        on=on,
+        on=None if kind is None else mode_of(kind),
         given=text_lines(table.get("given", ""))[0],
         control=next(iter(set(meant.parameters) - set(plain.parameters)), None),
         degree=degree,
         notation=tuple(text_lines(table.get("notation", []))),
+        step=step,
+        period=period,
+        kind=kind,
+        basis=text_lines(table.get("basis", ""))[0].strip(),
+        through=table.get("through", ""),
+        poles=", ".join(text_lines(table.get("poles", []))),
     )
 
 
@@ -113,6 +142,18 @@ def kind_key(name: str) -> str:
     """Return symbif's name for a kind of bifurcation."""
     key = re.sub(r"[\s_–-]+", "-", name.strip().lower())
     return KINDS.get(key, key)
+
+
+def _iterate(model: Model, period: int) -> Model:
+    """Return the map that takes `period` steps at once."""
+    if period == 1:
+        return model
+    if not model.discrete:
+        raise InputError("a period counts the steps of a map; this model is a flow")
+    rules = model.equations
+    for _ in range(period - 1):
+        rules = {x: within_limits(substitute(f, rules)) for x, f in model.equations.items()}
+    return model.replace(rules)
 
 
 def _flow_of(model: Model) -> Model:

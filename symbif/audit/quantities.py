@@ -1,16 +1,20 @@
 """The quantities that a claim can name, as symbols with definitions in the state."""
 
 import re
+from collections.abc import Callable
 from functools import cached_property
 
 import sympy as sp
 
-from symbif.algebra.matrices import characteristic_coefficients, determinant
-from symbif.algebra.named import base_symbols
+from symbif.algebra.matrices import Scalar, characteristic_coefficients, determinant, is_plain_zero
+from symbif.algebra.named import base_symbols, series
+from symbif.algebra.pairs import Pair, conjugate, real_part
 from symbif.audit.claims import Claim
-from symbif.errors import InputError, LimitError
+from symbif.errors import InputError, LimitError, MethodError
 from symbif.kinds import Test
 from symbif.model.derivatives import gradients, jacobian
+from symbif.stabilise.feedback import control_input
+from symbif.stabilise.hybrid import require_map
 from symbif.theory.bifurcations import CriticalMode, modes
 from symbif.theory.determinants import Monic, resonance_cosine
 
@@ -21,11 +25,14 @@ class Quantities:
     """Makes a symbol for each of J11, c1, c1' and the like, and keeps its definition.
 
     They come from the model's Jacobian alone, not from the shortened forms that `derive` prints.
-    Without the definitions, c1..cn are the coefficients of a general polynomial.
+    Without the definitions, c1..cn are the coefficients of a general polynomial. With the claim's
+    `through`, the Jacobian is that under feedback, J - b·kᵀ.
     """
 
     def __init__(self, claim: Claim) -> None:
         self.claim, self.model = claim, claim.model
+        #: Whether an expression is zero where the claim is made; it picks an eigenvector's pivot.
+        self.vanishes: Callable[[sp.Expr], bool] = lambda expression: expression == 0
         self.degree = claim.degree or claim.model.dimension
         self.modes = {str(mode): mode for mode in modes(self.degree, claim.model.discrete)}
         self.symbols: dict[str, sp.Symbol] = {}
@@ -40,6 +47,10 @@ class Quantities:
             return -self.polynomial.c(1) if name == "trace" else self._determinant()
         if name == "transversality":
             return self.transversality()
+        if name == "speed":
+            return self.speed()
+        if self.claim.through and (gain := [k for k in self.gains if k.name == name]):
+            return gain[0]
         if test := Test.named(name):
             return sp.S(test.of(self.polynomial)) if test.order <= self.degree else None
         if entry := re.fullmatch(r"[Jj](\d)(\d)|J\[(\d+), ?(\d+)\]", name):
@@ -54,7 +65,28 @@ class Quantities:
         return bool(used) and used <= self._general
 
     @cached_property
+    def gains(self) -> list[sp.Symbol]:
+        """The gains of feedback, under the names that `feedback` gives them."""
+        taken = (*self.model.state, *self.model.parameters)
+        return list(map(sp.Symbol, series("kKg", range(1, self.model.dimension + 1), taken)))
+
+    @cached_property
+    def direction(self) -> list[sp.Expr]:
+        """How the control moves each rule."""
+        require_map(self.model, "feedback control")
+        return control_input(self.model, self.claim.through)[1]
+
+    @cached_property
     def jacobian(self) -> list[list[sp.Expr]]:
+        if not self.claim.through:
+            return self.open_loop
+        return [
+            [entry - b * k for entry, k in zip(row, self.gains, strict=True)]
+            for row, b in zip(self.open_loop, self.direction, strict=True)
+        ]
+
+    @cached_property
+    def open_loop(self) -> list[list[sp.Expr]]:
         if self.claim.degree:
             raise InputError("a claim with `degree` is about c1..cn alone")
         return [
@@ -91,6 +123,35 @@ class Quantities:
             return rate / self.polynomial.slope(mode.eigenvalue(self.model.discrete))
         return rate
 
+    def critical_eigenvalue(self) -> Scalar:
+        """Return the eigenvalue that is critical at the bifurcation of `on`."""
+        if (mode := self.claim.on) is None:
+            raise InputError("say with `on` which bifurcation is meant")
+        if not mode.is_pair:
+            return mode.eigenvalue(self.model.discrete)
+        angle = self.define("angle", mode.angle(self.polynomial))
+        return Pair(sp.S.Zero, sp.S.One, *mode.trace_and_norm(angle, sp.S.One))
+
+    def speed(self) -> sp.Expr:
+        """Return d|λ|/dμ of the critical eigenvalue, or d Re λ/dμ in a flow."""
+        z, p = self.critical_eigenvalue(), self.polynomial
+        if isinstance(z, Pair) and self.model.discrete and p.degree == 2:
+            # As papers have it; this also holds at a rounded critical value.
+            return self.derivative(p.c(2)) / (2 * sp.sqrt(p.c(2)))
+        moved: Scalar = 0
+        for c in p.coefficients:
+            moved = moved * z + self.derivative(c)
+        change = -moved / p.slope(z)
+        return sp.S(real_part(conjugate(z) * change if self.model.discrete else change))
+
+    def define(self, name: str, value: Scalar) -> Scalar:
+        """Return a symbol that stands for the value, so that formulas stay layered."""
+        if isinstance(value, Pair):
+            return value.like(self.define(name, value.u), self.define(name, value.v))
+        if is_plain_zero(value) or sp.S(value).is_Atom:
+            return value
+        return self._symbol(f"{name}_{len(self.definitions)}", value)
+
     def derivative(self, expression: sp.Expr) -> sp.Expr:
         """Return the total derivative in the varied parameter, along the branch of fixed points."""
         symbols = sorted(expression.free_symbols, key=str)
@@ -112,14 +173,28 @@ class Quantities:
         return self.symbols[name]
 
     def _drift(self, index: int) -> sp.Expr:
-        """Return how a coordinate of the fixed point moves with the parameter, by Cramer's rule."""
-        shift = int(self.model.discrete)
-        rows = [
-            [e - shift * (i == j) for j, e in enumerate(r)] for i, r in enumerate(self.jacobian)
-        ]
-        forcing = gradients(self.model.rules, [self.claim.vary])
-        replaced = [[*r[:index], -f, *r[index + 1 :]] for r, f in zip(rows, forcing, strict=True)]
+        """Return how a coordinate of the fixed point moves with the parameter, by Cramer's rule.
+
+        At the eigenvalue 1 that is 0/0, unless the coordinates that stay zero are left out.
+        """
+        shift, on_edge = int(self.model.discrete), self.claim.on and self.claim.on.on_edge
+        moving = [i for i, x in enumerate(self.model.state) if not (on_edge and self._stays(x))]
+        rows = [[self.jacobian[i][j] - shift * (i == j) for j in moving] for i in moving]
+        if on_edge and self.vanishes(sp.S(determinant(rows))):
+            raise MethodError("this branch has no derivative by Cramer's rule at the eigenvalue 1")
+        if index not in moving:
+            return sp.S.Zero
+        forcing, k = gradients(self.model.rules, [self.claim.vary]), moving.index(index)
+        replaced = [[*r[:k], -forcing[i], *r[k + 1 :]] for r, i in zip(rows, moving, strict=True)]
         return determinant(replaced) / determinant(rows)
+
+    def _stays(self, x: sp.Symbol) -> bool:
+        """Say whether a coordinate is zero by the point's label, and its rule keeps it so."""
+        label = re.sub(r"_\d+$", "", self.claim.point)
+        present = label.removeprefix("E_")
+        names = present.split(",") if any(s.name[1:] for s in self.model.state) else present
+        is_zero = label == "origin" or (label.startswith("E_") and x.name not in names)
+        return is_zero and self.model.equations[x].xreplace({x: sp.S.Zero}) == 0
 
     def _determinant(self) -> sp.Expr:
         return (-1) ** self.degree * self.polynomial.c(self.degree)

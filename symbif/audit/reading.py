@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import groupby
 
 import lark
 import sympy as sp
@@ -11,6 +12,7 @@ import sympy as sp
 from symbif import limits
 from symbif.algebra.named import Named, unfold
 from symbif.algebra.signs.conditions import relation
+from symbif.audit import conventions
 from symbif.audit.conditions import KINKS, without_kinks
 from symbif.audit.quantities import Quantities
 from symbif.errors import InputError
@@ -27,6 +29,17 @@ _SPELLINGS = [
     (r"P\((-?1)\)", "P({})"),
     (r"J\[(\d+),(\d+)\]", "J[{},{}]"),
 ]
+_SIGNS = {
+    spelling: spellings[0]
+    for spellings in (
+        ("<", "negative"),
+        (">", "positive"),
+        ("!=", "≠", r"\ne", "nonzero", "non-zero"),
+        ("<=", "≤", r"\le"),
+        (">=", "≥", r"\ge"),
+    )
+    for spelling in spellings
+}
 
 
 class ClaimReader(ModelNames):
@@ -65,11 +78,11 @@ class ClaimReader(ModelNames):
             return list(sp.diag(*diagonal))
         parts = entries(tokens)
         if len(parts) == 1:
-            parts = entries(_stated_side(tokens))
+            parts = entries(_stated_side(tokens, self.wants_variable))
         return [value for part in parts for value in self._formula(_stated_side(part))]
 
     def has_both_signs(self, text: str) -> bool:
-        return any("±" in token.value for token in self._tokens(text))
+        return _has_both_signs(self._tokens(text))
 
     def formula(self, text: str) -> sp.Expr:
         found = self.formulas(text)
@@ -86,18 +99,15 @@ class ClaimReader(ModelNames):
 
     def region(self, text: str) -> sp.Basic:
         """Read inequalities; a comma is `and`, and ± stands for both signs."""
-        depth, tokens = 0, []
-        for token in self._tokens(text):
-            depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
-            tokens.append(
-                token._replace(kind="AND") if (token.kind, depth) == ("COMMA", 0) else token
-            )
-        pairs = zip(tokens, [*tokens[1:], None], strict=True)
-        tokens = [
-            t for t, after in pairs if not (t.kind == "AND" and after and after.kind == "AND")
-        ]
+        tokens = _joined(self._tokens(text))
         found = sp.And(*(self.condition(tree) for tree in self._readings(tokens)))
         return without_kinks(found)
+
+    @property
+    def given(self) -> sp.Basic:
+        """The claim's hypothesis."""
+        text = self.quantities.claim.given
+        return self.region(text) if text else sp.true
 
     def abbreviations(self) -> list[Named]:
         """Return every abbreviation that can be read."""
@@ -111,6 +121,8 @@ class ClaimReader(ModelNames):
     def _tokens(self, text: str) -> list[Token]:
         self.source = Source(text)
         tokens = self._fused([token for token in tokenize(self.source) if token.kind != "BREAK"])
+        while tokens and tokens[-1].kind == "COMMA":
+            tokens.pop()
         if not tokens:
             raise InputError("a formula is missing")
         check_brackets(self.source, tokens)
@@ -154,7 +166,7 @@ class ClaimReader(ModelNames):
         """Yield the tree once for each choice of ±."""
         tree = self.tree(tokens)
         self._layered = True
-        for self._branch in (1, -1)[: 1 + any("±" in token.value for token in tokens)]:
+        for self._branch in (1, -1)[: 1 + _has_both_signs(tokens)]:
             yield tree
 
     def _formula(self, tokens: Sequence[Token]) -> list[sp.Expr | None]:
@@ -179,7 +191,9 @@ class ClaimReader(ModelNames):
         return not self.is_symbol("e")
 
     def sign(self, token: Node) -> int:
-        return self._branch if token == "±" else super().sign(token)
+        if token in ("±", "∓"):
+            return self._branch if token == "±" else -self._branch
+        return super().sign(token)
 
     def kinked(self, name: lark.Token, arguments: Sequence[Node]) -> sp.Expr:
         if name not in KINKS or (name == "abs") != (len(arguments) == 1):
@@ -203,8 +217,12 @@ class ClaimReader(ModelNames):
 
     def unknown(self, name: lark.Token) -> sp.Expr:
         key = name_key(name)
-        if (starred := re.sub(r"_?(star|bar|hat|tilde)", "", key, count=1)) in self.state:
-            return self.state[starred]
+        starred = re.sub(r"_?(star|bar|hat|tilde)", "", key, count=1)
+        for plain in (starred, re.sub(r"_?[ntkm]$", "", key) if "_" in key else key):
+            if plain in self.state:
+                return self.state[plain]
+        if key in conventions.NAMES:
+            return next(conventions.conventions(key, self.quantities, [])[0]).value
         spelling = name.replace("±", "+" if self._branch > 0 else "-")
         quantity = self.quantities.named(spelling if "[" in name else name_key(spelling))
         if quantity is not None:
@@ -241,6 +259,13 @@ class ClaimReader(ModelNames):
             self._open.pop()
 
 
+def sign_named(printed: str) -> str | None:
+    """Return the comparison with zero that `negative`, `σ < 0` or `≠ 0` states."""
+    text = printed.strip("$ .").lower()
+    match = re.fullmatch(r"(?:\\?[^\W\d][\w{}]*\s*)?(<=|>=|!=|[<>≤≥≠]|\\[lgn]eq?)\s*0", text)
+    return _SIGNS.get(match[1].removesuffix("q") if match else text)
+
+
 def last_place(number: sp.Basic) -> sp.Rational | None:
     """Return one unit in the last place of a decimal as it was typed; None for anything else."""
     typed = isinstance(number, Named) and re.fullmatch(r"\d*\.?(\d*)(?:[eE](.*))?", number.name)
@@ -271,8 +296,46 @@ def _sides(tokens: Sequence[Token]) -> list[list[Token]]:
     return sides
 
 
-def _stated_side(tokens: Sequence[Token]) -> list[Token]:
+def _stated_side(tokens: Sequence[Token], is_polynomial: bool = False) -> list[Token]:
     """Return the right side of `name = formula`, or the left side of `polynomial = 0`."""
     *others, last = _sides(tokens)
     is_zero = [token.value for token in last] == ["0"]
-    return others[-1] if is_zero and others and "^" in [t.value for t in others[-1][:3]] else last
+    return others[-1] if is_polynomial and is_zero and others else last
+
+
+def _has_both_signs(tokens: Sequence[Token]) -> bool:
+    return any(sign in token.value for token in tokens for sign in "±∓")
+
+
+def _joined(tokens: Sequence[Token]) -> list[Token]:
+    """Write commas as `and`, and give each of `a, b < 1` or `0 < a, b, c < 1` the shared bounds."""
+    items: list[list[Token]] = [[]]
+    joints: list[Token] = []
+    depth = 0
+    for token in tokens:
+        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+        if depth or token.kind not in ("COMMA", "AND", "OR"):
+            items[-1].append(token)
+        elif items[-1] or not joints:
+            items.append([])
+            joints.append(token)
+        else:
+            joints[-1] = token
+    signs = [[i for i, t in enumerate(item) if t.kind in ("COMPARE", "EQUALS")] for item in items]
+    bare = (
+        list(run) for has, run in groupby(range(len(items)), lambda i: bool(signs[i])) if not has
+    )
+    for run in bare:
+        before, after = run[0] - 1, run[-1] + 1
+        follows = before >= 0 and joints[before].kind == "COMMA"
+        precedes = after < len(items) and joints[after - 1].kind != "OR"
+        tail = items[after][signs[after][0] :] if precedes else []
+        # "x > 0, a, b < 1" has two parts, and "0 < a, b, c < 1" one.
+        is_open = follows and len(signs[before]) == 1 and items[before][0].kind == "NUMBER"
+        head = items[before][: signs[before][0] + 1] if is_open else []
+        for i in run:
+            items[i] = [*head, *items[i], *tail]
+        if head and tail:
+            items[before], items[after] = [*items[before], *tail], [*head, *items[after]]
+    links = [[t._replace(kind="AND") if t.kind == "COMMA" else t] for t in joints]
+    return [t for item, link in zip(items, [*links, []], strict=True) for t in (*item, *link)]

@@ -1,12 +1,15 @@
 """Pair each formula or number that a claim prints with the quantity that it stands for."""
 
+import re
 from dataclasses import dataclass
 
 import sympy as sp
 
 from symbif.algebra.named import unfold
+from symbif.audit.conventions import canonical
 from symbif.audit.reading import ClaimReader
 from symbif.errors import InputError, unknown_name
+from symbif.model.derivatives import partials
 from symbif.theory.bifurcations import MODES
 
 WORDS = (
@@ -14,8 +17,11 @@ WORDS = (
     "coefficient", "psi", "transversality", "trace", "det", "c1", "P(1)", "P(-1)", "delta1-",
     "exists", "unique", "sink", "source", "saddle", "non-hyperbolic", "stable", "unstable",
     "globally stable", *MODES, "type", "bifurcation", "sequence", "orbit", "holds",
+    "speed", "sigma", "alpha1", "alpha2", "schwarzian", "xi20", "lyapunov", "gains", "limsup x",
+    "taylor[x, x^2]", "derivative[x, x^2]",
 )  # fmt: skip
 _SPELLINGS = {"eigenvalue": "eigenvalues", "jacobian": "J", "ψ": "psi"}
+_HIGHEST_ORDER = 5  # Papers stop at 3, or at 5 for a degenerate point; derivatives swell.
 
 
 @dataclass(frozen=True)
@@ -29,11 +35,19 @@ class Entry:
 
 @dataclass(frozen=True)
 class Target:
-    """`kind` is `formula`, `terms` or the claim's quantity. `whole` is all of a point or matrix."""
+    """`kind` is `formula`, `terms`, `sign`, `condition` or the claim's quantity.
+
+    `whole` is all of a point or matrix, or the condition. `masked` names the entries left out.
+    A `layered` truth is a coefficient of a normal form, too long to be written out. If `quick`,
+    only the verdict is wanted, and no slip is sought.
+    """
 
     kind: str
     entries: tuple[Entry, ...]
     whole: sp.Basic | None = None
+    masked: tuple[str, ...] = ()
+    layered: bool = False
+    quick: bool = False
 
 
 def targets(reader: ClaimReader) -> list[Target]:
@@ -45,7 +59,7 @@ def targets(reader: ClaimReader) -> list[Target]:
     )
     if named and len(values) == 2 * len(named):
         labels = [f"coordinate {x}" for x in named]
-        return [_paired(values[sign::2], sp.Tuple(*named), labels) for sign in (0, 1)]
+        return [paired(values[sign::2], sp.Tuple(*named), labels) for sign in (0, 1)]
     return [_target(reader)]
 
 
@@ -59,7 +73,7 @@ def _target(reader: ClaimReader) -> Target:
     if name == "control" and "<" in claim.printed:
         return _listed(reader, name, [reader.formula(claim.printed.rpartition("<")[2])])
     values = reader.formulas(claim.printed)
-    if name in ("eigenvalues", "modulus", "critical", "control", "coefficient"):
+    if name in ("eigenvalues", "modulus", "critical", "control"):
         return _listed(reader, name, [value for value in values if value is not None])
     if name == "polynomial":
         return _polynomial(reader, values)
@@ -67,14 +81,18 @@ def _target(reader: ClaimReader) -> Target:
     if name == "J" and (len(values) > 1 or "J" not in map(str, state)):
         n = claim.model.dimension
         labels = [f"entry ({i + 1}, {j + 1})" for i in range(n) for j in range(n)]
-        return _paired(values, sp.ImmutableMatrix(quantities.jacobian), labels)
+        return paired(values, sp.ImmutableMatrix(quantities.jacobian), labels)
     if name == "point":
-        return _paired(values, sp.Tuple(*state), [f"coordinate {x}" for x in state])
+        return paired(values, sp.Tuple(*state), [f"coordinate {x}" for x in state])
     truths = sp.Tuple(*_quantity(reader, name))
-    return _paired(values, truths, [f"value in place {i + 1}" for i in range(len(truths))])
+    return paired(values, truths, [f"value in place {i + 1}" for i in range(len(truths))])
 
 
 def _quantity(reader: ClaimReader, name: str) -> list[sp.Expr]:
+    if match := re.fullmatch(r"(taylor|derivative)\s*\[([^,]*),(.*)\]", name, re.IGNORECASE):
+        return [_taylor(reader, match[2], match[3], divided=match[1].lower() == "taylor")]
+    if canonical(name) == "speed" and not reader.is_symbol(name):
+        return [reader.quantities.speed()]
     state = [x for x in reader.quantities.model.state if x.name == name]
     if state or (known := reader.quantities.named(name)) is not None:
         return state or [known]
@@ -84,7 +102,24 @@ def _quantity(reader: ClaimReader, name: str) -> list[sp.Expr]:
     return [unfold(value) for value in reader.formulas(name) if value is not None]
 
 
-def _paired(values: list[sp.Expr | None], truths: sp.Basic, labels: list[str]) -> Target:
+def _taylor(reader: ClaimReader, rule: str, monomial: str, divided: bool) -> sp.Expr:
+    """Return a rule's partial derivative; if `divided`, the coefficient of the Taylor series."""
+    model = reader.quantities.model
+    variables = (*model.state, *model.parameters)
+    x, powers = reader.formula(rule.strip().rstrip("'")), reader.formula(monomial).as_powers_dict()
+    is_monomial = all(v in variables and sp.S(k).is_Integer and k > 0 for v, k in powers.items())
+    if x not in model.state or not is_monomial or sum(powers.values()) > _HIGHEST_ORDER:
+        raise InputError(
+            f"write taylor[x, x^2*y]: a state, and a monomial of degree 1 to {_HIGHEST_ORDER}"
+        )
+    value = model.equations[x]
+    for v, k in powers.items():
+        value = partials(value, [v], int(k)).get((0,) * int(k), sp.S.Zero)
+        value /= sp.factorial(k) if divided else 1
+    return value
+
+
+def paired(values: list[sp.Expr | None], truths: sp.Basic, labels: list[str]) -> Target:
     if len(values) != len(truths) or not any(value is not None for value in values):
         raise InputError(f"`printed` needs {len(truths)} value(s), and has {len(values)}")
     entries = tuple(
@@ -92,7 +127,8 @@ def _paired(values: list[sp.Expr | None], truths: sp.Basic, labels: list[str]) -
         for label, value, truth in zip(labels, values, truths, strict=True)
         if value is not None
     )
-    return Target("formula", entries, truths if len(truths) > 1 else None)
+    masked = tuple(label for label, value in zip(labels, values, strict=True) if value is None)
+    return Target("formula", entries, truths if len(truths) > 1 else None, masked)
 
 
 def _listed(reader: ClaimReader, name: str, values: list[sp.Expr]) -> Target:
@@ -100,7 +136,7 @@ def _listed(reader: ClaimReader, name: str, values: list[sp.Expr]) -> Target:
     most = reader.quantities.degree if name == "eigenvalues" else 2 if name == "critical" else 1
     if not 1 <= len(values) <= most:
         raise InputError(f"`printed` has {len(values)} values for {name}; the most is {most}")
-    if name in ("critical", "coefficient") and claim.on is None:
+    if name == "critical" and claim.on is None:
         raise InputError("say with `on` which bifurcation is meant")
     if name == "control" and claim.on:
         raise InputError("`control` is computed at given values, so leave out `on`")

@@ -8,18 +8,29 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symbif.algebra.named import base_symbols, unfold
-from symbif.algebra.numbers.precision import precision
-from symbif.audit.analyses import Analyses, crossing_key
+from symbif.algebra.named import base_symbols
+from symbif.algebra.numbers.precision import in_turn, precision
+from symbif.audit.analyses import Analyses
 from symbif.audit.claims import Claim, checked_claim, kind_key
+from symbif.audit.conventions import IMPLIED, IN_A_BASIS, NAMES, canonical
+from symbif.audit.cycles import CycleAnalyses
 from symbif.audit.eigenvalue_events import EVENTS
 from symbif.audit.judges import statements
 from symbif.audit.judges.behaviour import judge_orbit
-from symbif.audit.judges.formulas import judge_formula
-from symbif.audit.judges.numbers import judge_number
+from symbif.audit.judges.bounds import judge_bound
+from symbif.audit.judges.exponents import judge_exponents
+from symbif.audit.judges.gains import judge_gains
+from symbif.audit.judges.limit_cycles import judge_trajectory
 from symbif.audit.judges.regions import judge_region, read_region
+from symbif.audit.judges.values import (
+    has_values,
+    judge_conventional,
+    judge_value,
+    needs_values,
+    reader_of,
+)
 from symbif.audit.quantities import Quantities
-from symbif.audit.reading import ClaimReader, last_place
+from symbif.audit.reading import ClaimReader, sign_named
 from symbif.audit.results import Audit, Judgement, undecided, worst
 from symbif.audit.targets import Target, targets
 from symbif.errors import InputError, LimitError, MethodError, Pole, TooLarge, warn
@@ -35,8 +46,10 @@ _REGIONS |= {"stable": PointType.SINK, "globally-stable": "globally stable"}
 # At zero strength every eigenvalue is 1.
 _STRENGTHS = (sp.Rational(1, 1000), sp.S.One)
 _STATEMENTS = ("type", "bifurcation", "sequence", "orbit", "holds")
+_EXPONENTS = ("lyapunov", "lyapunov-exponent", "lyapunov-exponents")
 
 
+@in_turn
 def verify(model: Model | str | os.PathLike[str], claims: Iterable[Table] | None = None) -> Audit:
     """Judge each claim by computation: the file's `[[claim]]` tables, or those given as dicts.
 
@@ -52,20 +65,22 @@ def verify(model: Model | str | os.PathLike[str], claims: Iterable[Table] | None
     )
     if not tables or not all(isinstance(table, Mapping) for table in tables):
         raise InputError("there are no claims to verify; add [[claim]] tables to the model's file")
-    analyses, judgements = Analyses(), {}
+    shared: dict[object, Analyses] = {}
+    judgements = {}
     # Critical values go first: other claims may have been evaluated at them, as rounded.
     order = sorted(range(len(tables)), key=lambda i: tables[i].get("quantity") != "critical")
     with precision(_BITS):
         for done, i in enumerate(order):
             where = str(tables[i].get("where", f"claim {i + 1}"))
             logging.getLogger("symbif").info("claim %d of %d: %s", done + 1, len(order), where)
-            judgements[i] = _recorded(analyses, model, tables[i], where)
+            judgements[i] = _recorded(shared, model, tables[i], where)
     return Audit(model, tuple(judgements[i] for i in range(len(tables))))
 
 
-def _recorded(analyses: Analyses, model: Model, table: Table, where: str) -> Judgement:
+def _recorded(shared: dict[object, Analyses], model: Model, table: Table, where: str) -> Judgement:
     try:
-        judgement = _judged(analyses, checked_claim(model, table))
+        claim = checked_claim(model, table)
+        judgement = _judged(_analyses_for(claim, shared), claim)
     except (LimitError, MethodError) as error:
         judgement = undecided(str(error))
     except InputError as error:
@@ -80,57 +95,94 @@ def _recorded(analyses: Analyses, model: Model, table: Table, where: str) -> Jud
     return replace(judgement, where=where, **copied)  # type: ignore[arg-type]
 
 
+def _analyses_for(claim: Claim, shared: dict[object, Analyses]) -> Analyses:
+    key = (claim.period, frozenset(claim.setting.at.items())) if claim.period > 1 else None
+    if key not in shared:
+        shared[key] = Analyses() if key is None else CycleAnalyses(claim)
+    return shared[key]
+
+
 def _judged(analyses: Analyses, claim: Claim) -> Judgement:
-    name = kind_key(claim.quantity)
+    name, own = kind_key(claim.quantity), _conventional(claim)
+    if claim.on is None and own in IMPLIED:
+        possible = [mode for mode in IMPLIED[own] if claim.model.discrete in mode.discrete]
+        claim = replace(claim, on=possible[0], kind=possible[0]) if possible else claim
+    is_inequality = bool(re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity))
+    _check_keys(claim, name, own, is_inequality or bool(sign_named(claim.printed)))
     if name in _REGIONS:
         return _region(analyses, claim, _REGIONS[name])
-    if re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity):
-        return _region(analyses, claim, None)
-    reader = ClaimReader(Quantities(claim))
+    reader = reader_of(analyses, claim)
+    if bounded := re.fullmatch(r"\\?lim\s*sup\s*(.+)", claim.quantity):
+        return judge_bound(analyses, reader, bounded[1])
+    if name in _EXPONENTS:
+        if claim.unset:
+            raise needs_values(claim)
+        claim.require_strength()
+        return judge_exponents(reader)
+    if name == "gains" and not reader.is_symbol(name):
+        return judge_gains(analyses, reader)
+    if is_inequality:
+        return _inequality(analyses, claim)
+    if name == "holds" and claim.on:
+        return _inequality(analyses, replace(claim, quantity=claim.printed, printed="always"))
     if name in _STATEMENTS:
         return _statement(analyses, reader, name)
-    return worst(_value(analyses, reader, wanted) for wanted in targets(reader))
+    if name != "control" and (operator := sign_named(claim.printed)):
+        stated = f"{own or claim.quantity} {operator} 0"
+        return _inequality(analyses, replace(claim, quantity=stated, printed="always"), True)
+    if own:
+        return judge_conventional(analyses, reader, own)
+    return worst(judge_value(analyses, reader, wanted) for wanted in targets(reader))
 
 
-def _value(analyses: Analyses, reader: ClaimReader, wanted: Target) -> Judgement:
-    claim = reader.quantities.claim
-    if wanted.kind == "critical" and last_place(value := wanted.entries[0].printed):
-        analyses.rounded[crossing_key(claim)] = unfold(value)
-    if _has_values(analyses, claim):
-        return judge_number(analyses, reader, wanted)
-    if wanted.kind in ("control", "coefficient"):
-        raise _unset(claim)
-    return judge_formula(analyses, reader, wanted)
+def _conventional(claim: Claim) -> str | None:
+    """Return the quantity's name if it has conventions, and the paper has no symbol so named."""
+    name = canonical(claim.quantity)
+    is_own = name in NAMES and not ClaimReader(Quantities(claim)).is_symbol(name)
+    return name if is_own else None
 
 
-def _has_values(analyses: Analyses, claim: Claim) -> bool:
-    """Say whether the claim's values, with its bifurcation, leave nothing symbolic."""
-    if claim.degree or claim.point == "any":
-        return False
-    if claim.on and len(claim.unset) == 1 and claim.unset == {claim.vary}:
-        return bool(claim.setting.range) or crossing_key(claim) in analyses.rounded
-    return not claim.unset
+def _check_keys(claim: Claim, name: str, conventional: str | None, is_sign: bool) -> None:
+    """Refuse a key that this quantity would pass over."""
+    if claim.basis and conventional not in IN_A_BASIS:
+        raise InputError(f"`basis` goes with one of {', '.join(IN_A_BASIS)}")
+    if claim.poles and name != "gains":
+        raise InputError("`poles` goes with `gains`")
+    is_orbit = name in (*_EXPONENTS, "orbit") or "sup" in name
+    if claim.through and (is_orbit or is_sign or conventional or name in (*_REGIONS, *_STATEMENTS)):
+        raise InputError("`through` goes with `gains`, and with formulas in J and c1..cn")
+    if claim.period > 1 and (is_orbit or claim.through or name in ("unique", "globally-stable")):
+        raise InputError(f"`period` does not go with `{claim.quantity}`")
+
+
+def _inequality(analyses: Analyses, claim: Claim, is_sign: bool = False) -> Judgement:
+    """At given values a sign, or what is said of a bifurcation, is a matter of numbers."""
+    is_plain = claim.printed.strip().lower() in ("always", "true") and not claim.given
+    if is_plain and (is_sign or claim.on) and has_values(analyses, claim):
+        reader = reader_of(analyses, claim)
+        return judge_value(analyses, reader, Target("condition", (), reader.region(claim.quantity)))
+    return _region(analyses, claim, None)
 
 
 def _statement(analyses: Analyses, reader: ClaimReader, name: str) -> Judgement:
     claim = reader.quantities.claim
     sweeps = name in ("bifurcation", "sequence") or (name == "orbit" and claim.sweeps)
     if claim.unset - ({claim.vary} if sweeps else set()):
-        raise _unset(claim)
+        raise needs_values(claim)
     claim.require_strength()
     if name == "type":
         return statements.judge_type(analyses, claim, claim.printed)
     if name == "holds":
         return statements.judge_condition(analyses, reader)
     if name == "orbit":
-        return judge_orbit(claim)
+        return judge_orbit(claim) if claim.model.discrete else judge_trajectory(claim)
     judge = statements.judge_sequence if name == "sequence" else statements.judge_bifurcation
     return judge(analyses, claim)
 
 
 def _region(analyses: Analyses, claim: Claim, name: str | None) -> Judgement:
-    claim = _freed(claim)
-    reader = ClaimReader(Quantities(claim))
+    claim = _freed(analyses, claim)
+    reader = reader_of(analyses, claim)
     region = read_region(reader)
     kinds = reader.quantities.modes
     if name in MODES and name not in kinds:
@@ -146,16 +198,11 @@ def _region(analyses: Analyses, claim: Claim, name: str | None) -> Judgement:
     return judge_region(analyses, reader, name, region)
 
 
-def _freed(claim: Claim) -> Claim:
+def _freed(analyses: Analyses, claim: Claim) -> Claim:
     """Let the parameter move that a condition is about, though the example gives it a value."""
     setting = claim.setting
-    about = base_symbols(read_region(ClaimReader(Quantities(claim))).condition) - claim.stated
+    about = base_symbols(read_region(reader_of(analyses, claim)).condition) - claim.stated
     if about == {claim.control} and not claim.unset and setting.vary != claim.control:
         return replace(claim, setting=replace(setting, vary=claim.control, range=_STRENGTHS))
     at = {p: value for p, value in setting.at.items() if p != setting.vary or p not in about}
     return replace(claim, setting=replace(setting, at=at))
-
-
-def _unset(claim: Claim) -> InputError:
-    names = ", ".join(sorted(map(str, claim.unset)))
-    return InputError(f"`{claim.quantity}` needs values for {names}; give `example` or `at`")

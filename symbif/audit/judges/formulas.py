@@ -1,36 +1,36 @@
 """Judge a formula: equal modulo the fixed-point equations, or different at a rational sample."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 
 import numpy as np
 import sympy as sp
-from flint import arb
 
-from symbif.algebra.named import Named, definitions, unfold
-from symbif.algebra.numbers.reals import Real
+from symbif.algebra.named import unfold
 from symbif.algebra.polynomials import coefficients
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.samples import COUNT
-from symbif.audit.analyses import Analyses
+from symbif.audit.analyses import DIGITS, Analyses
+from symbif.audit.discrepancies import Trial, apart, tried_as_positive, tried_as_zero
 from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.results import Judgement, Slip, Verdict, best, undecided, worst
-from symbif.audit.sampling import Draw, ExactSample, Space
-from symbif.audit.search import samples_in, witness
+from symbif.audit.sampling import Draw, ExactSample, Space, undummied
+from symbif.audit.search import samples_in
 from symbif.audit.slips import Rebuild, find_slip
-from symbif.audit.subjects import Subject, judged_where_meant, space_of, with_bifurcation
+from symbif.audit.subjects import Subject, judged_where_meant, with_bifurcation
 from symbif.audit.targets import Entry, Target
+from symbif.audit.tolerance import decimals, evaluated, tidied
 from symbif.audit.wording import as_printed, in_notation
-from symbif.errors import MethodError, Pole
+from symbif.errors import MethodError
 from symbif.symbolic.characteristic import characteristic
 from symbif.symbolic.criteria import criterion
 from symbif.theory.determinants import Monic
 
 _LONGEST_VALUE = 40  # In characters: two of them fit a line.
-_MOST_COMPLEX_SAMPLES = 3  # Each is evaluated by SymPy, which is slow.
+_SHOWN_DIGITS = 8  # Of a value that has no short exact form.
+_LONGEST_LAYERED = 150  # A longer coefficient is of no use to a reader.
 
 
 @dataclass(frozen=True)
@@ -45,18 +45,29 @@ class _Check:
 
 def judge_formula(analyses: Analyses, reader: ClaimReader, target: Target) -> Judgement:
     """Judge a claim in which some parameter has no value."""
-    quantities, claim = reader.quantities, reader.quantities.claim
-    given = reader.region(claim.given) if claim.given else sp.true
+    quantities, given = reader.quantities, reader.given
 
     def judge(parts: list[Subject]) -> Judgement:
-        judges = [_FormulaJudge(reader, part) for part in parts]
+        judges = [_FormulaJudge(reader, part, target) for part in parts]
         if target.kind == "critical":
             return worst(best(j.critical(entry) for j in judges) for entry in target.entries)
-        return worst(j.judge_all(target) for j in judges)
+        return worst(j.judge_all() for j in judges)
 
     sides = [side for entry in target.entries for side in (entry.printed, entry.truth)]
     general = target.kind == "formula" and quantities.is_general(given, *sides)
     return judged_where_meant(analyses, quantities, given, judge, general)
+
+
+def zero_test(analyses: Analyses, reader: ClaimReader) -> Callable[[sp.Expr], bool]:
+    """Return a test of whether a quantity is zero on some part of what the claim is about."""
+    seen: list[Subject] = []
+
+    def collect(parts: list[Subject]) -> Judgement:
+        seen.extend(parts)
+        return Judgement(Verdict.UNDECIDED)
+
+    judged_where_meant(analyses, reader.quantities, reader.given, collect, False)
+    return lambda value: any(subject.proves_zero(value) for subject in seen)
 
 
 def _equal(entry: Entry) -> _Check:
@@ -64,10 +75,14 @@ def _equal(entry: Entry) -> _Check:
 
 
 class _FormulaJudge:
-    def __init__(self, reader: ClaimReader, subject: Subject) -> None:
+    def __init__(self, reader: ClaimReader, subject: Subject, target: Target) -> None:
         self.reader, self.quantities, self.subject = reader, reader.quantities, subject
+        self.target = target
 
-    def judge_all(self, target: Target) -> Judgement:
+    def judge_all(self) -> Judgement:
+        target = self.target
+        if target.kind == "sign":
+            return self.same_sign(target.entries[0])
         checks = list(self.checks(target))
         if target.kind in ("eigenvalues", "modulus"):
             verdict = worst(map(self.judge, checks))
@@ -118,7 +133,7 @@ class _FormulaJudge:
         return replace(verdict, computed=computed, difference=None, slip=as_root.slip)
 
     def within(self, solutions: SolutionSet) -> "_FormulaJudge":
-        return _FormulaJudge(self.reader, replace(self.subject, solutions=solutions))
+        return _FormulaJudge(self.reader, replace(self.subject, solutions=solutions), self.target)
 
     def checks(self, target: Target) -> Iterator[_Check]:
         if target.kind == "eigenvalues":
@@ -169,7 +184,13 @@ class _FormulaJudge:
 
     def spectrum(self, kind: str) -> sp.Basic | None:
         claim = self.quantities.claim
-        if self.subject.point is None or claim.control or claim.on or claim.given:
+        if (
+            self.subject.point is None
+            or claim.period > 1
+            or claim.control
+            or claim.on
+            or claim.given
+        ):
             return None
         found = characteristic(self.subject.point)
         moduli = [sp.sqrt(factor.c(2)) for factor in found.factors if factor.degree == 2]
@@ -177,31 +198,50 @@ class _FormulaJudge:
 
     def judge(self, check: _Check) -> Judgement:
         residual, solutions = check.residual(check.printed), self.subject.solutions
-        if self.subject.proves_zero(residual):
-            return Judgement(Verdict.PROVED, computed=as_printed(check.printed))
+        proved = Judgement(Verdict.PROVED, computed=as_printed(check.printed))
+        # Of a layered residual, samples are far cheaper than the attempt at a proof.
+        samples_first = self.target.layered and not solutions.equations
+        if not samples_first and self.subject.proves_zero(residual):
+            return proved
         if solutions.equations:
             return undecided("No proof was found, and the point has no rational samples.")
-        parts, checked = _real_parts(solutions, residual), 0
-        decimals = {name: unit for name in definitions([residual]) if (unit := last_place(name))}
-        for draw in samples_in(space_of(solutions, self.quantities), [residual]):
-            checked += int(_apart(parts[0], -1, draw).sum())
-            if not decimals and (sample := _complex_witness(residual, draw)):
-                return replace(self.discrepancy(check, sample), part=check.label)
-            for part in parts:
-                for least in (1e-6, 0):
-                    suspects = partial(_apart, part, least)
-                    if sample := witness(draw, suspects, partial(_differs, part, decimals)):
-                        return replace(self.discrepancy(check, sample), part=check.label)
-        if not checked:
+        trial = tried_as_zero(residual, solutions, self.quantities, self.target.layered)
+        if trial.is_close:
+            return Judgement(Verdict.APPROXIMATE, self.short(check.truth, check), part=check.label)
+        if trial.failure:
+            return replace(self.discrepancy(check, trial.failure), part=check.label)
+        if samples_first and self.subject.proves_zero(residual):
+            return proved
+        return self.unrefuted(trial, check, Verdict.AGREES if decimals(residual) else None)
+
+    def unrefuted(self, trial: Trial, check: _Check, verdict: Verdict | None) -> Judgement:
+        if trial.in_doubt:
+            return undecided("It seems to fail at some samples, but that could not be confirmed.")
+        if not trial.passed:
             return undecided("No sample was found at which the point exists and this is real.")
-        verdict = Verdict.AGREES if decimals else Verdict.UNREFUTED
-        return Judgement(verdict, self.short(check.truth, check), samples=checked)
+        computed = self.short(check.truth, check)
+        return Judgement(verdict or Verdict.UNREFUTED, computed, samples=trial.passed)
+
+    def same_sign(self, entry: Entry) -> Judgement:
+        """A formula with the right sign is not thereby right; a lone number agrees."""
+        product, solutions, check = (
+            entry.printed * entry.truth,
+            self.subject.solutions,
+            _equal(entry),
+        )
+        trial = tried_as_positive(product, solutions, self.quantities)
+        if trial.failure:
+            computed = self.short(entry.truth, check)
+            return Judgement(Verdict.DIFFERS, computed, (), trial.failure.counterexample())
+        return self.unrefuted(trial, check, None if solutions.free([product]) else Verdict.AGREES)
 
     def discrepancy(self, check: _Check, sample: ExactSample) -> Judgement:
+        if self.target.quick:
+            return Judgement(Verdict.DIFFERS, counterexample=sample.counterexample())
         notes, difference = [], None
         if check.truth is not None:
             difference = self.short(check.printed - check.truth, check)
-            printed, true = (str(sample.exact(side)) for side in (check.printed, check.truth))
+            printed, true = (self.value(side, sample) for side in (check.printed, check.truth))
             if max(len(printed), len(true)) < _LONGEST_VALUE:
                 notes.append(f"There it is {printed} as printed, and {true} as computed.")
         if repair := self.slip(check, sample.space):
@@ -215,6 +255,12 @@ class _FormulaJudge:
         return Judgement(
             Verdict.DIFFERS, computed, tuple(notes), sample.counterexample(), difference, slip
         )
+
+    def value(self, side: sp.Expr, sample: ExactSample) -> str:
+        if not self.target.layered:
+            return str(sample.exact(side))
+        known = {**sample.space.solutions.solved, **sample.free}
+        return str(tidied(evaluated(side, known, DIGITS)).evalf(_SHOWN_DIGITS))
 
     def slip(self, check: _Check, space: Space) -> tuple[Slip, sp.Expr] | None:
         own = sorted(check.printed.free_symbols, key=str)
@@ -230,7 +276,7 @@ class _FormulaJudge:
         ]
         residual = check.residual(check.printed)
         for draw in islice(samples_in(space, [residual, *symbols]), 2, None):
-            for row in np.flatnonzero(_apart(residual, 1e-4, draw) & ~_apart(residual, 1e4, draw)):
+            for row in np.flatnonzero(apart(residual, 1e-4, draw) & ~apart(residual, 1e4, draw)):
                 single = Draw(space, {s: np.full(COUNT, c[row]) for s, c in draw.columns.items()})
                 is_zero = self.subject.proves_zero
                 return find_slip(check.printed, check.residual, symbols, single, is_zero)
@@ -239,41 +285,10 @@ class _FormulaJudge:
     def short(self, expression: sp.Expr | None, check: _Check) -> sp.Expr | None:
         if expression is None:
             return None
+        if self.target.layered:
+            form = self.subject.solutions.written(expression, _LONGEST_LAYERED)
+            return None if form is None else undummied(form)
         return in_notation(expression, check.printed, self.reader, self.subject)
-
-
-def _real_parts(solutions: SolutionSet, residual: sp.Expr) -> Sequence[sp.Expr]:
-    if not unfold(residual).has(sp.I) or (form := solutions.written(residual)) is None:
-        return [residual]
-    top = sp.expand(sp.numer(form))
-    return [top.coeff(sp.I, 0), top.coeff(sp.I, 1)]
-
-
-def _complex_witness(residual: sp.Expr, draw: Draw) -> ExactSample | None:
-    """Find where a root of a negative number leaves a residual, which real samples cannot see."""
-
-    def differs(sample: ExactSample) -> bool:
-        value = abs(sample.exact(residual).evalf(30)) if sample.confirms(sp.true) else sp.nan
-        return bool(value.is_finite and value > 1e-15)
-
-    unreal = draw.holds(draw.space.solutions.conditions) & np.isnan(draw.of(residual))
-    return next(filter(differs, islice(draw.simplest(unreal), _MOST_COMPLEX_SAMPLES)), None)
-
-
-def _apart(residual: sp.Expr, least: float, draw: Draw) -> np.ndarray:
-    gap = np.abs(draw.of(residual))
-    return draw.holds(draw.space.solutions.conditions) & np.isfinite(gap) & (gap > least)
-
-
-def _differs(residual: sp.Expr, decimals: dict[Named, sp.Rational], sample: ExactSample) -> bool:
-    """Say whether the residual is not zero, even with each decimal moved by its last place."""
-    loose = ExactSample(sample.space, sample.free)
-    for decimal, unit in decimals.items():
-        loose.values[decimal] = Real(Real.of(decimal.definition).ball + arb(0, Real.of(unit).ball))
-    try:
-        return bool(loose.of(residual).sign()) and sample.confirms(sp.true)
-    except Pole:
-        return False
 
 
 def _is_one_term(difference: sp.Expr, printed: sp.Expr) -> bool:

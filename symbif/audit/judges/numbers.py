@@ -1,19 +1,21 @@
 """Judge numbers at given values, or at the bifurcation that the values lead to."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 from mpmath import inf, mpf
 
 from symbif.algebra.numbers.decimals import brief
+from symbif.algebra.signs.conditions import relations
+from symbif.algebra.signs.facts import ALLOWED
 from symbif.audit.analyses import DIGITS, Analyses, crossing_key, labelled
 from symbif.audit.claims import Claim
 from symbif.audit.reading import ClaimReader
 from symbif.audit.results import Judgement, Verdict, best, differs, least_accurate, undecided, worst
 from symbif.audit.sampling import undummied
 from symbif.audit.targets import Entry, Target
-from symbif.audit.tolerance import compared, evaluated, tidied
+from symbif.audit.tolerance import NOISE, compared, evaluated, tidied
 from symbif.errors import InputError
 from symbif.kinds import Kind
 from symbif.numeric.results import Bifurcation, Bifurcations, ClassifiedPoint
@@ -40,6 +42,13 @@ def judge_number(analyses: Analyses, reader: ClaimReader, target: Target) -> Jud
     return first
 
 
+def zero_test(analyses: Analyses, reader: ClaimReader) -> Callable[[sp.Expr], bool]:
+    """Return a test of whether a quantity is zero at one of the claim's bifurcations."""
+    judge = _NumberJudge(analyses, reader, Target("formula", ()), DIGITS)
+    sites = judge.crossings(judge.located())
+    return lambda value: any(abs(judge.number(value, site)) < NOISE for site in sites)
+
+
 def missing_point(analyses: Analyses, claim: Claim) -> Judgement:
     if analyses.classify(claim.solved, claim.setting.at).complete:
         return differs(f"No {claim.point} point is feasible at these values.")
@@ -57,7 +66,7 @@ def missing_bifurcation(kind: Kind, claim: Claim, located: Bifurcations) -> Judg
 
 def of_kind(claim: Claim, located: Bifurcations, kind: Kind) -> list[Bifurcation]:
     """Pick the bifurcations of a kind; as a value of `on`, `fold` is any crossing at 1."""
-    kinds = claim.on.variants if claim.on and kind == claim.on else (kind,)
+    kinds = claim.kinds if kind == claim.on else (kind,)
     return [point for point in labelled(claim, located) if point.kind in kinds]
 
 
@@ -74,32 +83,42 @@ class _NumberJudge:
 
     def judge(self) -> Judgement:
         claim, at = self.claim, self.claim.setting.at
-        if claim.on:
-            return self.at_bifurcation(claim.on)
+        if claim.kind:
+            return self.at_bifurcation(claim.kind)
         is_control = self.target.kind == "control"
         points = self.analyses.controlled(claim) if is_control else self.analyses.points(claim, at)
         if not points:
             return missing_point(self.analyses, claim)
         return best(self.compare(_Site(at, point)) for point in points)
 
-    def at_bifurcation(self, kind: Kind) -> Judgement:
+    @property
+    def stated(self) -> sp.Expr | None:
+        """The critical value that the paper prints."""
+        if self.claim.vary in self.claim.stated:
+            return self.claim.setting.at[self.claim.vary]
+        return self.analyses.rounded.get(crossing_key(self.claim))
+
+    def located(self) -> Bifurcations:
         claim = self.claim
-        stated = self.analyses.rounded.get(crossing_key(claim))
-        if claim.vary in claim.stated:
-            stated = claim.setting.at[claim.vary]
-        guess = claim.setting.at.get(claim.vary) if stated is None else stated
+        guess = claim.setting.at.get(claim.vary) if self.stated is None else self.stated
         ends = claim.setting.range or (None if guess is None else _around(claim, guess, guess))
-        located = self.analyses.locate(claim, ends)
+        return self.analyses.locate(claim, ends)
+
+    def at_bifurcation(self, kind: Kind) -> Judgement:
+        located = self.located()
         if self.target.kind == "critical":
             return self.critical(kind, located)
-        exact = self.crossings(kind, located)
+        exact = self.crossings(located)
         readings = [self.reading(site, "exact") for site in exact]
-        if self.target.kind != "coefficient" and all(r.verdict != Verdict.AGREES for r in readings):
-            readings += self.at_rounded(exact, stated)
-        return best(readings) if readings else missing_bifurcation(kind, claim, located)
+        # A normal form, or a condition of a theorem, means nothing off the bifurcation.
+        may_round = not self.target.layered and self.target.kind != "condition"
+        if may_round and all(r.verdict != Verdict.AGREES for r in readings):
+            readings += self.at_rounded(exact, self.stated)
+        return best(readings) if readings else missing_bifurcation(kind, self.claim, located)
 
-    def crossings(self, kind: Kind, located: Bifurcations) -> list[_Site]:
-        points = of_kind(self.claim, located, kind)
+    def crossings(self, located: Bifurcations) -> list[_Site]:
+        assert self.claim.on
+        points = of_kind(self.claim, located, self.claim.on)
         return [_Site({**self.claim.setting.at, located.vary: p.value}, p) for p in points]
 
     def at_rounded(self, exact: list[_Site], stated: sp.Expr | None) -> Iterator[Judgement]:
@@ -122,10 +141,10 @@ class _NumberJudge:
 
     def critical(self, kind: Kind, located: Bifurcations) -> Judgement:
         notes: tuple[str, ...] = ()
-        if not (sites := self.crossings(kind, located)):
+        if not (sites := self.crossings(located)):
             absent = missing_bifurcation(kind, self.claim, located)
             located = self.analyses.locate(self.claim, _around(self.claim, *located.range))
-            if not (sites := self.crossings(kind, located)):
+            if not (sites := self.crossings(located)):
                 return absent
             notes = (*absent.notes, "The computed value lies outside that range.")
 
@@ -150,34 +169,50 @@ class _NumberJudge:
         return evaluated(expression, self.known(site), self.digits)
 
     def compare(self, site: _Site, entries: Sequence[Entry] = ()) -> Judgement:
-        entries = entries or self.target.entries
-        truths = self.truths(site, entries)
-        if not truths:
-            if self.target.kind != "control":
-                return undecided("The bifurcation is degenerate, and has no such coefficient.")
+        entries, found = entries or self.target.entries, site.found
+        if self.target.layered and isinstance(found, Bifurcation) and found.coefficient is None:
+            return undecided("The bifurcation is degenerate, and has no such coefficient.")
+        if self.target.kind in ("eigenvalues", "modulus") and not found.eigenvalues:
+            return undecided("The model has no derivative at this point, and so no eigenvalues.")
+        if self.target.kind in ("sign", "condition"):
+            return self.satisfied(site)
+        if not (truths := self.truths(site, entries)):
             return differs("No strength of control stabilises the point.")
         verdict = least_accurate(
             compared(entry.printed, truth, self.known(site), self.digits)
             for entry, truth in zip(entries, truths, strict=True)
         )
         whole = self.target.whole
-        parts = [
-            tidied(t) for t in (truths if whole is None else [self.number(e, site) for e in whole])
-        ]
+        parts = [tidied(self.number(e, site)) for e in (truths if whole is None else whole)]
         if isinstance(whole, sp.MatrixBase):
             return replace(verdict, computed=undummied(sp.ImmutableMatrix(*whole.shape, parts)))
         return replace(verdict, computed=undummied(sp.Tuple(*parts) if parts[1:] else parts[0]))
+
+    def satisfied(self, site: _Site) -> Judgement:
+        """Judge inequalities, or that the printed number has the sign of the true one."""
+        if self.target.kind == "sign":
+            (entry,) = self.target.entries
+            own, true = (tidied(self.number(side, site)) for side in (entry.printed, entry.truth))
+            holds = sp.sign(own) == sp.sign(true)
+            return Judgement(Verdict.AGREES if holds else Verdict.DIFFERS, true)
+        assert self.target.whole is not None
+        gaps = {r: tidied(self.number(r.lhs - r.rhs, site)) for r in relations(self.target.whole)}
+        if not all(gap.is_real and gap.is_number for gap in gaps.values()):
+            raise InputError("only real numbers can be compared")
+        truths = {r: sp.S(sp.sign(gap) in ALLOWED[r.rel_op]) for r, gap in gaps.items()}
+        holds, (first, *others) = bool(self.target.whole.xreplace(truths)), list(gaps) or [None]
+        is_sign = first is not None and not others and first.rhs == 0
+        computed = gaps[first] if is_sign else str(holds).lower()
+        return Judgement(Verdict.AGREES if holds else Verdict.DIFFERS, computed)
 
     def truths(self, site: _Site, entries: Sequence[Entry]) -> list[sp.Expr]:
         """Return the true value for each entry; none if the quantity does not exist."""
         kind, found = self.target.kind, site.found
         if kind in ("formula", "critical"):
-            return [self.number(entry.truth, site) for entry in entries]
+            return [entry.truth for entry in entries]
         printed = [self.number(entry.printed, site) for entry in entries]
         if kind == "terms" or not all(value.is_number for value in printed):
             raise InputError(f"at given values, {self.claim.quantity} is printed as numbers")
-        if isinstance(found, Bifurcation) and kind == "coefficient":
-            return [] if found.coefficient is None else [self.real(found.coefficient)]
         if isinstance(found, ControlledPoint):
             # Papers keep the strength of control below 1, so there 1 means "all of it".
             most = 1 if printed[0] - 1 == 0 else inf
