@@ -259,3 +259,10 @@ def test_an_exponent_with_many_digits_is_one_number(exponent):
     assert pickle.loads(pickle.dumps(critical)) == critical
     (flip,) = sb.locate(model, "r", (2, 200))
     assert float(flip.value) == pytest.approx(float(critical))
+
+
+def test_a_factor_goes_into_the_root_or_bracket_that_divides_by_it():
+    facts = Facts([a])
+    assert tidy(a * sp.sqrt((a**2 + b**2) / a**2), facts) == sp.sqrt(a**2 + b**2)
+    assert tidy(a * c * (1 + b / a), facts) == c * (a + b)
+    assert tidy(b * sp.sqrt(1 + a**2 / b**2), facts).subs({a: 4, b: -3}) == -5

@@ -57,10 +57,22 @@ def tidy(expression: sp.Expr, facts: Facts) -> sp.Expr:
         if node not in done:
             arguments = tuple(map(visit, node.args))
             rebuilt = node if arguments == node.args else node.func(*arguments)
-            done[node] = _plain(rebuilt, facts) if is_opaque(rebuilt) else rebuilt
+            done[node] = _plain(rebuilt, facts) if is_opaque(rebuilt) else _absorbed(rebuilt)
         return done[node]
 
     return visit(sp.S(expression))
+
+
+def _absorbed(product: sp.Expr) -> sp.Expr:
+    """Multiply a factor into a bracket that divides by it: a·(1 + u/a) is a + u."""
+    for bracket in (f for f in product.args if f.is_Add) if product.is_Mul else ():
+        inside = (f for term in bracket.args for f in sp.Mul.make_args(term))
+        for divisor in (f.base for f in inside if f.is_Pow and f.exp == -1):
+            if divisor in product.args:
+                spread = sp.Add(*(divisor * term for term in bracket.args))
+                if size(spread) < size(bracket) + size(divisor):
+                    return sp.Mul(spread, *(f for f in product.args if f not in (bracket, divisor)))
+    return product
 
 
 def _plain(node: sp.Expr, facts: Facts) -> sp.Expr:

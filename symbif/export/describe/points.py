@@ -1,14 +1,11 @@
 """Fixed points in closed form, and the linearisation at each."""
 
 from dataclasses import replace
-from itertools import product
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.named import Named, definitions
 from symbif.algebra.shorten import size
-from symbif.algebra.signs.conditions import each_relation, relation
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
     as_point,
@@ -21,7 +18,12 @@ from symbif.export.describe.common import (
     point_symbol,
     quantity,
 )
-from symbif.export.describe.findings import MOST_NAMED, witness_phrase
+from symbif.export.describe.existence import (
+    count_sentence,
+    equation_degree,
+    example_sentence,
+    existence_phrase,
+)
 from symbif.export.document import (
     Block,
     Equations,
@@ -45,7 +47,6 @@ _LONGEST_ROOT = 14  # In operations: a longer one says no more than the polynomi
 _LONGEST_SOLUTION = (
     150  # In symbols: past this, a point's own equations say more than its solution.
 )
-_NUMERALS = ("none", "one", "two", "three")
 _DEGREES = {2: "a quadratic", 3: "a cubic", 4: "a quartic", 5: "a quintic"}
 _VARIABLES = "λμζξχΛ"
 
@@ -63,7 +64,7 @@ def _fixed_points(result: FixedPoints) -> list[Block]:
         blocks += [] if point in plain else [Scope(point.label, describe(point))]
     if not blocks:
         blocks = [Paragraph(f"There is no{' feasible' if result.infeasible else ''} fixed point.")]
-    blocks += _counts(result)
+    blocks += count_sentence(result)
     if result.infeasible:
         names = joined((point_name(point.label) for point in result.infeasible), " and ")
         blocks.append(Paragraph("Left out as never feasible: ", names, "."))
@@ -72,33 +73,6 @@ def _fixed_points(result: FixedPoints) -> list[Block]:
         lead = "The list holds for generic parameter values; the formulas need "
         blocks.append(Paragraph(lead, unequal, "."))
     return blocks
-
-
-def _counts(result: FixedPoints) -> list[Block]:
-    """Say how many interior points there are, unless one point's own condition has said it."""
-    inner = [point for point in result.points if 0 not in point.stars.values()]
-    plain = all(point.explicit for point in inner)
-    said = plain and (len(inner) < 2 or all(point.exists is sp.true for point in inner))
-    if said or not result.interior_counts:
-        return []
-    *cases, (least, _) = result.interior_counts.items()
-    most = max(result.interior_counts)
-    noun = "interior point" if most == 1 else "interior points"
-    if not cases:
-        verb = "is" if most == 1 else "are"
-        return [
-            Paragraph(
-                f"For generic parameter values there {verb} exactly {_NUMERALS[most]} {noun}."
-            )
-        ]
-    clauses = [
-        [_NUMERALS[k], f" {noun}" if k == most else "", " if ", _with_radicands(condition, *inner)]
-        for k, condition in cases
-    ]
-    gap = "; " if len(cases) > 1 else ", "
-    lead = f"For generic parameter values there {'is' if most == 1 else 'are'} "
-    listed = joined([*clauses, f"{_NUMERALS[least]} otherwise."], f"{gap}and ", gap)
-    return [Scope(inner[0].label, [Paragraph(lead, listed)])]
 
 
 def _has_names(point: FixedPoint) -> bool:
@@ -111,7 +85,7 @@ def _point(point: FixedPoint) -> list[Block]:
     long = sum(size(name.definition) for name in solution) > _LONGEST_SOLUTION
     if point.constraints and not point.dimension and long:
         return _by_equations(point)
-    return [Paragraph(point_statement(point), _example(point))]
+    return [Paragraph(point_statement(point), example_sentence(point))]
 
 
 def _by_equations(point: FixedPoint) -> list[Block]:
@@ -120,10 +94,10 @@ def _by_equations(point: FixedPoint) -> list[Block]:
     shown = replace(point, stars={x: stars.get(s, s) for x, s in point.stars.items()}, witness=None)
     rows = [Math(equation, "=", 0) for equation in equations_at(point)]
     reduction: list[Inline] = []
-    if order := _degree(point):
+    if order := equation_degree(point):
         kind = _DEGREES.get(order, f"an equation of degree {order}")
         reduction = [*point.unknowns, f" solves {kind}, and determines the other coordinates. "]
-    exists = ["It exists if ", point.exists, ".", _example(point)]
+    exists = ["It exists if ", point.exists, ".", example_sentence(point)]
     return [
         Paragraph(_with_coordinates(shown), " solves"),
         Equations(*rows, defines=stars),
@@ -131,67 +105,6 @@ def _by_equations(point: FixedPoint) -> list[Block]:
             ["Here ", reduction] if reduction else [], exists if point.exists is not sp.true else []
         ),
     ]
-
-
-def _degree(point: FixedPoint) -> int | None:
-    """Return the degree of the point's equation, if it has just one and that is polynomial."""
-    if len(point.constraints) != 1 or len(point.unknowns) != 1:
-        return None
-    (equation,), (u,) = point.constraints, point.unknowns
-    powers = [term.as_coeff_exponent(u) for term in sp.Add.make_args(equation)]
-    plain = all(k.is_Integer and not coefficient.has(u) for coefficient, k in powers)
-    return int(max(k for _, k in powers)) if plain else None
-
-
-def _example(point: FixedPoint) -> list[Inline]:
-    """Give a witness where the condition does not show one at a glance."""
-    evident = point.exists.free_symbols <= set(point.model.parameters) and point.explicit
-    evident |= point.exists is sp.true and (_degree(point) or 0) % 2 == 1
-    if evident or point.dimension or point.exists is sp.false or not point.model.parameters:
-        return []
-    if point.witness is None:
-        return [" No values were found at which it exists, nor a proof that there are none."]
-    named = len(point.witness) <= MOST_NAMED or set(point.witness.values()) == {1}
-    rest = "" if named or 1 not in point.witness.values() else ", with the other parameters 1"
-    return [" For example, it exists at ", witness_phrase(point.witness, None), rest, "."]
-
-
-def _with_radicands(condition: Boolean, *points: FixedPoint) -> Boolean:
-    """Write D ≥ 0 where the coordinates have a name for what is under their root."""
-    stars = [star for point in points for star in point.stars.values()]
-    names = [name for name in definitions(stars) if name not in stars]
-
-    def named(given: sp.Rel) -> Boolean:
-        for name, turned in product(names, (given, given.reversed)):
-            if sp.expand(turned.lhs - turned.rhs - name.definition) == 0:
-                return relation(name, turned.rel_op)
-        return given
-
-    return each_relation(condition, named)
-
-
-def _in_words(condition: Boolean) -> Inline:
-    """Write u·w > 0 and v·w > 0 as: u > 0, v > 0 and w > 0, or all of these are reversed."""
-    parts = sp.And.make_args(condition)
-    strict = all(part.is_Relational and part.rel_op in "<>" and part.rhs == 0 for part in parts)
-    products = [set(sp.Mul.make_args(part.lhs)) for part in parts] if strict else []
-    shared = set.intersection(*products) if len(products) > 1 else set()
-    if len(shared) != 1 or any(len(factors) != 2 for factors in products):
-        return condition
-    (common,) = shared
-    # 1 > c1·c2 comes first, as weak interaction does in a paper.
-    turn = -1 if common.as_coeff_Add()[0] < 0 else 1
-    sides = [turn * (part.lhs / common) * (1 if part.rel_op == ">" else -1) for part in parts]
-    rows = [*sorted(map(_positive, sides), key=str), _positive(turn * common)]
-    return [joined(rows, " and "), ", or if all of these are reversed"]
-
-
-def _positive(side: sp.Expr) -> Math:
-    """Show side > 0 with the subtracted terms on the left; a number stays beside a symbol."""
-    constant, rest = side.as_coeff_Add()
-    terms = sp.Add.make_args(rest)
-    less = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
-    return Math(less, "<", side + less) if less != 0 else Math(rest, ">", -constant)
 
 
 def point_statement(point: FixedPoint) -> list[Inline]:
@@ -206,7 +119,7 @@ def point_statement(point: FixedPoint) -> list[Inline]:
         sentence += [", ", real, joined(equations, " and ")]
     if point.exists is not sp.true:
         lead = " exists if " if len(sentence) == 1 else "; it exists if "
-        return [*sentence, lead, _in_words(_with_radicands(point.exists, point)), "."]
+        return [*sentence, lead, existence_phrase(point), "."]
     return [*sentence, " always exists." if len(sentence) == 1 else "."]
 
 
@@ -329,7 +242,7 @@ def _tests(result: Characteristic) -> dict[Test, sp.Expr]:
 def _fixed_points_data(result: FixedPoints) -> dict[str, Json]:
     symbols = attributes(result.model, "state parameters")
     counts = result.interior_counts
-    cases = counts and [layered({"count": k, "when": when}) for k, when in counts.items()]
+    cases = [layered({"count": k, "when": c}) for k, c in counts.items()] if counts else None
     listed = attributes(result, "points families infeasible generic")
     return symbols | listed | {"interior_counts": cases}
 
