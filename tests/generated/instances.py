@@ -22,7 +22,7 @@ class Instances:
         self._unknowns = [u.name for u in point.unknowns]
         self._names = [*dynamics.names, *self._unknowns]
         self.owners, rows = np.arange(len(values)), values
-        # The rows of `values` at which Newton's method came near a multiple root.
+        # The rows of `values` at which Newton's method came near a multiple root, or one on a face.
         self.unsettled = np.zeros(0, int)
         if self._unknowns:
             self.owners, rows = self._solved(values, known)
@@ -88,7 +88,7 @@ class Instances:
 
         points, found = newton(constraints, starts, 5)
         near = np.abs(constraints(points, np.arange(len(points)))).max(axis=1) < 1e-9
-        self.unsettled = owners[near & ~found & moderate(points)]
+        self.unsettled = owners[near & ~(found & moderate(points))]
         owners, points = owners[found], points[found]
         stars = [f"{x}_star" for x in dynamics.case.rules]
         self.in_states = set(self._unknowns) <= set(stars)

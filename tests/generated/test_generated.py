@@ -5,7 +5,7 @@ from collections import Counter
 from tests.generated.models import FAMILIES, generate
 from tests.generated.trial import trial
 
-SEEDS = [seed for seed in range(len(FAMILIES)) if seed != 2]
+SEEDS = range(len(FAMILIES))
 # About half of what the slice gives, so that a check which starts to skip is noticed.
 FEWEST = {
     "point is listed once": 1000,
@@ -27,6 +27,9 @@ FEWEST = {
     "end of a stable interval": 600,
     "never loses stability": 200,
     "witness: type": 80,
+    "witness: normal form": 15,
+    "witness: direction": 8,
+    "decided direction": 100,
     "witness: criterion": 25,
     "witness: critical value": 20,
     "psi": 50,

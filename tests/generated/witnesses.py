@@ -30,7 +30,8 @@ def check_witnesses(derived, dynamics, usual, tally):
         mine = at.owners == i
         shown = any(shows(at, row) for row in np.flatnonzero(mine & at.present(kind)))
         vague = (mine & (~at.trusted | at.feasible & ~at.spectra.clear)).any()
-        if (vague or i in at.unsettled) and not shown:
+        vague |= i in at.unsettled and (kind not in TYPES or kind == "non_hyperbolic")
+        if vague and not shown:
             tally.skip("a witness is not resolved in floats")
         else:
             tally.require(f"witness: {name}", shown, where)
