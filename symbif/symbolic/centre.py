@@ -1,43 +1,35 @@
-"""Run the projection formulas on symbols: collapsed on a surface, or step by step."""
+"""Run the projection formulas on symbols: what every ring shares, and the named steps."""
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import sympy as sp
 
-from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.matrices import (
     Matrix,
     Scalar,
-    characteristic_coefficients,
     diagonal_blocks,
     dot,
     is_plain_zero,
     submatrix,
 )
-from symbif.algebra.named import Named, fresh_name, substituted
+from symbif.algebra.named import Named, fresh_name
 from symbif.algebra.pairs import Pair
-from symbif.algebra.polynomials import coefficients, degree
-from symbif.algebra.rational import Field, RationalFunction, is_square_root, whole
+from symbif.algebra.rational import is_square_root
 from symbif.algebra.shorten import size
-from symbif.algebra.solving.functions import is_opaque, is_undefined, square_root, tidy
-from symbif.errors import MethodError, Pole, TooLarge
+from symbif.algebra.solving.functions import is_opaque, is_undefined
+from symbif.errors import MethodError
 from symbif.kinds import Degeneracy
 from symbif.model.derivatives import gradients, partials
-from symbif.symbolic.characteristic import READABLE
 from symbif.symbolic.surfaces import Surface
-from symbif.theory.bifurcations import modes, together
 from symbif.theory.determinants import Monic
-from symbif.theory.projection import Projection, Vector, multilinear, parts
+from symbif.theory.projection import Projection, Vector, multilinear
 
 # Sizes: a few printed lines, and a named step that only the JSON shows.
 _LONGEST_COEFFICIENT = 260
-_LONGEST_STEP = 3000
-# Terms in one step on the way to a coefficient; after a longer one it is seldom short.
-_MOST_STEP_TERMS = 400
+LONGEST_STEP = 3000
 
 Key = tuple[int, ...]
 
@@ -101,7 +93,7 @@ class Centre(ABC):
         if isinstance(value, Pair):
             u, v = self.shown(f"{name}_a", value.u), self.shown(f"{name}_b", value.v)
             return u + v * self.eigenvalue
-        written = self._written(value, _LONGEST_COEFFICIENT if strict else _LONGEST_STEP)
+        written = self._written(value, _LONGEST_COEFFICIENT if strict else LONGEST_STEP)
         return written if strict or size(written) <= self._unnamed else self._name(name, written)
 
     def _named_angle(self, value: sp.Expr) -> sp.Expr:
@@ -220,147 +212,6 @@ class _Derivatives(Mapping[Key, Scalar]):
 
     def __len__(self) -> int:
         return len(self._general)
-
-
-class Collapsed(Centre):
-    """Works on fractions, with the critical value put in; raises `TooLarge` if they grow."""
-
-    _unnamed = READABLE
-
-    def __init__(self, surface: Surface) -> None:
-        super().__init__(surface)
-        linear = self._linear
-        # Coordinates keep their names where the critical value is written in them, or is unknown.
-        self.kept = linear.kept if surface.value is None else frozenset(surface.value.atoms(Named))
-        system = surface.system
-        self._field = (
-            Parametrisation(system.bound, system.freed) if system else Field(keep=self.kept)
-        )
-        self._is_short = False
-        alone = linear.degree == 1 and surface.value is None and system is None
-        entries = [[self.eigenvalue]] if alone else linear.entries
-        self._matrix = [[self._scalar(entry) for entry in row] for row in entries]
-        one = self._scalar(sp.S.One)
-        self._polynomial = Monic([one * c for c in characteristic_coefficients(self._matrix)])
-        if any(map(self.plain, parts(self._polynomial(self._root)))):
-            raise TooLarge  # the eigenvalue is critical by a relation that the field does not know
-
-    def _scalar(self, expression: sp.Expr) -> Scalar:
-        if self.surface.parameter is not None:
-            expression = substituted(expression, {self.surface.parameter: self.surface.value})
-        if is_undefined(expression):
-            raise Pole
-        if any(map(is_opaque, sp.preorder_traversal(expression))):
-            expression = tidy(expression, self.facts)
-        return self.plain(self._field.fraction(expression)) or 0
-
-    def plain(self, value: Scalar) -> Scalar:
-        return self._field.without_squares(value) if isinstance(value, RationalFunction) else value
-
-    def _written(self, value: Scalar, limit: int) -> sp.Expr:
-        if not isinstance(value, RationalFunction):
-            return sp.S(value)
-        return self.facts.written(self._rationalised(self.plain(value)), limit, self._field)
-
-    def _rationalised(self, value: RationalFunction) -> RationalFunction:
-        """Clear the denominator of each square root of a number."""
-        for v, g in enumerate(self._field.generators):
-            if is_square_root(g) and g.is_number and degree(value.bottom, v) == 1:
-                twin = whole(2 * coefficients(value.bottom, v)[0] - value.bottom)
-                top, bottom = (self.plain(whole(p) * twin) for p in (value.top, value.bottom))
-                value = top / bottom if bottom else value
-        return value
-
-    @property
-    def has_related_generators(self) -> bool:
-        """Whether a fraction that is not zero may stand for zero."""
-        free = set(self._model.parameters)
-        return not free.issuperset(self._field.generators)
-
-    def _step(self, letter: str, vector: Vector) -> Vector:
-        values = (part for entry in vector for part in parts(entry))
-        terms = max(len(v) if isinstance(v, RationalFunction) else 0 for v in values)
-        if terms > _MOST_STEP_TERMS and not self._is_short:
-            raise TooLarge
-        return vector
-
-    def _pivots(self) -> Sequence[int]:
-        return range(self._linear.degree)
-
-    @cached_property
-    def _angle(self) -> Scalar:
-        return self.kind.angle(self._polynomial)
-
-    @cached_property
-    def angle(self) -> sp.Expr:
-        return self._named_angle(self._written(self._angle, _LONGEST_STEP))
-
-    def _lasting_tests(self) -> Iterator[tuple[Degeneracy, Scalar]]:
-        yield from super()._lasting_tests()
-        p, discrete = self._polynomial, self._model.discrete
-        for other in modes(1, discrete)[::-1]:
-            root = other.eigenvalue(discrete)
-            if other == self.kind:
-                yield Degeneracy.double(root), p.slope(root)
-            else:
-                yield together(other, self.kind), p(root)
-
-    def _short(self, values: Iterable[Scalar]) -> Iterator[sp.Expr]:
-        for value in values:
-            with suppress(TooLarge):
-                yield self._written(value, 2 * READABLE)
-
-    def positive_on_the_surface(self) -> list[sp.Expr]:
-        """List the values of the positive parameters that coordinates have replaced."""
-        system = self.surface.system
-        bound = system.bound if system and system.covering else ()
-        return list(self._short(self._scalar(p) for p in bound if p in self._model.positives))
-
-    def positive_if_stable(self) -> list[sp.Expr]:
-        """List the projection's divisors, with the signs that they have if the others are stable.
-
-        A product of s - λ over m stable eigenvalues has the sign of s^m, for s = ±1 or 0.
-        """
-        p, discrete, values = self._polynomial, self._model.discrete, []
-        for mode in modes(1, discrete):
-            s, own = mode.eigenvalue(discrete), mode == self.kind
-            values.append((s or 1) ** (p.degree - own) * (p.slope(s) if own else p(s)))
-        return list(self._short(values))
-
-    def coefficient(self) -> sp.Expr:
-        return self._coefficient
-
-    @cached_property
-    def _coefficient(self) -> sp.Expr:
-        coefficient = super().coefficient()
-        self._is_short = True
-        return coefficient
-
-    @cached_property
-    def _length(self) -> tuple[sp.Expr, sp.Expr]:
-        """(a, D) with |q|² = a²·D, so that D is not negative."""
-        squared = self._written(self.projection.squared_length, _LONGEST_STEP)
-        return square_root(squared, self.facts)
-
-    def length(self) -> sp.Expr:
-        outside, inside = self._length
-        return (self.facts.sign(outside) or 1) * outside * sp.sqrt(inside)
-
-    def scaled(self, value: Scalar, length: sp.Expr) -> sp.Expr:
-        """Multiply by a power of the `length`, and cancel what is outside its root."""
-        root = sp.Mul(*(f for f in sp.Mul.make_args(length) if is_opaque(f)))
-        product = self._field.fraction(length / root) * value
-        self._is_short = True
-        return self.shown("a", product, strict=True) * root
-
-    def without_length(self, coefficient: sp.Expr) -> sp.Expr:
-        """Return something shorter with the same sign: the length's own factor is left out."""
-        inside = self._length[1]
-        if self.kind.on_edge:
-            powers = (f for f in sp.Mul.make_args(coefficient) if f.is_Pow and f.base == inside)
-            return coefficient / sp.Mul(*powers)
-        product = self.facts.factored(coefficient * inside, size(coefficient))
-        return coefficient if product is None else product
 
 
 class Layered(Centre):

@@ -16,7 +16,7 @@ from symbif.algebra.signs.conditions import negation, reduced, relation, relatio
 from symbif.algebra.signs.facts import Facts
 from symbif.errors import Pole
 from symbif.kinds import Criticality, Kind
-from symbif.symbolic.centre import Collapsed
+from symbif.symbolic.collapsed import Collapsed
 from symbif.symbolic.concluding import concluded, with_algebraic_ends
 from symbif.symbolic.probes import BallProbe, FloatProbe
 from symbif.symbolic.results.forms import Direction

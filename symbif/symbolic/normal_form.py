@@ -17,8 +17,9 @@ from symbif.errors import InputError, MethodError, Pole, RepeatedEigenvalue, Too
 from symbif.kinds import NOT_TRANSVERSAL, Degeneracy, Kind
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
-from symbif.symbolic.centre import Centre, Collapsed, Layered
+from symbif.symbolic.centre import Centre, Layered
 from symbif.symbolic.characteristic import READABLE, SHORT, Linearisation
+from symbif.symbolic.collapsed import Collapsed
 from symbif.symbolic.concluding import concluded
 from symbif.symbolic.context import varied
 from symbif.symbolic.criteria import criterion_of, mode_named
@@ -102,30 +103,44 @@ def _collapsed(surface: Surface, pitchfork: bool = False) -> NormalForm | None:
     if surface.parameter is None and surface.when.has(sp.Eq):
         return None
     with suppress(*_NO_FORMULA):
-        return _of_centre(Collapsed(surface), pitchfork)
+        centre = Collapsed(surface)
+        # Another parameter was solved for only to be short, which x* and y* may do better.
+        if surface.parameter is not None and surface.crossing is None and _is_long(centre):
+            centre = min(filter(None, (centre, _in_coordinates(surface.whole))), key=_length)
+        return _of_centre(centre, pitchfork)
     return None
 
 
 def _on_the_whole(surface: Surface, pitchfork: bool = False) -> NormalForm:
     """Return a short form in the point's coordinates, or else a layered one."""
-    degree, centres = surface.branch.linear.degree, []
-    if degree <= _LARGEST_IN_COORDINATES and not surface.criterion.kind.on_edge:
-        for candidate in (*in_coordinates(surface), *([surface] if degree == 1 else [])):
-            try:
-                centre = Collapsed(candidate)
-                if degeneracy := centre.degeneracy():
-                    return _degenerate(centre, degeneracy)
-                centres.append((size(centre.coefficient()), centre))
-            except _NO_FORMULA:
-                if degree > 1:
-                    break  # the next is seldom any shorter
-            if centres and centres[-1][0] <= READABLE:
-                break
-    length, shortest = min(centres, key=lambda pair: pair[0], default=(0, None))
     with suppress(*_NO_FORMULA):
-        if shortest and length <= _LONGEST_IN_COORDINATES and (form := _of_centre(shortest)):
+        if (centre := _in_coordinates(surface)) and (form := _of_centre(centre)):
             return form
     return _layered(surface, pitchfork)
+
+
+def _in_coordinates(surface: Surface) -> Collapsed | None:
+    degree, found = surface.branch.linear.degree, []
+    if degree > _LARGEST_IN_COORDINATES or surface.criterion.kind.on_edge:
+        return None
+    for candidate in (*in_coordinates(surface), *([surface] if degree == 1 else [])):
+        try:
+            if not _is_long(centre := Collapsed(candidate)):
+                return centre
+            found.append(centre)
+        except _NO_FORMULA:
+            if degree > 1:
+                break  # the next is seldom any shorter
+    short = (centre for centre in found if _length(centre) <= _LONGEST_IN_COORDINATES)
+    return min(short, key=_length, default=None)
+
+
+def _length(centre: Collapsed) -> int:
+    return 0 if centre.kind.on_edge or centre.degeneracy() else size(centre.coefficient())
+
+
+def _is_long(centre: Collapsed) -> bool:
+    return _length(centre) > READABLE
 
 
 def _of_centre(centre: Collapsed, pitchfork: bool = False) -> NormalForm | None:
@@ -215,7 +230,8 @@ def _at_eigenvalue_one(centre: Collapsed, pitchfork: bool) -> NormalForm | None:
 
 def _layered(surface: Surface, pitchfork: bool = False) -> NormalForm:
     """Name each step, but only when the coefficient is read; the direction needs no formula."""
-    centre, kind = Layered(surface), surface.criterion.kind
+    centre = Layered(surface)
+    kind: Kind = centre.kind
     if degeneracy := centre.degeneracy():
         return _degenerate(centre, degeneracy)
     if kind == FOLD:

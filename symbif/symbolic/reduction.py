@@ -7,7 +7,8 @@ import sympy as sp
 
 from symbif.algebra.pairs import conjugate
 from symbif.deferred import later
-from symbif.symbolic.centre import Centre, Collapsed
+from symbif.symbolic.centre import Centre
+from symbif.symbolic.collapsed import Collapsed
 from symbif.symbolic.results import Planar
 
 # A longer σ is left as its factor times the coefficient.

@@ -5,8 +5,8 @@ import sympy as sp
 import symbif as sb
 from symbif.errors import TooLarge
 from symbif.symbolic.branch import Branch
-from symbif.symbolic.centre import Collapsed
 from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.collapsed import Collapsed
 from symbif.symbolic.criteria import criterion_of
 from symbif.symbolic.surfaces import Surface, critical_surfaces
 from symbif.theory.bifurcations import FLIP
@@ -214,6 +214,9 @@ def test_nothing_is_named_on_a_zero_in_disguise():
     assert not any(found.degeneracy or found.kind == "fold" for found in forms)
     flips = [found for found in forms if found.kind == "flip"]
     assert flips and all(f.coefficient != 0 and f.supercritical is sp.true for f in flips)
+    point = sb.fixed_points(sb.load(text, positive=True)).interior
+    each = (sb.normal_form(point, "flip", "A", crossing=i).coefficient for i in range(2))
+    assert sp.Rational(1, 6) in each
     hidden = "x' = -r*x + (sin(a)^2 + cos(a)^2 - 1)*x^3"
     assert derived_forms(hidden, "r", "origin") == ()
 
@@ -265,7 +268,7 @@ def test_a_coefficient_at_an_implicit_point_is_written_in_its_coordinates():
     found = sb.normal_form(sb.fixed_points(model).interior, "flip", "r")
     assert found.collapsed and found.surface is None and found.supercritical is sp.true
     (flip,) = (p for p in sb.locate(model, "r", (0.5, 4), at={"q": 3}).points if p.kind == "flip")
-    at = {"q": 3, "r": float(flip.value), "x_star": float(*flip.coordinates.values())}
+    at = {"q": 3, "r": float(flip.value), "x_star": float(*flip.state.values())}
     assert numbers(found.coefficient, at) == pytest.approx(float(flip.coefficient))
 
 
@@ -283,3 +286,13 @@ def test_the_divisors_have_known_signs_where_the_others_are_stable():
 def test_no_root_of_a_number_is_left_in_a_denominator():
     found = form("x[n+1] = a*x[n]/(1 + b*x[n-2])", "neimark-sacker", "a")
     assert sp.denom(found.coefficient).is_Integer and len(str(found.coefficient)) < 40
+
+
+def test_the_flip_of_ricker_competition_is_always_supercritical():
+    found = form("x' = x*exp(r - x - a*y); y' = y*exp(s - b*x - y)", "flip", "r")
+    assert found.supercritical is sp.true and sp.count_ops(found.coefficient) < 25
+    at = {"a": 0.5, "b": 0.4, "s": 1.7}
+    model = found.criterion.characteristic.point.model
+    (flip,) = (p for p in sb.locate(model, "r", (1.5, 3), at=at).points if p.label == "interior")
+    value = numbers(found.coefficient, at | {"r": float(flip.value)})
+    assert value == pytest.approx(float(flip.coefficient))

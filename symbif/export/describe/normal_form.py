@@ -228,7 +228,9 @@ def _consequence(form: NormalForm) -> list[Inline]:
         if size(change) > _LONGEST_BESIDE:
             change = Math(COEFFICIENT, "=", 0)
         elif _is_stated(direction, True) and _is_one_long_inequality(direction):
-            same = change.is_Relational and set(change.args) == set(direction.supercritical.args)
+            same = change.is_Relational and set(change.args) == set(
+                sp.S(direction.supercritical).args
+            )
             change = "equality" if same else change
         said += [" At ", change, f" it is {degenerate(form.kind.vanishing)}."]
     alone = (
@@ -323,7 +325,10 @@ def _planar(planar: Planar) -> list[Block]:
 def _normal_form_data(form: NormalForm) -> dict[str, Json]:
     point = form.criterion.characteristic.point
     found = {key: value for key, value in _fields(form).items() if key != "criterion"}
-    parts = {key: found[key] and _fields(found[key]) for key in ("planar", "direction")}
+    parts = {
+        "planar": form.planar and _fields(form.planar),
+        "direction": form.direction and _fields(form.direction),
+    }
     return layered({"label": point and point.label, **found, **parts})
 
 
