@@ -5,6 +5,7 @@ import sympy as sp
 from symbif.algebra.building import product
 from symbif.algebra.named import Named
 from symbif.algebra.rational import Field
+from symbif.algebra.signs.facts import Facts
 
 a, b, x = sp.symbols("a b x")
 BASES = [
@@ -42,3 +43,16 @@ def test_fractions_stay_in_lowest_terms_over_a_positive_denominator():
             assert result.top.gcd(result.bottom) == 1
             assert result.bottom.leading_coefficient() > 0
             pool += [result] if expected and len(result) < 8 else []
+
+
+def test_facts_learn_a_conjunction_in_an_order_that_ignores_hashing():
+    both = sp.And(*(s > 1 for s in sp.symbols("q:8")))
+    assert Facts().given(both).relations == both.args
+
+
+def test_facts_given_again_keep_apart_from_those_that_know_less():
+    facts = Facts([a])
+    for _ in range(2):
+        assert facts.given(a > 2).sign(a - 1) == 1
+        assert facts.given(a < 1).sign(a - 1) == -1
+        assert facts.sign(a - 1) is None

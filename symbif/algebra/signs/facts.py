@@ -50,7 +50,9 @@ _LONGEST_FACT = 60
 
 def _relations_in(conditions: Iterable[sp.Basic]) -> Iterator[sp.Rel]:
     for condition in conditions:
-        yield from (part for part in sp.And.make_args(condition) if part.is_Relational)
+        # Not `make_args`, whose order depends on hashing.
+        parts = condition.args if isinstance(condition, sp.And) else (condition,)
+        yield from (part for part in parts if part.is_Relational)
 
 
 class Facts:
