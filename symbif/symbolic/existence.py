@@ -34,7 +34,7 @@ _LONGEST_DECIDED = 120
 # Squaring a root out of a longer expression leaves nothing short.
 _MOST_SQUARED_TERMS = 16
 # A parameter that is zero or huge makes a degenerate witness, so others are tried first.
-_USUAL_SQUARES = ((">", sp.S.Zero), ("<", sp.Integer(10**6)))
+_HUGE = sp.Integer(1000)
 
 
 class Existence:
@@ -84,11 +84,13 @@ class Existence:
         """Return parameter values at which the point exists, if any are found."""
         point = self._point
         defined = [relation(pole, "!=") for pole in point.poles]
-        usual = [relation(p**2, *bound) for p in point.model.parameters for bound in _USUAL_SQUARES]
+        parameters = point.model.parameters
+        usual = [relation(p, "!=") for p in parameters if p not in point.model.positives]
         if point.explicit:
             for values in self._everywhere.points(sp.And(*existence(point), *defined, *usual)):
                 return self._everywhere.witness(values)
         domain = point_domain(point, point_facts(point, self._facts))
+        usual.append(relation(sp.Add(*(p**2 for p in parameters)), "<", _HUGE**2))
         for values in domain.points(sp.And(*defined, *usual)):
             return domain.witness(values)
         return domain.find(sp.And(*defined)).witness

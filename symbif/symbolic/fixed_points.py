@@ -12,6 +12,8 @@ from sympy.logic.boolalg import Boolean
 from symbif import limits
 from symbif.algebra.named import Named, base_symbols, definitions, fresh_name, series, unfold
 from symbif.algebra.numbers.precision import in_turn
+from symbif.algebra.polynomials import coefficients
+from symbif.algebra.rational import whole
 from symbif.algebra.shorten import shortest, size
 from symbif.algebra.signs.conditions import each_relation, reduced, relation, stated
 from symbif.algebra.signs.facts import Facts
@@ -67,11 +69,11 @@ def fixed_points(
         raise LimitError("the fixed-point equations split into too many cases to list") from None
     solutions = _writable(model, solutions, facts)
     found = []
-    for done, whole in enumerate(solutions):
+    for done, case in enumerate(solutions):
         logging.getLogger("symbif").info("writing out case %d of %d", done + 1, len(solutions))
         found += [
             point_of(model, solution, facts)
-            for solution in explicit(positive_root(whole, model.positives, facts), facts)
+            for solution in explicit(positive_root(case, model.positives, facts), facts)
         ]
     return _listing(model, [point for point in found if point is not None], facts)
 
@@ -217,9 +219,9 @@ def _constraints(
     constraints = []
     for equation, leader, letter in zip(solution.equations, solution.leaders, cycle("ABC")):
         u = solution.value(leader)
-        parts = powers_of(equation, u, facts)
-        if parts[-1].could_extract_minus_sign():
-            parts = powers_of(-equation, u, facts)
+        leading = coefficients(facts.field.fraction(equation).top, facts.field.index(u))[-1]
+        turned = facts.written(whole(leading)).could_extract_minus_sign()
+        parts = powers_of(-equation if turned else equation, u, facts)
         if sum(map(size, parts)) > _LONGEST_CONSTRAINT:
             taken = [*model.state, *model.parameters]
             names = series(letter + "KG", range(len(parts)), taken)
