@@ -66,7 +66,7 @@ def conventions(
     if basis is None:
         bases = reduction.usual()
     else:
-        bases = reduction.printed(basis) if basis else iter([reduction.unit])
+        bases = reduction.printed(basis) if basis else reduction.units()
     forms, invariant = _forms(name, mode, reduction)
     found = (
         Convention(f"{label}, with {b.name}", value(b), b.equations)
@@ -121,7 +121,6 @@ def _forms(name: str, mode: CriticalMode, reduction: CentreMap) -> tuple[list[_F
         return [
             ("f''/2", lambda b: a * b.scale),
             ("f''", lambda b: 2 * a * b.scale),
-            *([("f''/2 along -q", lambda b: -a * b.scale)] if projection.q[1:] else []),
         ], Invariant.NOTHING
     cubic = define("c", mode.coefficient(projection) * projection.squared_length)
     multiples: dict[str, sp.Expr | int]

@@ -148,7 +148,7 @@ class Quantities:
         """Return a symbol that stands for the value, so that formulas stay layered."""
         if isinstance(value, Pair):
             return value.like(self.define(name, value.u), self.define(name, value.v))
-        if is_plain_zero(value) or sp.S(value).is_Atom:
+        if self.claim.degree or is_plain_zero(value) or sp.S(value).is_Atom:
             return value
         return self._symbol(f"{name}_{len(self.definitions)}", value)
 

@@ -221,7 +221,7 @@ class ClaimReader(ModelNames):
         for plain in (starred, re.sub(r"_?[ntkm]$", "", key) if "_" in key else key):
             if plain in self.state:
                 return self.state[plain]
-        if key in conventions.NAMES:
+        if key in conventions.NAMES and self.quantities.claim.on:
             return next(conventions.conventions(key, self.quantities, [])[0]).value
         spelling = name.replace("±", "+" if self._branch > 0 else "-")
         quantity = self.quantities.named(spelling if "[" in name else name_key(spelling))

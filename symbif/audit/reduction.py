@@ -88,9 +88,14 @@ class CentreMap:
         real = self.quantities.define("re", real_part(value))
         return real + branch * sp.I * self.quantities.define("im", value.v * self.frequency)
 
-    @property
-    def unit(self) -> Basis:
-        return Basis("|q| = 1", 1 / sp.sqrt(self.projection.squared_length))
+    def units(self) -> Iterator[Basis]:
+        """Yield q with |q| = 1, in both directions or for both eigenvalues where that matters."""
+        scale = 1 / sp.sqrt(self.projection.squared_length)
+        yield Basis("|q| = 1", scale)
+        if self.is_pair:
+            yield Basis("|q| = 1, for Im λ < 0", scale, -1)
+        elif self.model.dimension > 1:
+            yield Basis("|q| = 1, pointing the other way", -scale)
 
     def usual(self) -> Iterator[Basis]:
         """Yield the bases that papers take without saying so."""
@@ -99,7 +104,7 @@ class CentreMap:
         if len(state) == 1:
             yield Basis(f"u = {state[0]} - {state[0]}*", sp.S.One)
             return
-        yield self.unit
+        yield from self.units()
         if len(state) == 2 and not self.vanishes(a12 := self.quantities.jacobian[0][1]):
             if self.is_pair:
                 for branch, sign in zip(branches, ("-", ""), strict=True):

@@ -28,6 +28,7 @@ from symbif.audit.judges.values import (
     judge_value,
     needs_values,
     reader_of,
+    sign_convention,
 )
 from symbif.audit.quantities import Quantities
 from symbif.audit.reading import ClaimReader, sign_named
@@ -103,10 +104,8 @@ def _analyses_for(claim: Claim, shared: dict[object, Analyses]) -> Analyses:
 
 
 def _judged(analyses: Analyses, claim: Claim) -> Judgement:
-    name, own = kind_key(claim.quantity), _conventional(claim)
-    if claim.on is None and own in IMPLIED:
-        possible = [mode for mode in IMPLIED[own] if claim.model.discrete in mode.discrete]
-        claim = replace(claim, on=possible[0], kind=possible[0]) if possible else claim
+    claim = _at_implied_bifurcation(claim)
+    name, own = kind_key(claim.quantity), _conventional(claim, canonical(claim.quantity))
     is_inequality = bool(re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity))
     _check_keys(claim, name, own, is_inequality or bool(sign_named(claim.printed)))
     if name in _REGIONS:
@@ -129,15 +128,26 @@ def _judged(analyses: Analyses, claim: Claim) -> Judgement:
         return _statement(analyses, reader, name)
     if name != "control" and (operator := sign_named(claim.printed)):
         stated = f"{own or claim.quantity} {operator} 0"
-        return _inequality(analyses, replace(claim, quantity=stated, printed="always"), True)
+        notes = [sign_convention(reader, own, operator)] if own else []
+        verdict = _inequality(analyses, replace(claim, quantity=stated, printed="always"), True)
+        return replace(verdict, notes=(*notes, *verdict.notes))
     if own:
         return judge_conventional(analyses, reader, own)
     return worst(judge_value(analyses, reader, wanted) for wanted in targets(reader))
 
 
-def _conventional(claim: Claim) -> str | None:
-    """Return the quantity's name if it has conventions, and the paper has no symbol so named."""
-    name = canonical(claim.quantity)
+def _at_implied_bifurcation(claim: Claim) -> Claim:
+    """σ belongs to a pair and α2 to a flip, so `on` need not say that."""
+    words = re.findall(r"[A-Za-z]+\d*", canonical(claim.quantity)) if claim.on is None else []
+    modes = (mode for word in words if _conventional(claim, word) for mode in IMPLIED.get(word, ()))
+    mode = next((mode for mode in modes if claim.model.discrete in mode.discrete), None)
+    if mode is None or mode.size > claim.model.dimension:
+        return claim
+    return replace(claim, on=mode, kind=mode)
+
+
+def _conventional(claim: Claim, name: str) -> str | None:
+    """Return the name if it has conventions, and the paper has no symbol so named."""
     is_own = name in NAMES and not ClaimReader(Quantities(claim)).is_symbol(name)
     return name if is_own else None
 

@@ -24,7 +24,7 @@ from symbif.orbits.trajectories import orbit
 from symbif.symbolic.domains import assumptions
 from symbif.trapping.bounds import bounds
 
-_MOST_VALUES = 24  # At which a bound is tried; each needs the fixed points and an orbit.
+_MOST_VALUES = 32  # At which a bound is tried; each needs the fixed points and an orbit.
 _MOST_SEEN = 200  # Samples of a cloud from which those values are picked.
 _STEPS = 20_000  # Of an orbit, after as many for the transient.
 _MARGIN = 1e-6  # By which floats must pass a bound, as a share of it.
@@ -60,7 +60,9 @@ def judge_bound(analyses: Analyses, reader: ClaimReader, name: str) -> Judgement
                 return Judgement(verdict, own, (note,), witness=found.witness or None)
         if found.witness is not None and _holds_after_one_step(model, x, value, domain):
             return Judgement(
-                verdict, notes=("It holds after one step.",), witness=found.witness or None
+                verdict,
+                notes=("It holds one step after any feasible state.",),
+                witness=found.witness or None,
             )
     computed = known[0] if known else None
     for values in islice(_suspects(domain, widest, computed), _MOST_VALUES):
@@ -119,8 +121,10 @@ def _suspects(
         return
     for cloud in domain.clouds():
         columns = {p: cloud.samples.of(p) for p in domain.parameters}
-        for row in np.argsort(cloud.costs, kind="stable")[:_MOST_SEEN]:
-            values = {p: sp.Rational(f"{column[row]:.12g}") for p, column in columns.items()}
+        rows = np.argsort(cloud.costs, kind="stable")
+        distinct = dict.fromkeys(tuple(f"{c[row]:.12g}" for c in columns.values()) for row in rows)
+        for sample in islice(distinct, _MOST_SEEN):
+            values = dict(zip(columns, map(sp.Rational, sample), strict=True))
             own = bound.xreplace(values)
             holds = all(h.xreplace(values) == sp.true for h in domain.hypotheses)
             if (

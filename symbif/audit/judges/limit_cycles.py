@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import sympy as sp
 
 from symbif.audit.claims import Claim
 from symbif.audit.results import Judgement, Verdict, undecided
 from symbif.errors import MethodError, unknown_name
+from symbif.kinds import FLOAT_TOLERANCE
+from symbif.model.derivatives import jacobian
+from symbif.model.system import Model
 from symbif.orbits.results import Orbit, Status
 from symbif.orbits.trajectories import orbit
 
@@ -63,11 +67,22 @@ def _fate(claim: Claim, start: Sequence[float] | None) -> _Fate:
             return _Fate(_ESCAPE if run.status == Status.DIVERGED else None, run.states)
         size, last = max(size, np.abs(run.states).max()), run.states[_SAMPLES // 2 :]
         if np.ptp(last, axis=0).max() <= _STILL * size:
-            return _Fate(_REST, last)
-        if period := _period(run):
+            if _stays(claim.model.fix(claim.setting.at), last[-1]):
+                return _Fate(_REST, last)
+        elif period := _period(run):
             return _Fate(_FAMILY, last, period)
         start = run.states[-1].tolist()
     return _Fate(None, last)
+
+
+def _stays(model: Model, state: np.ndarray) -> bool:
+    """A trajectory may linger at a saddle for long, unless zero coordinates hold it there."""
+    at = dict(zip(model.state, map(sp.Float, state), strict=True))
+    free = [i for i, x in enumerate(model.state) if state[i] or model.rules[i].subs(x, 0) != 0]
+    slopes = jacobian(model).extract(free, free).xreplace(at)
+    if not all(slope.is_real for slope in slopes):
+        return False
+    return not free or np.linalg.eigvals(np.array(slopes, float)).real.max() < FLOAT_TOLERANCE
 
 
 def _period(run: Orbit) -> float | None:

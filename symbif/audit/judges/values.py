@@ -17,7 +17,7 @@ from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.results import Judgement, Verdict, undecided
 from symbif.audit.targets import Entry, Target
 from symbif.audit.tolerance import with_decimals_only
-from symbif.errors import InputError, Pole
+from symbif.errors import InputError, MethodError, Pole
 
 _FITS = (Verdict.PROVED, Verdict.AGREES, Verdict.UNREFUTED, Verdict.APPROXIMATE)
 
@@ -60,6 +60,9 @@ def judge_value(analyses: Analyses, reader: ClaimReader, target: Target) -> Judg
         raise needs_values(claim)
     judge = numbers.judge_number if is_numeric else formulas.judge_formula
     verdict = judge(analyses, reader, target)
+    if claim.kind != claim.on and not is_numeric:
+        note = f"This is where the eigenvalue is critical; that it is {claim.kind} was not checked."
+        verdict = replace(verdict, notes=(*verdict.notes, note))
     if target.masked and verdict.verdict in _FITS:
         given = "What is given is " + ("right" if verdict.verdict in _FITS[:2] else verdict.verdict)
         note = f"{given}, but this is left out: {', '.join(target.masked)}."
@@ -101,7 +104,8 @@ def judge_conventional(analyses: Analyses, reader: ClaimReader, name: str) -> Ju
         return verdict
     if doubtful := [j for _, j in tried if j.verdict == Verdict.UNDECIDED]:
         return doubtful[0]
-    if invariant == Invariant.VALUE:
+    # Zero is zero in every basis.
+    if invariant == Invariant.VALUE or printed == 0 or reader.quantities.vanishes(own.value):
         return _named(own, judged(own.value), "No known convention fits; this is computed as")
     if invariant == Invariant.NOTHING:
         return undecided(
@@ -111,6 +115,14 @@ def judge_conventional(analyses: Analyses, reader: ClaimReader, name: str) -> Ju
         "Only the sign is judged: the size depends on the basis, and no usual one fits. Computed as"
     )
     return _named(own, judged(own.value, "sign"), lead)
+
+
+def sign_convention(reader: ClaimReader, name: str, operator: str) -> str:
+    """Say in which convention the sign of a quantity is judged."""
+    known, invariant = conventions(name, reader.quantities)
+    if invariant == Invariant.NOTHING and operator != "!=":
+        raise MethodError("Its sign depends on the basis; give its value, with `basis`.")
+    return f"Taken as {next(known).name}."
 
 
 def _named(convention: Convention, verdict: Judgement, lead: str = "Taken as") -> Judgement:
