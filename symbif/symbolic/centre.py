@@ -188,7 +188,7 @@ class Centre(ABC):
         return self.shown("l", self.kind.coefficient(self.projection), strict=True)
 
     def length(self) -> sp.Expr:
-        """Return |q|, or minus that."""
+        """Return |q|."""
         return sp.sqrt(self.shown("N", self.projection.squared_length))
 
 

@@ -151,11 +151,17 @@ class Collapsed(Centre):
 
     def length(self) -> sp.Expr:
         outside, inside = self._length
-        return (self.facts.sign(outside) or 1) * outside * sp.sqrt(inside)
+        powers = (factor.as_base_exp() for factor in sp.Mul.make_args(outside))
+        sizes = (self._absolute(base) ** k if k.is_odd else base**k for base, k in powers)
+        return sp.Mul(*sizes) * sp.sqrt(inside)
+
+    def _absolute(self, factor: sp.Expr) -> sp.Expr:
+        sign = self.facts.sign(factor)
+        return sign * factor if sign else sp.Abs(factor, evaluate=False)
 
     def scaled(self, value: Scalar, length: sp.Expr) -> sp.Expr:
         """Multiply by a power of the `length`, and cancel what is outside its root."""
-        root = sp.Mul(*(f for f in sp.Mul.make_args(length) if is_opaque(f)))
+        root = sp.Mul(*(f for f in sp.Mul.make_args(length) if is_opaque(f) or f.has(sp.Abs)))
         product = self._field.fraction(length / root) * value
         self._is_short = True
         return self.shown("a", product, strict=True) * root
@@ -165,6 +171,6 @@ class Collapsed(Centre):
         inside = self._length[1]
         if self.kind.on_edge:
             powers = (f for f in sp.Mul.make_args(coefficient) if f.is_Pow and f.base == inside)
-            return coefficient / sp.Mul(*powers)
+            return (coefficient / sp.Mul(*powers)).replace(sp.Abs, lambda factor: factor**2)
         product = self.facts.factored(coefficient * inside, size(coefficient))
         return coefficient if product is None else product

@@ -296,3 +296,14 @@ def test_the_flip_of_ricker_competition_is_always_supercritical():
     (flip,) = (p for p in sb.locate(model, "r", (1.5, 3), at=at).points if p.label == "interior")
     value = numbers(found.coefficient, at | {"r": float(flip.value)})
     assert value == pytest.approx(float(flip.coefficient))
+
+
+@pytest.mark.parametrize("d", [0.5, 3])
+def test_a_quadratic_coefficient_has_the_sign_that_q_gives_it(d):
+    model = sb.load("x' = a*x + y + x*y; y' = c*x + d*y")
+    found = sb.normal_form(sb.fixed_points(model)["origin"], "fold", "a")
+    at = {"c": 0.7, "d": d}
+    length = np.hypot(*(numbers(entry, at).real for entry in found.q))
+    quadratic = numbers(found.restricted.coeff(found.variables[0], 2), at)
+    assert numbers(found.coefficient, at) == pytest.approx(quadratic / length)
+    assert not found.non_degenerate.has(sp.Abs) and "non-degenerate" in str(found)
