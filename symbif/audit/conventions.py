@@ -21,7 +21,7 @@ IMPLIED: dict[str, tuple[CriticalMode, ...]] = {
     **dict.fromkeys(("sigma", *XI), (NEIMARK_SACKER, HOPF)),
 }
 IN_A_BASIS = ("coefficient", "sigma", "alpha2", "schwarzian", *XI)
-NAMES = ("transversality", "alpha1", *IN_A_BASIS)
+NAMES = ("transversality", "speed", "alpha1", *IN_A_BASIS)
 
 
 class Invariant(Word):
@@ -91,7 +91,9 @@ def _rates(name: str, mode: CriticalMode, quantities: Quantities) -> Iterator[Co
         own = "Wen's ratio" if mode.follows_eigenvalue else f"the derivative of {test}"
         yield Convention(own, quantities.transversality())
     speed, mu = quantities.speed(), quantities.claim.vary if not quantities.claim.degree else "μ"
-    if not mode.is_pair:
+    if name == "speed":
+        yield Convention(f"d|λ|/d{mu}" if quantities.model.discrete else f"d Re λ/d{mu}", speed)
+    elif not mode.is_pair:
         rate = speed * (mode.eigenvalue(quantities.model.discrete) or 1)
         yield Convention(f"dλ/d{mu}", rate)
         if mode == FLIP:

@@ -47,8 +47,6 @@ class Quantities:
             return -self.polynomial.c(1) if name == "trace" else self._determinant()
         if name == "transversality":
             return self.transversality()
-        if name == "speed":
-            return self.speed()
         if self.claim.through and (gain := [k for k in self.gains if k.name == name]):
             return gain[0]
         if test := Test.named(name):

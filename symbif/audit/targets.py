@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symbif.algebra.named import unfold
-from symbif.audit.conventions import canonical
 from symbif.audit.reading import ClaimReader
 from symbif.errors import InputError, unknown_name
 from symbif.model.derivatives import partials
@@ -91,8 +90,6 @@ def _target(reader: ClaimReader) -> Target:
 def _quantity(reader: ClaimReader, name: str) -> list[sp.Expr]:
     if match := re.fullmatch(r"(taylor|derivative)\s*\[([^,]*),(.*)\]", name, re.IGNORECASE):
         return [_taylor(reader, match[2], match[3], divided=match[1].lower() == "taylor")]
-    if canonical(name) == "speed" and not reader.is_symbol(name):
-        return [reader.quantities.speed()]
     state = [x for x in reader.quantities.model.state if x.name == name]
     if state or (known := reader.quantities.named(name)) is not None:
         return state or [known]
