@@ -14,10 +14,9 @@ from symbif.algebra.rational import Field, RationalFunction
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import relation, stated
 from symbif.algebra.signs.facts import Facts
-from symbif.algebra.solving.functions import is_undefined, square_root
-from symbif.errors import InputError, LimitError, MethodError, TooLarge
+from symbif.algebra.solving.functions import square_root
+from symbif.errors import InputError, LimitError, TooLarge
 from symbif.kinds import Test
-from symbif.model.derivatives import Partials, partials
 from symbif.symbolic.context import model_facts, point_facts
 from symbif.symbolic.jacobian import AtPoint, jacobian_at
 from symbif.symbolic.results import Characteristic, Condition, FixedPoint
@@ -195,16 +194,6 @@ class Linearisation:
             ]
             for row in self.entries
         ]
-
-    @cached_property
-    def higher_derivatives(self) -> list[Partials]:
-        """Each rule's nonzero second and third derivatives at the point."""
-        model = self.at_point.point.model
-        rows = [partials(rule, model.state, 3) for rule in model.rules]
-        values = [{key: self.at_point(e) for key, e in row.items() if len(key) > 1} for row in rows]
-        if any(is_undefined(e) for row in values for e in row.values()):
-            raise MethodError("the model has no third derivative at this point")
-        return [{key: e for key, e in row.items() if e != 0} for row in values]
 
     @cached_property
     def characteristic(self) -> Characteristic:

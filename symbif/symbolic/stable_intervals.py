@@ -163,8 +163,11 @@ def _by_cases(
 
 def _is_not_empty(case: _Case) -> Boolean:
     above = _Case((), case.highs)
+    finite = (end.value for end in (*case.lows, *case.highs) if not end.value.is_number)
+    # A relation is false where it is undefined, so this also says that each end is real.
+    real = (relation(value, ">") | relation(value, "<=") for value in finite)
     return sp.And(
-        *(b for low in case.lows if low.value is not -sp.oo for b in above.bounds(low.value))
+        *real, *(b for low in case.lows if low.value is not -sp.oo for b in above.bounds(low.value))
     )
 
 

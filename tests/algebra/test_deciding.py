@@ -3,6 +3,7 @@
 import _thread
 import random
 import threading
+from itertools import product
 
 import numpy as np
 import pytest
@@ -51,8 +52,9 @@ POSSIBLE = {
     "a negative denominator": gt(1 / (a - 1) + 1) & gt(1 - a) | gt(-1 / (b - 1)),
     "a square that vanishes": relation((a - 1) ** 2, "<="),
     "a sign-free sum": gt(-u - a),
-    "beside a root that is not real": gt(-u) & (gt(sp.sqrt(u)) | gt(a)),
+    "beside a root that is not real": gt(-u) & (gt(u ** sp.Rational(1, 3)) | gt(a)),
     "a root of zero": eq(sp.sqrt(u)),
+    "a cube root of zero": eq(u ** sp.Rational(1, 3)),
     "a small exponential": gt(sp.S.Half - sp.exp(u)),
     "an exponential at zero": eq(sp.exp(u) - 1),
     "a negative logarithm": gt(-sp.log(a)),
@@ -180,3 +182,12 @@ def test_ctrl_c_stops_a_long_question(monkeypatch):
 def test_a_denominator_turns_an_inequality():
     assert not proves(gt(1 / (a - 1)) | gt(1 / (1 - a)), gt(a - 1))
     assert not proves(gt(1 / (1 - a))) and not proves(gt(1 / (a - 1)))
+
+
+@pytest.mark.parametrize("operator", ["<", "<=", "==", "!="])
+def test_a_square_root_is_squared_out_exactly(operator):
+    condition = relation((u + (a - 1) * sp.sqrt(b - 1)) / (2 - a), operator)
+    for values in product((sp.S.Half, 3), (0.5, 1, 2), (-2, 0, sp.S.Half)):
+        point = dict(zip((a, b, u), map(sp.Rational, values), strict=True))
+        there = sp.And(*(eq(symbol - value) for symbol, value in point.items()))
+        assert (Domain([a, b, u]).doubt(there, condition) is None) == holds_at(condition, point)

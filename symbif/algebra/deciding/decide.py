@@ -5,8 +5,10 @@ Work is bounded by size and by Z3's count of resources, so every machine gives t
 
 import threading
 from collections.abc import Mapping
+from enum import Enum
 from fractions import Fraction
 from functools import lru_cache
+from math import ceil
 from typing import TYPE_CHECKING, NamedTuple
 
 from symbif.algebra.deciding.encoding import FALSE, Clause
@@ -18,12 +20,17 @@ if TYPE_CHECKING:
 _MOST_ASKED_TERMS, _MOST_ASKED_VARIABLES = 220, 12
 # The resources of one attempt: about a twentieth of a second.
 _MOST_RESOURCES = 200_000
-# Z3 counts a step on huge numbers as one, so resources times terms times degree is bounded too.
+# Z3 counts a step on huge numbers as one, so resources times a question's weight is bounded.
 _MOST_WORK = 36_000_000
 # Seconds between looks for Ctrl-C, which cannot break into a wait on Windows. It bounds no work.
 _LISTENING = 0.05
-# Orders in which to eliminate the variables. Each settles questions that the others leave open.
-ORDERS = (0, 1)
+
+
+class Tactic(Enum):
+    """Z3's name for a method, and its share of the resources. Each settles what the other may not."""
+
+    CYLINDRICAL = "qfnra-nlsat", 1.0
+    LINEARISING = "smt", 0.4
 
 
 class Answer(NamedTuple):
@@ -34,7 +41,7 @@ class Answer(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def ask(clause: Clause, order: int = 0) -> Answer:
+def ask(clause: Clause, tactic: Tactic = Tactic.CYLINDRICAL) -> Answer:
     if clause == FALSE:
         return Answer(impossible=True)
     if clause.terms > _MOST_ASKED_TERMS or len(clause.variables) > _MOST_ASKED_VARIABLES:
@@ -42,10 +49,10 @@ def ask(clause: Clause, order: int = 0) -> Answer:
     import z3  # slow to import, and samples settle most questions
 
     context = z3.Context()
-    tactic = z3.With(z3.Tactic("qfnra-nlsat", context), variable_ordering_strategy=order)
-    solver = tactic.solver()
-    resources = min(_MOST_RESOURCES, _MOST_WORK // max(clause.terms * clause.degree, 1))
-    solver.set(rlimit=resources, ctrl_c=False)
+    name, share = tactic.value
+    solver = z3.Tactic(name, context).solver()
+    resources = min(_MOST_RESOURCES, _MOST_WORK // max(clause.weight, 1))
+    solver.set(rlimit=ceil(share * resources), ctrl_c=False)
     declared = "".join(f"(declare-const v{v} Real)" for v in sorted(clause.variables))
     solver.from_string(f"{declared}(assert {clause.text})")
     verdict = _checked(solver)

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.deciding.clouds import Cloud, Sampler
-from symbif.algebra.deciding.decide import ORDERS, ask
+from symbif.algebra.deciding.decide import Tactic, ask
 from symbif.algebra.deciding.encoding import Clause, Encoder, joined
 from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.deciding.witnesses import (
@@ -207,8 +207,10 @@ class Domain:
             q for encoder in self._encoders for q in self._questions(encoder, holding, failing)
         ]
         questions.sort(key=lambda question: question[1].terms * len(question[1].variables))
-        for order, (system, clause, whole) in itertools.product(ORDERS, questions):
-            answer = ask(clause, order)
+        attempts = [(question, Tactic.CYLINDRICAL) for question in questions]
+        attempts += [(question, Tactic.LINEARISING) for question in questions if question[2]][:1]
+        for (system, clause, whole), tactic in attempts:
+            answer = ask(clause, tactic)
             if answer.impossible:
                 return None
             if answer.solution is not None and whole:

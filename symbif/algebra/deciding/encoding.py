@@ -7,7 +7,7 @@ is a point of the formula, and "unsatisfiable" is a proof. An undefined relation
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import isfinite
+from math import isfinite, prod
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -16,8 +16,9 @@ from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.elementary import ELEMENTARY, Shape, lambert_branch
 from symbif.algebra.numbers.precision import precision
 from symbif.algebra.numbers.reals import evaluate
-from symbif.algebra.polynomials import Polynomial, factorise, variables
-from symbif.algebra.rational import RationalFunction
+from symbif.algebra.polynomials import Keyed, Polynomial, coefficients, degree, factorise, variables
+from symbif.algebra.rational import RationalFunction, is_square_root, whole
+from symbif.algebra.signs.facts import ALLOWED
 from symbif.errors import Pole, TooLarge
 
 # Z3's own count of resources does not bound its arithmetic on larger polynomials.
@@ -31,12 +32,20 @@ _OPERATORS = {"==": "=", "!=": "distinct"}
 
 @dataclass(frozen=True)
 class Clause:
-    """A formula, the indices of its variables, the number of its terms, and their top degree."""
+    """A formula, the indices of its variables, and its distinct polynomials with their sizes."""
 
     text: str
     variables: frozenset[int] = frozenset()
-    terms: int = 0
-    degree: int = 0
+    polynomials: frozenset[tuple[str, int, int]] = frozenset()
+
+    @property
+    def terms(self) -> int:
+        return sum(terms for _, terms, _ in self.polynomials)
+
+    @property
+    def weight(self) -> int:
+        """About the digits that one step of arithmetic handles."""
+        return self.terms * max((height for *_, height in self.polynomials), default=1)
 
 
 TRUE, FALSE = Clause("true"), Clause("false")
@@ -56,9 +65,7 @@ def joined(operator: str, parts: Iterable[Clause]) -> Clause:
         return FALSE if listed[0] == TRUE else TRUE
     text = f"({operator} {' '.join(part.text for part in listed)})"
     held = frozenset().union(*(part.variables for part in listed))
-    return Clause(
-        text, held, sum(part.terms for part in listed), max(part.degree for part in listed)
-    )
+    return Clause(text, held, frozenset().union(*(part.polynomials for part in listed)))
 
 
 class Encoder:
@@ -68,6 +75,7 @@ class Encoder:
         self.field, self._positive = field, positive
         self._relations: dict[sp.Rel, Clause] = {}
         self._facts: dict[int, Clause] = {}
+        self._comparisons: dict[tuple[Keyed, Keyed, str], Clause] = {}
 
     def condition(self, condition: Boolean) -> Clause:
         if condition.is_Relational:
@@ -104,17 +112,66 @@ class Encoder:
 
     def _signed(self, value: RationalFunction, operator: str) -> Clause:
         """Compare with zero, where the denominator is not zero."""
+        key = Keyed(value.top), Keyed(value.bottom), operator
+        if key not in self._comparisons:
+            self._comparisons[key] = self._compared(value, operator)
+        return self._comparisons[key]
+
+    def _compared(self, value: RationalFunction, operator: str) -> Clause:
         (content, upper), (_, lower) = factorise(value.top), factorise(value.bottom)
         signed = operator not in _OPERATORS
         parts = [(f, 2 - k % 2) for f, k in upper] + [(f, 1) for f, k in lower if k % 2 and signed]
         parts = [(f, k) for f, k in parts if not self._is_positive(f)]
         if not parts:
             return TRUE if sp.Rel(content, 0, operator) else FALSE
+        for f, k in parts:
+            if (v := self._root_in(f)) is not None:
+                rest = prod(
+                    (whole(g) ** m for g, m in parts if g != f), start=whole(f**0) * content
+                )
+                return self._with_root(f, v, k, rest, operator)
         factors = [self._polynomial(f) for f, k in parts for _ in range(k)]
         product = f"(* {'1' if content > 0 else '(- 1)'} {' '.join(f.text for f in factors)})"
-        whole = joined("*", factors)
         text = f"({_OPERATORS.get(operator, operator)} {product} 0)"
-        return replace(whole, text=text)
+        return replace(joined("*", factors), text=text)
+
+    def _root_in(self, p: Polynomial) -> int | None:
+        """Return a square root in which p is linear."""
+        roots = (v for v in sorted(variables(p)) if is_square_root(self.field.generators[v]))
+        return next((v for v in roots if degree(p, v) == 1), None)
+
+    def _with_root(
+        self, p: Polynomial, v: int, power: int, rest: RationalFunction, operator: str
+    ) -> Clause:
+        """Compare (a + b·√D)^power·rest without √D, which would make Z3 work in number fields."""
+        a, b = map(whole, coefficients(p, v))
+        radicand = self.field.value(self.field.generators[v].base)
+        norm, signed = self.field.without_squares(a * a - b * b * radicand), self._signed
+
+        def above(a: RationalFunction, b: RationalFunction) -> Clause:
+            by_plain = [signed(a, ">"), joined("or", [signed(b, ">="), signed(norm, ">")])]
+            by_root = [signed(b, ">"), joined("or", [signed(a, ">="), signed(norm, "<")])]
+            return joined(
+                "or", [joined("and", by_plain), joined("and", [*by_root, signed(radicand, ">")])]
+            )
+
+        up, down = above(a, b), above(-a, -b)
+        up, down = (up, down) if power == 1 else (joined("or", [up, down]), FALSE)
+        sides = {
+            side: joined(
+                "or",
+                (
+                    joined("and", [own, signed(rest, op)])
+                    for own, op in zip((up, down), order, strict=True)
+                ),
+            )
+            for side, order in ((1, "><"), (-1, "<>"))
+        }
+        allowed = ALLOWED[operator]
+        listed = joined(
+            "or", (clause for side, clause in sides.items() if (side in allowed) != (0 in allowed))
+        )
+        return joined("not", [listed]) if 0 in allowed else listed
 
     def _is_positive(self, p: Polynomial) -> bool:
         held = (self.field.generators[v] for v in variables(p))
@@ -127,7 +184,9 @@ class Encoder:
         for powers, c in p.terms():
             monomial = "".join(f" v{v}" * int(powers[v]) for v in held)
             terms.append(f"(* {c if c > 0 else f'(- {-c})'} 1{monomial})")
-        return Clause(f"(+ 0 {' '.join(terms)})", frozenset(held), len(p), int(p.total_degree()))
+        text = f"(+ 0 {' '.join(terms)})"
+        height = int(p.total_degree()) * (1 + max(c.bit_length() for c in p.coeffs()) // 6)
+        return Clause(text, frozenset(held), frozenset({(text, len(p), height)}))
 
     def _defined(self, value: RationalFunction) -> Clause:
         held = sorted(variables(value.top) | variables(value.bottom))
@@ -151,7 +210,7 @@ class Encoder:
             g, known = self.field.generators[v], []
             own = RationalFunction(self.field.context.gen(v), self.field.context.constant(1))
             if g in self._positive:
-                known.append(Clause(f"(> v{v} 0)", frozenset({v}), 1))
+                known.append(Clause(f"(> v{v} 0)", frozenset({v})))
             elif not g.is_Symbol and not isinstance(g, _Opaque):
                 with suppress(TooLarge, Pole):  # fewer facts only make a proof less likely
                     known.extend(self._function_facts(g, own))

@@ -29,6 +29,8 @@ _LONGEST_FACTOR = 36
 _COST_OF_NAMES = 1.5
 # Each wrong guess brings one more sample, mostly on a boundary; a few are enough.
 MOST_GUESSES = 8
+# Where Z3 cannot drop the longest parts, it is slow to fail on the others too.
+_MOST_FAILED_PARTS = 2
 # The clouds that a guess must fit. Further ones cost more than Z3's samples do.
 FITTED_CLOUDS = 3
 
@@ -242,7 +244,7 @@ def _pruned(condition: Boolean, domain: Domain, clouds: Sequence[Cloud]) -> Bool
                 condition = shorter
                 break
             failed.add(shorter)
-            if len(failed) > MOST_GUESSES // 2:
+            if len(failed) == _MOST_FAILED_PARTS:
                 return condition
         else:
             return condition
