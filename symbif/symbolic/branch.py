@@ -1,6 +1,7 @@
 """Total derivatives in a parameter, along the branch of a fixed point."""
 
 from functools import cached_property
+from itertools import chain
 
 import sympy as sp
 
@@ -8,8 +9,9 @@ from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.matrices import determinant
 from symbif.algebra.named import Named, base_symbols
 from symbif.algebra.shorten import shortest, size
-from symbif.algebra.signs.conditions import relations
+from symbif.algebra.signs.conditions import relation, relations
 from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import domain as where_defined
 from symbif.errors import MethodError
 from symbif.model.derivatives import partials
 from symbif.symbolic.characteristic import SHORT, Linearisation
@@ -30,7 +32,12 @@ class Branch:
     @cached_property
     def domain(self) -> Domain:
         """Where the point exists."""
-        return point_domain(self.linear.at_point.point, self.linear.facts, self.vary)
+        point = self.linear.at_point.point
+        # A sign-free coordinate can be zero, and the Jacobian may have been divided by it.
+        signless = [star for x, star in point.stars.items() if x not in point.model.positives]
+        divisors = where_defined(chain(*self.linear.in_coordinates))[0]
+        nonzero = [relation(d, "!=") for d in divisors if d in signless]
+        return point_domain(point, self.linear.facts, self.vary).given(*nonzero)
 
     @cached_property
     def closed_domain(self) -> Domain:

@@ -9,6 +9,7 @@ import sympy as sp
 from symbif import limits
 from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
 from symbif.algebra.named import Named, base_symbols, definitions, series
+from symbif.algebra.numbers.precision import in_turn
 from symbif.algebra.polynomials import Polynomial, coefficients, degree, factorise
 from symbif.algebra.rational import Field, RationalFunction
 from symbif.algebra.shorten import size
@@ -34,6 +35,7 @@ _LEAST_LEEWAY = 1.3
 _MOST_COLLAPSED_PARAMETERS = 15
 
 
+@in_turn
 def characteristic(point: FixedPoint | int) -> Characteristic:
     """Return the Jacobian and its characteristic polynomial; for a number n, the generic one.
 
@@ -148,13 +150,14 @@ class Linearisation:
         return point_facts(self.point, self.model_facts, closed=True)
 
     @cached_property
-    def _in_coordinates(self) -> list[list[sp.Expr]]:
+    def in_coordinates(self) -> list[list[sp.Expr]]:
+        """The Jacobian in x*, y*."""
         return jacobian_at(self.at_point, self.facts)
 
     @cached_property
     def entries(self) -> list[list[sp.Expr]]:
         """The Jacobian, all in the parameters if that is hardly longer than in the coordinates."""
-        rows = self._in_coordinates
+        rows = self.in_coordinates
         collapsed = [[self._collapsed_entry(entry) for entry in row] for row in rows]
         flat = [entry for row in collapsed for entry in row]
         starred = sum(size(entry) for row in rows for entry in row)
@@ -242,7 +245,7 @@ class Linearisation:
         if self.point is None or factor.degree != 2:
             return None
         larger = [block for block in self._blocks if len(block) > 1]
-        return submatrix(self._in_coordinates, larger[0]) if [*map(len, larger)] == [2] else None
+        return submatrix(self.in_coordinates, larger[0]) if [*map(len, larger)] == [2] else None
 
     def _factors(self, names: tuple[Named, ...]) -> list[Monic]:
         blocks = self._blocks

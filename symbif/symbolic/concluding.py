@@ -8,9 +8,10 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.deciding.simplest import simplest
 from symbif.algebra.shorten import size
-from symbif.algebra.signs.conditions import stated
+from symbif.algebra.signs.conditions import each_relation, negation, stated
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.signs.intervals import as_intervals
+from symbif.algebra.solving.functions import domain as where_defined
 
 # A longer condition does not reduce to anything printable.
 LONGEST_REDUCED = 200
@@ -27,7 +28,17 @@ def concluded(
     condition = simplest(condition, domain, facts, hints)
     if size(condition) > LONGEST_REDUCED:
         return condition
-    return stated(condition, facts, subject)
+    return stated(where_real(condition, domain), facts, subject)
+
+
+def where_real(condition: Boolean, domain: Domain) -> Boolean:
+    """Say beside each relation that its roots are real, since `stated` may square them away."""
+
+    def guarded(given: sp.Rel) -> Boolean:
+        needed = where_defined([given.lhs - given.rhs])[1]
+        return sp.And(given, *(real for real in needed if not domain.never(negation(real))))
+
+    return each_relation(condition, guarded)
 
 
 def with_algebraic_ends(condition: Boolean, facts: Facts, domain: Domain) -> Boolean:

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.deciding.domain import Domain, Finding
+from symbif.algebra.numbers.precision import in_turn
 from symbif.algebra.signs.conditions import reduced, relation
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import is_undefined
@@ -77,6 +78,7 @@ def hopf(point: FixedPoint | int, vary: Name | None = None) -> Criterion:
     return criterion(HOPF, point, vary)
 
 
+@in_turn
 def criterion(kind: str, point: FixedPoint | int, vary: Name | None) -> Criterion:
     mode = mode_named(kind)
     linear = Linearisation(point, discrete=mode.discrete[0])

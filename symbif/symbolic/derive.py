@@ -5,6 +5,7 @@ import logging
 import sympy as sp
 
 from symbif import limits
+from symbif.algebra.numbers.precision import in_turn
 from symbif.deferred import later
 from symbif.errors import InputError, MethodError, warn
 from symbif.model.system import Model, Name, Values
@@ -18,6 +19,7 @@ from symbif.symbolic.stability import stability_of
 from symbif.theory.bifurcations import modes
 
 
+@in_turn
 def derive(
     model: Model, vary: Name | None = None, *, at: Values | None = None, example: str | None = None
 ) -> Derivation:

@@ -14,7 +14,6 @@ from symbif.algebra.polynomials import Polynomial, coefficients, degree, variabl
 from symbif.algebra.rational import Field, is_square_root
 from symbif.algebra.signs.conditions import relation, weakened
 from symbif.algebra.signs.facts import Facts
-from symbif.algebra.solving.functions import domain as where_defined
 from symbif.errors import Pole, TooLarge
 from symbif.model.system import Model
 from symbif.symbolic.coordinate_names import nullcline_of
@@ -34,10 +33,9 @@ def existence(point: FixedPoint, closed: bool = False) -> list[Boolean]:
     """List what holds where the point exists; if `closed`, or is about to."""
     stars = (star for x, star in point.stars.items() if x in point.model.positives)
     known = [*(relation(s, ">") for s in stars if not s.is_number), *sp.And.make_args(point.exists)]
-    poles = where_defined(point.coordinates.values())[0]
     return [
         *(map(weakened, known) if closed or point.dimension else known),
-        *(relation(pole, "!=") for pole in poles),
+        *(relation(pole, "!=") for pole in point.poles),
         *(relation(constraint, "==") for constraint in point.constraints),
     ]
 
@@ -79,7 +77,9 @@ def in_coordinates(
                 continue
             if not (options := list(_solutions(p, system, model, facts, kept))):
                 return None
-            (doubtful, *_), parameter, value = min(options, key=lambda option: option[0])
+            (doubtful, *_), v = min(options)
+            constant, slope = map(system.expanded, coefficients(p, v))
+            parameter, value = system.generators[v], -constant / slope
             system, covering = system.binding(parameter, value), covering and not doubtful
     except (TooLarge, Pole):
         return None
@@ -91,20 +91,19 @@ def in_coordinates(
 
 def _solutions(
     p: Polynomial, system: Parametrisation, model: Model, facts: Facts, kept: sp.Symbol | None
-) -> Iterator[tuple[tuple[object, ...], sp.Symbol, sp.Expr]]:
-    """Yield each parameter for which p can be solved, after its cost and before its value."""
+) -> Iterator[tuple[tuple[object, ...], int]]:
+    """Yield the cost and the index of each parameter for which p can be solved."""
     held = {v: system.generators[v] for v in variables(p)}
     inner = set().union(*(system.leaves(g) for g in held.values() if not g.is_Symbol))
     if inner & system.bound.keys():
         return
     for v, g in held.items():
         if g in model.parameters and g not in inner and degree(p, v) == 1:
-            parts = coefficients(p, v)
-            constant, slope = map(system.expanded, parts)
+            slope = system.expanded(p.derivative(v))
             moving = not base_symbols(slope).isdisjoint(facts.implicit) or slope.has(Named)
             uses = sum(rule.count(g) for rule in model.rules)
-            cost = not facts.sign(slope), moving, len(parts[1]), uses, g == kept, g.name
-            yield cost, g, -constant / slope
+            cost = not facts.sign(slope), moving, len(p.derivative(v)), uses, g == kept, g.name
+            yield cost, v
 
 
 def _branch(point: FixedPoint) -> Iterator[Boolean]:

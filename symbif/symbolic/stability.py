@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.deciding.domain import Finding
 from symbif.algebra.deciding.witnesses import Witness
 from symbif.algebra.named import Named
+from symbif.algebra.numbers.precision import in_turn
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import negation, relation, stated
 from symbif.deferred import later
@@ -46,6 +47,7 @@ class Regions(NamedTuple):
     real: Boolean | None
 
 
+@in_turn
 def stability(point: FixedPoint | int, vary: Name | None = None) -> Stability:
     """Return the stability conditions, solved for `vary` where that is safe.
 

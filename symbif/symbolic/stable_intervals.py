@@ -24,7 +24,7 @@ from symbif.algebra.signs.intervals import BITS, spans, truth
 from symbif.algebra.solving.functions import domain as where_defined
 from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE
-from symbif.symbolic.concluding import with_algebraic_ends
+from symbif.symbolic.concluding import where_real, with_algebraic_ends
 from symbif.symbolic.critical import roots_in
 from symbif.symbolic.domains import assumptions, existence
 from symbif.symbolic.results import Criterion, StableInterval
@@ -91,7 +91,7 @@ def _strict(assumption: Boolean) -> Boolean:
 
 def _written(when: Boolean, steady: Sequence[Boolean], branch: Branch) -> Boolean:
     facts = branch.other_facts
-    when = sp.And(stated(when, facts.given(*steady)), *steady)
+    when = sp.And(stated(where_real(when, branch.steady_domain), facts.given(*steady)), *steady)
     when = stated(when, facts) if steady and len(when.free_symbols) == 1 else when
     return with_algebraic_ends(when, facts, branch.domain)
 

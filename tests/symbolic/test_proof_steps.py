@@ -6,6 +6,9 @@ import pytest
 import sympy as sp
 
 import symbif as sb
+from symbif.algebra.deciding.domain import Domain
+from symbif.algebra.signs.facts import Facts
+from symbif.symbolic.concluding import concluded
 from tests.oracle import holds, numbers
 
 
@@ -113,3 +116,24 @@ def test_the_two_roots_of_a_quadratic_are_told_apart():
     low, high = (sb.stability(point) for point in points if point.label != "origin")
     assert low.sink is sp.false and high.source is sp.false
     assert "source" in low.witness and "sink" in high.witness
+
+
+def test_a_zero_of_a_coordinate_is_no_bifurcation():
+    lower = sb.fixed_points(sb.parse("x' = a + b*x + x - x^2"))["interior_1"]
+    assert not sb.flip(lower, "b").possible
+
+
+def test_the_ends_of_an_interval_are_real_in_its_case():
+    point = sb.fixed_points(sb.parse("x' = a + b*y - x^2; y' = x"))["interior_2"]
+    cases = sb.stability(point, "b").solved
+    applying = [(c, {"a": a}) for c in cases for a in (-0.5, 0.5, 2) if holds(c.when, {"a": a})]
+    assert applying
+    assert all(numbers(end, at).imag == 0 for c, at in applying for end in (c.low, c.high))
+
+
+def test_a_shorter_form_still_says_that_its_root_is_real():
+    a, b = sp.symbols("a b")
+    condition = sp.And(a > b, sp.sqrt(a - b) < 1)
+    short = concluded(condition, Domain([a, b]), Facts())
+    assert [holds(short, {"a": v, "b": 0}) for v in (-1, 0.5, 2)] == [False, True, False]
+    assert not holds(concluded(sp.sqrt(a - b) < 1, Domain([a, b]), Facts()), {"a": -1, "b": 0})

@@ -27,7 +27,7 @@ _LISTENING = 0.05
 
 
 class Tactic(Enum):
-    """Z3's name for a method, and its share of the resources. Each settles what the other may not."""
+    """Z3's name for a method, and its share of the resources. They settle different questions."""
 
     CYLINDRICAL = "qfnra-nlsat", 1.0
     LINEARISING = "smt", 0.4

@@ -40,7 +40,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Unproved:
     """An implication was not proved. `sample` seems to refute it, if Z3 found one."""
 
     sample: Cloud | None = None
@@ -160,14 +160,14 @@ class Domain:
         """Whether it is proved that the condition holds nowhere."""
         return not self.seems_possible(condition) and self._solutions([condition], sp.false) is None
 
-    def doubt(self, premise: Boolean, conclusion: Boolean) -> Doubt | None:
+    def doubt(self, premise: Boolean, conclusion: Boolean) -> Unproved | None:
         """Prove an implication, and return None; or say why not."""
         for goal in sp.And.make_args(conclusion):
             if goal in sp.And.make_args(premise) or goal in self.hypotheses:
                 continue
             for case in sp.Or.make_args(premise):
                 if (solutions := self._solutions([case], goal)) is not None:
-                    return Doubt(next((_sample(*solution) for solution in solutions), None))
+                    return Unproved(next((_sample(*solution) for solution in solutions), None))
         return None
 
     def clouds(self, count: int = _FEW_DRAWN) -> Iterator[Cloud]:

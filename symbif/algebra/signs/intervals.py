@@ -124,6 +124,8 @@ def _cuts(value: RationalFunction, x: sp.Symbol, field: Field) -> Iterator[fmpz_
     value = field.without_squares(value)
     for p in (value.top, value.bottom):
         others = variables(p) - {field.index(x)}
+        if p.total_degree() > _MOST_INTERVAL_DEGREE:
+            raise TooLarge
         if not others:
             yield univariate(p)
         elif is_square_root(root := field.generators[v := max(others)]) and degree(p, v) == 1:

@@ -242,7 +242,7 @@ def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:
 
 @data.register
 def _derivation_data(result: Derivation) -> dict[str, Json]:
-    listed = data(result.fixed_points)
+    listed, labels = data(result.fixed_points), {derived.point.label for derived in result.points}
     points = [
         layered(_fields(derived)) | {"normal_forms": list(map(data, derived.normal_forms))}
         for derived in result.points
@@ -252,6 +252,9 @@ def _derivation_data(result: Derivation) -> dict[str, Json]:
         "vary": source(result.vary),
         "points": points,
         "notes": list(result.notes),
+        "without_criteria": [
+            layered(point_fields(p)) for p in result.fixed_points if p.label not in labels
+        ],
     }
 
 
