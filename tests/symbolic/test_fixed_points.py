@@ -266,3 +266,9 @@ def test_a_factor_goes_into_the_root_or_bracket_that_divides_by_it():
     assert tidy(a * sp.sqrt((a**2 + b**2) / a**2), facts) == sp.sqrt(a**2 + b**2)
     assert tidy(a * c * (1 + b / a), facts) == c * (a + b)
     assert tidy(b * sp.sqrt(1 + a**2 / b**2), facts).subs({a: 4, b: -3}) == -5
+
+
+def test_a_transcritical_bifurcation_where_lambert_w_is_undone():
+    derived = sb.derive(sb.parse("x' = r*exp(-x); y' = y*exp(x - d - y)", positive=True), "r")
+    for point in derived.points:
+        assert ("transcritical", -1) in [(f.kind, f.coefficient) for f in point.normal_forms]
