@@ -130,8 +130,6 @@ class TextPrinter:
             return self(e.definition)
         if _is_of_roots(e):
             return self(_unfinished(e))
-        if _is_of_roots(e):
-            return self(_unfinished(e))
         if e.is_Add and (common := order.shared_denominator(e)) > 1:
             return self.fraction("", [(e * common, sp.S.One)], self(common), [])
         if e.is_Add:
