@@ -1,9 +1,10 @@
-"""SymPy's own products, built without the questions that SymPy would ask."""
+"""SymPy's own products and conditions, built without the questions that SymPy would ask."""
 
 from collections.abc import Sequence
 from functools import cmp_to_key, lru_cache
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 _CANONICAL_ORDER = cmp_to_key(lru_cache(maxsize=16_384)(sp.Basic.compare))
 
@@ -24,3 +25,12 @@ def product(coefficient: sp.Rational, powers: Sequence[tuple[sp.Expr, int]]) -> 
 def _is_inert(base: sp.Expr) -> bool:
     """Whether whole powers of this base combine with nothing but each other."""
     return bool(base.is_Symbol or (base.is_Add and not base.is_number and not base.has(sp.Float)))
+
+
+@lru_cache(maxsize=4096)
+def linked(joiner: type[sp.And | sp.Or], *parts: Boolean) -> Boolean:
+    """Return `joiner(*parts)`. SymPy sorts and tidies the parts each time, even a lone one."""
+    open_parts = [part for part in parts if part is not joiner.identity]
+    if len(open_parts) == 1 and open_parts[0].is_Relational:
+        return open_parts[0]
+    return joiner(*open_parts)

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from types import FrameType
 from weakref import WeakValueDictionary
 
@@ -117,7 +118,14 @@ def substituted(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp
 
 def base_symbols(expression: sp.Basic) -> set[sp.Symbol]:
     """Return the ordinary symbols on which a layered expression depends."""
-    return set().union(*(s.bases if isinstance(s, Named) else {s} for s in expression.free_symbols))
+    return set(_bases(expression))
+
+
+@lru_cache(maxsize=16_384)
+def _bases(node: sp.Basic) -> frozenset[sp.Symbol]:
+    if node.is_Add or node.is_Mul or node.is_Pow:
+        return frozenset().union(*map(_bases, node.args))
+    return frozenset().union(*(s.bases if isinstance(s, Named) else {s} for s in node.free_symbols))
 
 
 def _spellings(names: Iterable[object]) -> set[str]:

@@ -1,8 +1,9 @@
+import itertools
 import random
 
 import sympy as sp
 
-from symbif.algebra.building import product
+from symbif.algebra.building import linked, product
 from symbif.algebra.named import Named
 from symbif.algebra.rational import Field
 from symbif.algebra.signs.facts import Facts
@@ -56,3 +57,10 @@ def test_facts_given_again_keep_apart_from_those_that_know_less():
         assert facts.given(a > 2).sign(a - 1) == 1
         assert facts.given(a < 1).sign(a - 1) == -1
         assert facts.sign(a - 1) is None
+
+
+def test_a_condition_is_the_one_that_sympy_builds():
+    parts = [sp.true, sp.false, a > 0, a <= 0, sp.Eq(a, b), (a > 1) & (b > 1), (a > 2) | (b > 2)]
+    for joiner, count in itertools.product((sp.And, sp.Or), range(3)):
+        for chosen in itertools.product(parts, repeat=count):
+            assert linked(joiner, *chosen) == joiner(*chosen)

@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import linked
 from symbif.algebra.deciding.clouds import Cloud, Sampler
 from symbif.algebra.deciding.decide import Tactic, ask
 from symbif.algebra.deciding.encoding import Clause, Encoder, joined
@@ -147,9 +148,9 @@ class Domain:
         for choice in (p for p in rest if isinstance(p, sp.Or) and p.has(sp.Eq)):
             others = [part for part in parts if part != choice]
             for case in choice.args:
-                yield from self.pieces(sp.And(case, *others))
+                yield from self.pieces(linked(sp.And, case, *others))
             return
-        yield self.given(*equations), sp.And(*rest) if equations else condition
+        yield self.given(*equations), linked(sp.And, *rest) if equations else condition
 
     def seems_possible(self, condition: Boolean) -> bool:
         """Whether a sample meets the condition, in floats."""

@@ -16,9 +16,18 @@ from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.elementary import ELEMENTARY, Shape, lambert_branch
 from symbif.algebra.numbers.precision import precision
 from symbif.algebra.numbers.reals import evaluate
-from symbif.algebra.polynomials import Keyed, Polynomial, coefficients, degree, factorise, variables
+from symbif.algebra.polynomials import (
+    Keyed,
+    Polynomial,
+    coefficients,
+    degree,
+    factorise,
+    sparse_terms,
+    variables,
+)
 from symbif.algebra.rational import RationalFunction, is_square_root, whole
 from symbif.algebra.signs.facts import ALLOWED
+from symbif.algebra.signs.positivity import NONZERO
 from symbif.errors import Pole, TooLarge
 
 # Z3's own count of resources does not bound its arithmetic on larger polynomials.
@@ -123,7 +132,7 @@ class Encoder:
         parts = [(f, 2 - k % 2) for f, k in upper] + [(f, 1) for f, k in lower if k % 2 and signed]
         parts = [(f, k) for f, k in parts if not self._is_positive(f)]
         if not parts:
-            return TRUE if sp.Rel(content, 0, operator) else FALSE
+            return TRUE if (content > 0) - (content < 0) in ALLOWED[operator] else FALSE
         for f, k in parts:
             if (v := self._root_in(f)) is not None:
                 rest = prod(
@@ -157,21 +166,16 @@ class Encoder:
 
         up, down = above(a, b), above(-a, -b)
         up, down = (up, down) if power == 1 else (joined("or", [up, down]), FALSE)
-        sides = {
-            side: joined(
-                "or",
-                (
-                    joined("and", [own, signed(rest, op)])
-                    for own, op in zip((up, down), order, strict=True)
-                ),
-            )
-            for side, order in ((1, "><"), (-1, "<>"))
-        }
+
+        def on_side(same: str, opposite: str) -> Clause:
+            ways = ([up, signed(rest, same)], [down, signed(rest, opposite)])
+            return joined("or", (joined("and", way) for way in ways))
+
+        # A closed relation is the denial of the strict ones that it excludes.
         allowed = ALLOWED[operator]
-        listed = joined(
-            "or", (clause for side, clause in sides.items() if (side in allowed) != (0 in allowed))
-        )
-        return joined("not", [listed]) if 0 in allowed else listed
+        sides = allowed if 0 not in allowed else NONZERO - allowed
+        strict = joined("or", (on_side(*("><" if side > 0 else "<>")) for side in sorted(sides)))
+        return joined("not", [strict]) if 0 in allowed else strict
 
     def _is_positive(self, p: Polynomial) -> bool:
         held = (self.field.generators[v] for v in variables(p))
@@ -181,8 +185,8 @@ class Encoder:
         if len(p) > _MOST_ENCODED_TERMS or p.total_degree() > _MOST_ENCODED_DEGREE:
             raise TooLarge
         held, terms = sorted(variables(p)), []
-        for powers, c in p.terms():
-            monomial = "".join(f" v{v}" * int(powers[v]) for v in held)
+        for c, powers in sparse_terms(p):
+            monomial = "".join(f" v{v}" * k for v, k in powers)
             terms.append(f"(* {c if c > 0 else f'(- {-c})'} 1{monomial})")
         text = f"(+ 0 {' '.join(terms)})"
         height = int(p.total_degree()) * (1 + max(c.bit_length() for c in p.coeffs()) // 6)

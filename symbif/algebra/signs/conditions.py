@@ -1,11 +1,13 @@
 """Reduce conditions by factoring and by known signs. No factor of unknown sign is divided out."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from math import prod
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import linked
 from symbif.algebra.named import base_symbols
 from symbif.algebra.polynomials import Polynomial, coefficients, degree, variables
 from symbif.algebra.rational import RationalFunction, is_square_root, whole
@@ -23,6 +25,7 @@ _MOST_RESTATED_TERMS = 120
 _MOST_PARTED_TERMS = 8
 
 
+@lru_cache(maxsize=4096, typed=True)
 def relation(left: sp.Expr, operator: str, right: sp.Expr = sp.S.Zero) -> Boolean:
     """Build a relation as it is written, without SymPy's own attempt to decide it."""
     return sp.Rel(left, right, operator, evaluate=False)
@@ -40,7 +43,7 @@ def relations(condition: Boolean) -> Iterator[sp.Rel]:
 def each_relation(condition: Boolean, change: Callable[[sp.Rel], Boolean]) -> Boolean:
     """Apply a change to every relation of a condition."""
     if isinstance(condition, (sp.And, sp.Or)):
-        return condition.func(*(each_relation(part, change) for part in condition.args))
+        return linked(condition.func, *(each_relation(part, change) for part in condition.args))
     return change(condition) if condition.is_Relational else condition
 
 
@@ -91,12 +94,12 @@ def _reduced_parts(joiner: type[sp.And | sp.Or], parts: Iterable[Boolean], facts
         current[i] = reduced(current[i], facts.given(*sorted(context, key=size)))
         if current[i] is joiner.zero:
             return current[i]
-    return joiner(*current)
+    return linked(joiner, *current)
 
 
 def _merged(joiner: type[sp.And | sp.Or], parts: Iterable[Boolean]) -> Boolean:
     """Join conditions, making one relation of those on the same expression: u < 0 or u > 0."""
-    joined = joiner(*parts)
+    joined = linked(joiner, *parts)
     signs: dict[sp.Expr, Signs] = {}
     if not isinstance(joined, joiner):
         return joined
@@ -109,7 +112,7 @@ def _merged(joiner: type[sp.And | sp.Or], parts: Iterable[Boolean]) -> Boolean:
     merged = (
         relation(e, _OPERATORS[s]) if s in _OPERATORS else sp.S(bool(s)) for e, s in signs.items()
     )
-    return joiner(*merged, *(p for p in joined.args if not p.is_Relational))
+    return linked(joiner, *merged, *(p for p in joined.args if not p.is_Relational))
 
 
 def _reduced_relation(condition: sp.Rel, facts: Facts) -> Boolean:
@@ -143,7 +146,7 @@ def _of_factors(factors: list[tuple[Polynomial, int]], allowed: Signs, facts: Fa
     zeros = [f for f, k in factors if k > 0]
     if allowed in (ZERO, NONZERO):
         each = [_of_factor(f, allowed, facts) for f in zeros]
-        return sp.Or(*each) if allowed == ZERO else sp.And(*each)
+        return linked(sp.Or, *each) if allowed == ZERO else linked(sp.And, *each)
     odd = [f for f, k in factors if k % 2]
     even = [f for f, k in factors if k > 0 and k % 2 == 0]
     if len(odd) == 1:
@@ -154,8 +157,8 @@ def _of_factors(factors: list[tuple[Polynomial, int]], allowed: Signs, facts: Fa
     else:
         main = sp.true if 1 in allowed else sp.false
     if 0 in allowed:
-        return sp.Or(main, *(_of_factor(f, ZERO, facts) for f in even))
-    return sp.And(main, *(_of_factor(f, NONZERO, facts) for f in even))
+        return linked(sp.Or, main, *(_of_factor(f, ZERO, facts) for f in even))
+    return linked(sp.And, main, *(_of_factor(f, NONZERO, facts) for f in even))
 
 
 def _of_factor(p: Polynomial, allowed: Signs, facts: Facts) -> Boolean:

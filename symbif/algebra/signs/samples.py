@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from symbif.algebra.elementary import ELEMENTARY, lambert_branch
 from symbif.algebra.evaluation import Arithmetic
-from symbif.algebra.polynomials import Polynomial, variables
+from symbif.algebra.polynomials import Polynomial, sparse_terms, variables
 
 # Enough to meet a region of a thousandth, in a few microseconds an operation.
 COUNT = 1000
@@ -55,9 +55,9 @@ class Samples(Arithmetic[Floats]):
         columns = {v: self.of(generators[v]) for v in variables(p)}
         largest, terms = max(abs(int(c)) for c in p.coeffs()), []
         with np.errstate(all="ignore"):
-            for exponents, c in p.terms():
-                powers = (x ** int(exponents[v]) for v, x in columns.items() if exponents[v])
-                terms.append(prod(powers, start=np.full(self._count, int(c) / largest)))
+            for c, monomial in sparse_terms(p):
+                powers = [columns[v] ** k if k > 1 else columns[v] for v, k in monomial]
+                terms.append(prod(powers or [np.ones(self._count)], start=c / largest))
             return self.add(None, terms)
 
     def atom(self, node: sp.Expr) -> Floats:

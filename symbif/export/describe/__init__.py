@@ -16,7 +16,7 @@ Json: TypeAlias = str | float | Sequence["Json"] | Mapping[str, "Json"] | None
 
 _TOPICS = (
     "model", "points", "criteria", "stability", "normal_form", "derivation", "classify", "locate",
-    "control", "feedback", "study", "orbits", "audit", "trapping",
+    "control", "feedback", "study", "trapping", "orbits", "audit",
 )  # fmt: skip
 
 
