@@ -76,6 +76,7 @@ from .symbolic.results import FixedPoint as FixedPoint
 from .symbolic.results import FixedPoints as FixedPoints
 from .symbolic.results import PointDerivation as PointDerivation
 from .symbolic.results import Stability as Stability
+from .symbolic.results import StableInterval as StableInterval
 from .symbolic.stability import stability as stability
 from .trapping.bounds import Bounds as Bounds
 from .trapping.bounds import bounds as bounds

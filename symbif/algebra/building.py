@@ -34,3 +34,12 @@ def linked(joiner: type[sp.And | sp.Or], *parts: Boolean) -> Boolean:
     if len(open_parts) == 1 and open_parts[0].is_Relational:
         return open_parts[0]
     return joiner(*open_parts)
+
+
+def conjuncts(condition: Boolean) -> tuple[Boolean, ...]:
+    """Return the parts of an `And`. SymPy's `make_args` gives a set, in the order of hashes."""
+    return condition.args if isinstance(condition, sp.And) else (condition,)
+
+
+def disjuncts(condition: Boolean) -> tuple[Boolean, ...]:
+    return condition.args if isinstance(condition, sp.Or) else (condition,)

@@ -10,6 +10,7 @@ from itertools import combinations
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.deciding.simplest import simplest
 from symbif.algebra.named import Named, definitions, series, unfold
@@ -118,7 +119,7 @@ def _feasible_interval(
     (u,), field = point.unknowns, facts.field
     ends: dict[bool, sp.Expr] = {}
     steady = []
-    for part in sp.And.make_args(reduced(unfold(point.exists), facts)):
+    for part in conjuncts(reduced(unfold(point.exists), facts)):
         if not part.has(u):
             steady.append(part)
             continue

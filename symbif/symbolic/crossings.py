@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.named import substituted
 from symbif.algebra.rational import is_square_root
 from symbif.algebra.shorten import size
@@ -72,7 +73,7 @@ def _crossing(
     there, known = surface.given(when), facts.given(when)
     inside = concluded(at_value.condition(others_stable(kind, index, linear), when), there, known)
     loss = there.find(inside)
-    steady = (part for part in sp.And.make_args(at_value.point.exists) if not branch.depends(part))
+    steady = (part for part in conjuncts(at_value.point.exists) if not branch.depends(part))
     whole = sp.And(when, *steady)
     if whole != when and len(whole.free_symbols) == 1:
         whole = stated(whole, linear.model_facts)
@@ -136,6 +137,6 @@ class _AtValue:
         if any(self.quantity(star) is None for star in point.stars.values()):
             return sp.false
         allowed = filter(depends, assumptions(point.model))
-        moving = sp.And(*filter(depends, sp.And.make_args(point.exists)))
+        moving = sp.And(*filter(depends, conjuncts(point.exists)))
         exists = each_relation(moving, lambda r: weakened(r) if closed and depends(r) else r)
         return self.condition(sp.And(*allowed, exists, critical))

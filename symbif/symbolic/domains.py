@@ -6,6 +6,7 @@ from contextlib import suppress
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.elementary import lambert_branch
@@ -32,7 +33,7 @@ def model_domain(model: Model) -> Domain:
 def existence(point: FixedPoint, closed: bool = False) -> list[Boolean]:
     """List what holds where the point exists; if `closed`, or is about to."""
     stars = (star for x, star in point.stars.items() if x in point.model.positives)
-    known = [*(relation(s, ">") for s in stars if not s.is_number), *sp.And.make_args(point.exists)]
+    known = [*(relation(s, ">") for s in stars if not s.is_number), *conjuncts(point.exists)]
     return [
         *(map(weakened, known) if closed or point.dimension else known),
         *(relation(pole, "!=") for pole in point.poles),

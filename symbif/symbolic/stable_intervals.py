@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import conjuncts, disjuncts
 from symbif.algebra.deciding.clouds import Cloud, Mask
 from symbif.algebra.deciding.simplest import FITTED_CLOUDS, MOST_GUESSES, Vocabulary
 from symbif.algebra.named import base_symbols
@@ -81,7 +82,7 @@ def stable_intervals(
             found = _by_cases(sink, inner, branch, criteria())
     if found is None:
         return None
-    steady = [part for part in sp.And.make_args(point.exists) if not branch.depends(part)]
+    steady = [part for part in conjuncts(point.exists) if not branch.depends(part)]
     return tuple(replace(case, when=_written(case.when, steady, branch)) for case in found)
 
 
@@ -116,9 +117,7 @@ def _in_one_parameter(
         return (_End(value, next((c.kind for c in own if _is_on(c.surface, value, root)), None)),)
 
     def _is_on(surface: Boolean, value: sp.Expr, root: Real) -> bool:
-        return relation(x, "==", value) in sp.Or.make_args(surface) or bool(
-            truth(surface, {x: root})
-        )
+        return relation(x, "==", value) in disjuncts(surface) or bool(truth(surface, {x: root}))
 
     model = branch.linear.at_point.point.model
     with precision(BITS):

@@ -8,6 +8,7 @@ from functools import cached_property
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.named import base_symbols
@@ -65,7 +66,7 @@ class Surface:
             return self.crossing.when
         if self.parameter is None:
             return self.criterion.surface
-        parts = sp.And.make_args(self.criterion.surface)
+        parts = conjuncts(self.criterion.surface)
         return sp.And(*(part for part in parts if not part.has(sp.Eq)))
 
     @cached_property
@@ -141,7 +142,7 @@ def critical_surfaces(criterion: Criterion, branch: Branch, search: bool = True)
 def _one_equation(whole: Surface) -> sp.Expr | None:
     """Return what is zero on the surface, unless that is a union."""
     equations = [r for r in relations(whole.when) if isinstance(r, sp.Eq)]
-    if len(equations) != 1 or equations[0] not in sp.And.make_args(whole.when):
+    if len(equations) != 1 or equations[0] not in conjuncts(whole.when):
         return None
     return equations[0].lhs - equations[0].rhs
 

@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.building import linked
+from symbif.algebra.building import conjuncts, disjuncts, linked
 from symbif.algebra.deciding.clouds import Cloud, Sampler
 from symbif.algebra.deciding.decide import Tactic, ask
 from symbif.algebra.deciding.encoding import Clause, Encoder, joined
@@ -64,7 +64,7 @@ class Domain:
         familiar: frozenset[sp.Symbol] = frozenset(),
     ) -> None:
         self.parameters, self.unknowns = tuple(parameters), tuple(unknowns)
-        self.hypotheses = tuple(dict.fromkeys(_conjuncts(hypotheses)))
+        self.hypotheses = tuple(dict.fromkeys(_flattened(hypotheses)))
         self.systems = tuple(systems) or (Parametrisation(),)
         self.familiar = familiar
         for system in self.systems:
@@ -84,7 +84,7 @@ class Domain:
 
     def given(self, *conditions: Boolean) -> "Domain":
         """Return the part on which further conditions hold; an equation makes it a surface."""
-        new = tuple(part for part in _conjuncts(conditions) if part not in self.hypotheses)
+        new = tuple(part for part in _flattened(conditions) if part not in self.hypotheses)
         if new and new not in self._narrower:
             hypotheses = (*self.hypotheses, *new)
             self._narrower[new] = self._with(hypotheses, self.systems)
@@ -142,7 +142,7 @@ class Domain:
 
     def pieces(self, condition: Boolean) -> Iterator[tuple["Domain", Boolean]]:
         """Move equations into the domain, since no sample meets one by chance."""
-        parts = sp.And.make_args(condition)
+        parts = conjuncts(condition)
         equations = [part for part in parts if _is_equation(part)]
         rest = [part for part in parts if part not in equations]
         for choice in (p for p in rest if isinstance(p, sp.Or) and p.has(sp.Eq)):
@@ -163,10 +163,10 @@ class Domain:
 
     def doubt(self, premise: Boolean, conclusion: Boolean) -> Unproved | None:
         """Prove an implication, and return None; or say why not."""
-        for goal in sp.And.make_args(conclusion):
-            if goal in sp.And.make_args(premise) or goal in self.hypotheses:
+        for goal in conjuncts(conclusion):
+            if goal in conjuncts(premise) or goal in self.hypotheses:
                 continue
-            for case in sp.Or.make_args(premise):
+            for case in disjuncts(premise):
                 if (solutions := self._solutions([case], goal)) is not None:
                     return Unproved(next((_sample(*solution) for solution in solutions), None))
         return None
@@ -229,7 +229,7 @@ class Domain:
         asked = [joined("not", [encoder.condition(failing)])]
         known = [encoder.condition(h) for h in (*self.hypotheses, *encoder.field.conditions)]
         (asked if failing is sp.false else known).extend(
-            map(encoder.condition, _conjuncts(holding))
+            map(encoder.condition, _flattened(holding))
         )
         core = encoder.with_facts(joined("and", asked))
         near = [clause for clause in known if clause.variables <= core.variables]
@@ -238,8 +238,8 @@ class Domain:
             yield encoder.field, encoder.with_facts(joined("and", [*asked, *known])), True
 
 
-def _conjuncts(conditions: Iterable[Boolean]) -> list[Boolean]:
-    parts = (part for condition in conditions for part in sp.And.make_args(condition))
+def _flattened(conditions: Iterable[Boolean]) -> list[Boolean]:
+    parts = (part for condition in conditions for part in conjuncts(condition))
     return [part for part in parts if part is not sp.true]
 
 

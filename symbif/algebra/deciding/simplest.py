@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.deciding.clouds import Cloud, Mask
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.deciding.guessing import Guess, Literal, cheapest
@@ -203,7 +204,7 @@ def _by_equations(
     """Shorten a union of surfaces one surface at a time, where samples can be drawn on each."""
     if isinstance(condition, sp.Or) and condition.has(sp.Eq):
         return sp.Or(*(simplest(case, domain, facts, hints) for case in condition.args))
-    parts = sp.And.make_args(condition)
+    parts = conjuncts(condition)
     equations = [part for part in parts if isinstance(part, sp.Eq)]
     if not equations:
         return None

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.named import Named, base_symbols, definitions
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
@@ -63,14 +64,14 @@ def given_existence(region: sp.Basic, point: FixedPoint | None) -> sp.Basic:
     """Leave out what the point's existence has said, except from a range such as 1 < r < 2."""
     if point is None or not isinstance(region, sp.And) or len(region.free_symbols) == 1:
         return region
-    rest = [part for part in region.args if part not in sp.And.make_args(point.exists)]
+    rest = [part for part in region.args if part not in conjuncts(point.exists)]
     return sp.And(*rest) if rest else region
 
 
 def proviso(when: sp.Basic, point: FixedPoint | None) -> sp.Basic:
     """Return what a condition asks beyond the point's existence."""
-    said = sp.And.make_args(point.exists) if point else ()
-    return sp.true if set(sp.And.make_args(when)) <= set(said) else given_existence(when, point)
+    said = conjuncts(point.exists) if point else ()
+    return sp.true if set(conjuncts(when)) <= set(said) else given_existence(when, point)
 
 
 @describe.register

@@ -5,6 +5,7 @@ from itertools import product
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.named import definitions
 from symbif.algebra.signs.conditions import each_relation, relation
 from symbif.export.describe.findings import MOST_NAMED, witness_phrase
@@ -91,7 +92,7 @@ def existence_phrase(point: FixedPoint) -> Inline:
 
 def _in_words(condition: Boolean) -> Inline:
     """Write u·w > 0 and v·w > 0 as: u > 0, v > 0 and w > 0, or all of these are reversed."""
-    parts = sp.And.make_args(condition)
+    parts = conjuncts(condition)
     strict = all(part.is_Relational and part.rel_op in "<>" and part.rhs == 0 for part in parts)
     products = [set(sp.Mul.make_args(part.lhs)) for part in parts] if strict else []
     shared = set.intersection(*products) if len(products) > 1 else set()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.named import Named
 from symbif.algebra.signs.conditions import reduced
 from symbif.algebra.signs.facts import Facts
@@ -59,7 +60,7 @@ def _verdict(derived: PointDerivation, sink: sp.Basic) -> list[Inline]:
     plain = {star: sp.Symbol(star.name) for star in point.stars.values() if isinstance(star, Named)}
     if sink.has(*plain, *point.unknowns):
         name += [" ", Math(as_point([star.xreplace(plain) for star in point.stars.values()]))]
-    if not set(sp.And.make_args(point.exists)) <= {sp.true, *sp.And.make_args(sink)}:
+    if not set(conjuncts(point.exists)) <= {sp.true, *conjuncts(sink)}:
         name.append(", where it exists,")
     verdict: list[Inline] = [" is a sink if and only if ", sink.xreplace(plain)]
     if cases := _steps(derived):
@@ -109,9 +110,7 @@ def _critical_values(derived: PointDerivation) -> list[Inline]:
 def _both(crossing: Crossing, facts: Facts) -> sp.Basic:
     both = sp.And(crossing.when, crossing.others_inside)
     known = facts.given(crossing.others_inside)
-    parts = (
-        part for part in sp.And.make_args(crossing.when) if reduced(part, known) is not sp.true
-    )
+    parts = (part for part in conjuncts(crossing.when) if reduced(part, known) is not sp.true)
     return (
         sp.And(*parts, crossing.others_inside)
         if is_closed(both) and both != crossing.when
