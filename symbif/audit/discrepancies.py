@@ -1,7 +1,7 @@
 """Seek a sample at which a formula fails, and tell that from not having found one."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
@@ -12,12 +12,8 @@ from flint import arb
 from symbif.algebra.named import unfold
 from symbif.algebra.numbers.reals import Real
 from symbif.algebra.signs.conditions import relation
-from symbif.audit.eigenvalue_events import EVENTS
 from symbif.audit.parametrisations import SolutionSet
-from symbif.audit.quantities import Quantities
-from symbif.audit.sampling import Draw, ExactSample
-from symbif.audit.search import samples_in, witness
-from symbif.audit.subjects import space_of
+from symbif.audit.sampling import Draw, ExactSample, Space, samples_in, witness
 from symbif.audit.tolerance import decimals, typed_range, with_decimals_only
 from symbif.errors import Pole
 
@@ -39,29 +35,11 @@ class Trial:
     in_doubt: bool = False
 
 
-def samples_of(
-    solutions: SolutionSet, quantities: Quantities, expressions: Sequence[sp.Expr]
-) -> Iterator[Draw]:
-    """Yield samples that can be confirmed even where the critical value is transcendental.
-
-    A ball cannot show that an eigenvalue is critical. But the solutions make the test function
-    zero, so it is left to show that a pair is complex.
-    """
-    mode = quantities.claim.on
-    if mode is not None and (event := EVENTS[str(mode)]) in solutions.domain:
-        sides = mode.pair_sides(mode.angle(quantities.polynomial)) if mode.is_pair else []
-        rest = [condition for condition in solutions.domain if condition != event]
-        solutions = replace(solutions, domain=(*rest, *(relation(side, ">") for side in sides)))
-    return samples_in(space_of(solutions, quantities), expressions)
-
-
-def tried_as_zero(
-    residual: sp.Expr, solutions: SolutionSet, quantities: Quantities, layered: bool
-) -> Trial:
+def tried_as_zero(residual: sp.Expr, solutions: SolutionSet, layered: bool) -> Trial:
     """Look for a sample at which the residual is not zero, whatever its decimals stand for."""
     parts, passed, in_doubt = _real_parts(solutions, residual), 0, False
     has_decimals, close = bool(decimals(residual)), None
-    for draw in samples_of(solutions, quantities, [residual]):
+    for draw in samples_in(Space(solutions), [residual]):
         if not (has_decimals or layered) and (sample := _complex_witness(residual, draw)):
             return Trial(sample)
         for part in parts:
@@ -77,14 +55,14 @@ def tried_as_zero(
     return Trial(close, passed, close is not None, in_doubt)
 
 
-def tried_as_positive(value: sp.Expr, solutions: SolutionSet, quantities: Quantities) -> Trial:
+def tried_as_positive(value: sp.Expr, solutions: SolutionSet) -> Trial:
     """Look for a sample at which a value is negative."""
 
     def negative(draw: Draw) -> np.ndarray:
         return apart(value, _SUSPECT, draw) & (draw.of(value) < 0)
 
     passed, in_doubt = 0, False
-    for draw in samples_of(solutions, quantities, [value]):
+    for draw in samples_in(Space(solutions), [value]):
         if sample := witness(draw, negative, lambda s: s.confirms(relation(value, "<"))):
             return Trial(sample)
         if (suspected := negative(draw)).any():
@@ -96,7 +74,7 @@ def tried_as_positive(value: sp.Expr, solutions: SolutionSet, quantities: Quanti
 def apart(residual: sp.Expr, least: float, draw: Draw) -> np.ndarray:
     """Mark the samples in the domain at which the residual is larger than `least`."""
     gap = np.abs(draw.of(residual))
-    return draw.holds(draw.space.solutions.conditions) & np.isfinite(gap) & (gap > least)
+    return np.isfinite(gap) & (gap > least)
 
 
 def _real_parts(solutions: SolutionSet, residual: sp.Expr) -> Sequence[sp.Expr]:
@@ -116,7 +94,7 @@ def _complex_witness(residual: sp.Expr, draw: Draw) -> ExactSample | None:
         value = abs(sample.exact(residual).evalf(30)) if sample.confirms(sp.true) else sp.nan
         return bool(value.is_finite and value > 1e-15)
 
-    unreal = draw.holds(draw.space.solutions.conditions) & np.isnan(draw.of(residual))
+    unreal = np.isnan(draw.of(residual))
     return next(filter(differs, islice(draw.simplest(unreal), _MOST_COMPLEX_SAMPLES)), None)
 
 

@@ -7,7 +7,9 @@ from functools import cached_property
 
 import sympy as sp
 
-from symbif.algebra.named import Named, base_symbols
+from symbif.algebra.deciding.domain import Domain
+from symbif.algebra.deciding.parametrisation import Parametrisation
+from symbif.algebra.named import Named, base_symbols, substituted
 from symbif.algebra.polynomials import (
     Polynomial,
     coefficients,
@@ -21,11 +23,13 @@ from symbif.algebra.rational import Field, RationalFunction, whole
 from symbif.algebra.shorten import written
 from symbif.algebra.signs.conditions import relation
 from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import is_opaque
 from symbif.errors import Pole, TooLarge
 
 # Stands for -1 under a root, so that i² = -1 is used as sqrt(D)² = D is.
 _MINUS_ONE = sp.Dummy("minus_one")
 _IMAGINARY = sp.sqrt(_MINUS_ONE)
+_LONGEST_FUNCTION = 60  # A longer value is no simpler than the function that it would replace.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +56,63 @@ class SolutionSet:
         """Return `solved` with more, as a view: quantities may be defined later."""
         return ChainMap(dict(values), self.solved)  # type: ignore[arg-type]
 
+    def defining(self, definitions: Mapping[sp.Symbol, sp.Expr]) -> "SolutionSet":
+        """Return the same solutions, with names for some quantities."""
+        return replace(self, solved=ChainMap(self.solved, definitions))  # type: ignore[arg-type]
+
+    def where(self, condition: sp.Basic) -> "SolutionSet":
+        """Return the part on which a condition holds."""
+        return self if condition is sp.true else replace(self, domain=(*self.domain, condition))
+
     def free(self, expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:
         """Return the free symbols on which the expressions depend."""
+        return [symbol for symbol in self._reached(expressions) if symbol not in self.solved]
+
+    def _reached(self, expressions: Iterable[sp.Basic]) -> list[sp.Symbol]:
         seen: set[sp.Symbol] = set()
         pending = list(expressions)
         while pending:
             new = base_symbols(pending.pop()) - seen
             seen |= new
             pending += [self.solved[symbol] for symbol in new if symbol in self.solved]
-        return sorted(seen - set(self.solved), key=lambda symbol: symbol.name)
+        return sorted(seen, key=lambda symbol: symbol.name)
+
+    def region(self, *expressions: sp.Basic) -> Domain:
+        """Return the solutions at which the expressions are defined, to sample and to decide on."""
+        equations = [relation(equation, "==") for _, equation in self.equations]
+        reached = tuple(self._reached([*expressions, *self.shown, self.conditions, *equations]))
+        if reached not in self._regions:
+            bound = {s: self._named(s) for s in reached if s in self.solved}
+            free = [s for s in reached if s not in bound]
+            signs = [relation(s, ">") for s in free if s in self.positive]
+            hypotheses = [*signs, self.conditions, *equations]
+            self._regions[reached] = Domain(free, hypotheses, [Parametrisation(bound)])
+        return self._regions[reached]
+
+    @cached_property
+    def _regions(self) -> dict[tuple[sp.Symbol, ...], Domain]:
+        return {}
+
+    def _named(self, symbol: sp.Symbol) -> sp.Expr:
+        """Return a solved symbol as layers of names, which rest on the free symbols alone."""
+        if symbol not in self._names:
+            value = self._plainer(self.solved[symbol])
+            inner = {s: self._named(s) for s in base_symbols(value) if s in self.solved}
+            value = substituted(value, inner)
+            self._names[symbol] = value if value.is_Atom else Named(symbol.name, value)
+        return self._names[symbol]
+
+    @cached_property
+    def _names(self) -> dict[sp.Symbol, sp.Expr]:
+        return {}
+
+    def _plainer(self, expression: sp.Expr) -> sp.Expr:
+        """Put in each function of solved symbols its value here, as 1 for exp(g) where g = 0."""
+        if is_opaque(expression) and any(s in self.solved for s in base_symbols(expression)):
+            value = self.written(expression, _LONGEST_FUNCTION)
+            return expression if value is None else value
+        operands = tuple(map(self._plainer, expression.args))
+        return expression if operands == expression.args else expression.func(*operands)
 
     def inlined(self, expression: sp.Basic) -> sp.Basic:
         """Substitute all that is solved, and every abbreviation."""
@@ -110,7 +162,7 @@ class SolutionSet:
 
         Solving a·v + b = 0 for v loses the solutions with a = b = 0, so one must never be zero.
         """
-        facts = self._facts.given(*self.domain)
+        facts = self.facts.given(*self.domain)
 
         def vanishing(p: Polynomial) -> list[Polynomial]:
             forms = ((f, self.field.expanded(f)) for f in factors(p))
@@ -156,10 +208,10 @@ class SolutionSet:
         return replace(self, solved=self.also({symbol: form}))
 
     def _sign(self, p: Polynomial) -> int | None:
-        return self._facts.sign(self.field.expanded(p))
+        return self.facts.sign(self.field.expanded(p))
 
     @cached_property
-    def _facts(self) -> Facts:
+    def facts(self) -> Facts:
         return Facts(self.positive)
 
     @cached_property

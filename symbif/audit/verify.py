@@ -15,9 +15,10 @@ from symbif.audit.claims import Claim, checked_claim, kind_key
 from symbif.audit.conventions import IMPLIED, IN_A_BASIS, NAMES, canonical
 from symbif.audit.cycles import CycleAnalyses
 from symbif.audit.eigenvalue_events import EVENTS
-from symbif.audit.judges import statements
+from symbif.audit.judges import ranges, statements
 from symbif.audit.judges.behaviour import judge_orbit
 from symbif.audit.judges.bounds import judge_bound
+from symbif.audit.judges.existence import judge_existence
 from symbif.audit.judges.exponents import judge_exponents
 from symbif.audit.judges.gains import judge_gains
 from symbif.audit.judges.limit_cycles import judge_trajectory
@@ -186,7 +187,7 @@ def _statement(analyses: Analyses, reader: ClaimReader, name: str) -> Judgement:
         return statements.judge_condition(analyses, reader)
     if name == "orbit":
         return judge_orbit(claim) if claim.model.discrete else judge_trajectory(claim)
-    judge = statements.judge_sequence if name == "sequence" else statements.judge_bifurcation
+    judge = ranges.judge_sequence if name == "sequence" else statements.judge_bifurcation
     return judge(analyses, claim)
 
 
@@ -203,8 +204,10 @@ def _region(analyses: Analyses, claim: Claim, name: str | None) -> Judgement:
         if not claim.unset and (is_answer or not (ranged or region.condition.args)):
             claim.require_strength()
             return statements.judge_type(analyses, claim, name, denied=not region.sufficient)
-        if ranged and name in statements.TYPES and statements.is_range(claim, region):
-            return statements.judge_range(analyses, claim, name, region)
+        if ranged and name in statements.TYPES and ranges.is_range(claim, region):
+            return ranges.judge_range(analyses, claim, name, region)
+    if name in ("exists", "unique"):
+        return judge_existence(analyses, reader, name, region)
     return judge_region(analyses, reader, name, region)
 
 

@@ -1,24 +1,26 @@
 """Each step behind `proved`, with a falsehood that it must not prove."""
 
+import random
+
 import pytest
 import sympy as sp
 
 from symbif.algebra.numbers.precision import precision
+from symbif.algebra.numbers.reals import Real
+from symbif.algebra.numbers.root_counts import count_roots
 from symbif.algebra.signs.conditions import relation
-from symbif.audit import proofs
-from symbif.audit.analyses import Analyses
-from symbif.audit.claims import checked_claim
+from symbif.algebra.signs.intervals import truth
 from symbif.audit.conditions import without_kinks
+from symbif.audit.eigenvalue_events import POINT_TYPES, Eigenvalues, Occurrence
 from symbif.audit.judges import formulas
 from symbif.audit.parametrisations import SolutionSet
-from symbif.audit.proofs import descriptions, implies
-from symbif.audit.quantities import Quantities
-from symbif.audit.sampling import ExactSample, Space
-from symbif.audit.subjects import Subject
+from symbif.audit.proofs import failing, multiplied_out, settled
 from symbif.errors import TooLarge
 from symbif.model.files import load
 from symbif.model.parse import parse
-from tests.audit.test_verify import MODEL, judged
+from symbif.theory.bifurcations import modes
+from symbif.theory.determinants import Monic
+from tests.audit.test_verify import judged
 
 a, b, x, y = sp.symbols("a b x y")
 REAL, POSITIVE = SolutionSet(), SolutionSet(positive=frozenset({a, b, x, y}))
@@ -36,9 +38,7 @@ def test_what_is_undefined_or_too_large_is_not_zero(monkeypatch):
         raise TooLarge
 
     monkeypatch.setattr(SolutionSet, "fraction", refuse)
-    monkeypatch.setattr(SolutionSet, "written", refuse)
     assert not REAL.is_zero(x)
-    assert not implies(REAL, x > 0, sp.Eq(x, 1))
 
 
 def test_zero_modulo_an_unsolved_equation():
@@ -81,26 +81,34 @@ def test_solving_for_a_symbol_loses_no_solutions():
     assert POSITIVE.solved_safely(a * x - b * y, set()).is_zero(a * x - b * y)
 
 
-def test_a_relation_that_is_too_long_proves_nothing(monkeypatch):
-    monkeypatch.setattr(proofs, "_LONGEST_SIDE", 4)
-    long = sp.expand((a + b + x + y) ** 3) - 7 > 0
-    assert not implies(REAL, x > 0, long)
-    assert not implies(REAL, long, x > 0)
+def outcome(hypothesis, goal, solutions=REAL):
+    domain = solutions.region(hypothesis, goal)
+    with precision(400):
+        return settled(domain, Occurrence.exactly(hypothesis), Occurrence.exactly(failing(goal)))
 
 
 def test_every_alternative_must_give_every_goal():
-    assert implies(REAL, (x > 2) | (x < -2), (x > 1) | (x < -1))
-    assert not implies(REAL, (x > 2) | (y > 2), x > 1)
-    assert not implies(REAL, x > 2, (x > 1) & (y > 1))
+    assert outcome((x > 2) | (x < -2), (x > 1) | (x < -1)).proved
+    assert not outcome((x > 2) | (y > 2), x > 1).proved
+    assert not outcome(x > 2, (x > 1) & (y > 1)).proved
+    assert not outcome(x > 0, relation(x / y, ">")).proved
+    assert not outcome(sp.Eq(x**2, y**2), sp.Eq(x, y)).proved
 
 
-def test_a_denominator_may_have_either_sign():
-    assert not implies(REAL, x > 0, relation(x / y, ">"))
+def test_what_no_sample_meets_is_still_found():
+    sliver = (x - sp.Rational(12345, 9871)) ** 2 > sp.Rational(1, 10**20)
+    assert outcome(x > 0, sliver).counterexample
+    assert not outcome(sp.Eq(y, 1) | sp.Eq(y, 2), sliver | sp.Eq(y, 1)).proved
 
 
-def test_every_factor_of_a_premise_must_be_one_of_the_goal():
-    assert implies(REAL, sp.Eq(x, y), sp.Eq(x**2, y**2))
-    assert not implies(REAL, sp.Eq(x**2, y**2), sp.Eq(x, y))
+def test_a_failure_that_cannot_be_ruled_out_is_not_thin():
+    assert not outcome(x > 0, sp.sin(x) < x).proved
+
+
+def test_exponentials_are_merged_only_over_a_positive_denominator():
+    for solutions, changes in ((POSITIVE, True), (REAL, False)):
+        given = relation((sp.exp(x) - y * sp.exp(b)) / a, ">")
+        assert (len(multiplied_out(solutions, given).atoms(sp.exp)) == 1) == changes
 
 
 @pytest.mark.parametrize("kink", [sp.Abs(x), sp.Max(x, y), sp.Min(x, y)])
@@ -112,38 +120,30 @@ def test_kinks_are_removed_without_changing_a_condition(kink, sign):
             assert smooth.subs(at) == condition.subs(at)
 
 
-@pytest.mark.parametrize(
-    ("kind", "enough", "coefficients", "holds"),
-    [
-        ("sink", True, (0, "1/2"), True),
-        ("sink", True, (0, 2), False),
-        ("neimark-sacker", True, (0, 1), True),
-        ("neimark-sacker", True, (3, 1), False),  # A real pair with the product 1.
-        ("non-hyperbolic", False, (0, 1), True),
-    ],
-)
-def test_what_a_kind_of_point_needs_and_what_is_enough(kind, enough, coefficients, holds):
-    quantities = Quantities(checked_claim(MODEL, {"quantity": kind, "printed": "1", "degree": 2}))
-    at = dict(zip(quantities.polynomial.coefficients, map(sp.S, coefficients), strict=True))
-    forms = descriptions(Analyses(), quantities, Subject(REAL, REAL), kind, enough)
-    assert all(form.subs(at) for form in forms) == holds
+@pytest.mark.parametrize("discrete", [True, False])
+@pytest.mark.parametrize("degree", [1, 2, 3, 4])
+def test_each_event_encloses_what_the_roots_say(degree, discrete):
+    names, rng = sp.symbols(f"c1:{degree + 1}"), random.Random(degree)
+    eigenvalues, kinds = Eigenvalues([Monic(names)], discrete), modes(degree, discrete)
+    events = {name: eigenvalues.event(name) for name in (*POINT_TYPES, "unstable", *kinds)}
+    losing = {mode: eigenvalues.losing_stability(mode) for mode in kinds}
+    for _ in range(60):
+        values = [Real.of(sp.Rational(rng.randint(-3, 3), rng.choice([1, 2, 4]))) for _ in names]
+        at, count = dict(zip(names, values, strict=True)), count_roots(values, discrete)
+        true = {count.type, *(mode for mode in kinds if mode.counted(count))}
+        true |= {"unstable"} if count.unstable else set()
+        for name, event in events.items():
+            assert truth(event.surely, at) <= (name in true) <= truth(event.possibly, at), name
+        for mode, condition in losing.items():
+            alone = mode in true and count.stable == degree - mode.size
+            assert truth(condition, at) == alone
 
 
-def test_an_unstable_point_need_not_be_hyperbolic():
-    quantities = Quantities(checked_claim(MODEL, {"quantity": "unstable", "printed": "1"}))
-    analyses = Analyses()
-    subject = Subject(REAL, REAL, analyses.fixed_points(MODEL)["E_x"])
-    assert list(descriptions(analyses, quantities, subject, "unstable", enough=True))
-    assert not list(descriptions(analyses, quantities, subject, "unstable", enough=False))
-
-
-def test_a_counterexample_is_confirmed_inside_the_domain():
-    space = Space(SolutionSet(domain=(x < 1,)))
-    with precision(100):
-        inside, outside = (ExactSample(space, {x: sp.S(value)}) for value in ("1/2", 2))
-        assert inside.confirms(x > 0)
-        assert not inside.confirms(x < 0)
-        assert not outside.confirms(x > 0)
+def test_an_event_that_is_only_possible_refutes_nothing():
+    with precision(400):
+        failure = Occurrence(sp.false, x > 1)
+        found = settled(REAL.region(x), Occurrence.exactly(sp.true), failure)
+    assert (found.proved, found.counterexample, found.suspect) == (False, None, True)
 
 
 def test_a_formula_must_hold_in_every_entry_and_every_case():
@@ -175,7 +175,7 @@ def test_iff_needs_both_directions():
 
 
 def test_no_counterexample_is_no_proof():
-    assert judged("r - exp(r - 1) <= 0", "always", load("ricker")).verdict == "unrefuted"
+    assert judged("sin(r) < r", "always", load("ricker")).verdict == "unrefuted"
 
 
 def test_two_points_are_not_unique():
@@ -188,3 +188,7 @@ def test_global_stability_needs_its_proof():
     assert judged("type", "globally stable", model, at={"r": 0.5}).verdict == "proved"
     model = parse("x' = x*exp(r - x - 0.9*y); y' = y*exp(r - y - 0.9*x)", positive=True)
     assert judged("type", "globally stable", model, at={"r": 1.9}).verdict == "undecided"
+
+
+def test_every_part_needs_its_proof():
+    assert not outcome(sp.Eq(y, 1) | sp.Eq(y, 2), (sp.sin(x) <= x**2 + 1 / y**2) | (y < 2)).proved

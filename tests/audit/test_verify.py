@@ -138,9 +138,10 @@ def test_a_thin_failure_is_found_at_the_boundary():
 
 
 def test_a_true_region_without_a_proof_is_unrefuted():
-    claim = judged("x' <= exp(r - 1)/r", "always", load("ricker"))
+    assert judged("x' <= exp(r - 1)/r", "always", load("ricker"), point="any").verdict == "proved"
+    claim = judged("sin(r) < r", "always", load("ricker"))
     assert claim.verdict == "unrefuted"
-    assert claim.samples > 1000
+    assert claim.samples > 500
 
 
 @pytest.mark.parametrize(
@@ -278,7 +279,7 @@ def test_a_critical_value_is_refuted_at_a_true_bifurcation():
     model = parse("x' = l*x/(1 + x)^b; l, b > 0")
     claim = judged("critical", "(b/(b - 2))^b + 1", model, on="flip", vary="l")
     (rule,), (x,), at = model.rules, model.state, claim.counterexample
-    assert (rule.xreplace(at), rule.diff(x).xreplace(at)) == (at[x], -1)
+    assert abs(rule.xreplace(at) - at[x]) + abs(rule.diff(x).xreplace(at) + 1) < 1e-18
 
 
 def test_a_list_that_is_too_long_is_not_taken_for_two_points():

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 import sympy as sp
@@ -16,8 +15,7 @@ from symbif.audit.discrepancies import Trial, apart, tried_as_positive, tried_as
 from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.results import Judgement, Slip, Verdict, best, undecided, worst
-from symbif.audit.sampling import Draw, ExactSample, Space, undummied
-from symbif.audit.search import samples_in
+from symbif.audit.sampling import Draw, ExactSample, Space, samples_in, undummied
 from symbif.audit.slips import Rebuild, find_slip
 from symbif.audit.subjects import Subject, judged_where_meant, with_bifurcation
 from symbif.audit.targets import Entry, Target
@@ -203,9 +201,7 @@ class _FormulaJudge:
         samples_first = self.target.layered and not solutions.equations
         if not samples_first and self.subject.proves_zero(residual):
             return proved
-        if solutions.equations:
-            return undecided("No proof was found, and the point has no rational samples.")
-        trial = tried_as_zero(residual, solutions, self.quantities, self.target.layered)
+        trial = tried_as_zero(residual, solutions, self.target.layered)
         if trial.is_close:
             return Judgement(Verdict.APPROXIMATE, self.short(check.truth, check), part=check.label)
         if trial.failure:
@@ -229,7 +225,7 @@ class _FormulaJudge:
             self.subject.solutions,
             _equal(entry),
         )
-        trial = tried_as_positive(product, solutions, self.quantities)
+        trial = tried_as_positive(product, solutions)
         if trial.failure:
             computed = self.short(entry.truth, check)
             return Judgement(Verdict.DIFFERS, computed, (), trial.failure.counterexample())
@@ -275,8 +271,8 @@ class _FormulaJudge:
             and symbol != check.truth
         ]
         residual = check.residual(check.printed)
-        for draw in islice(samples_in(space, [residual, *symbols]), 2, None):
-            for row in np.flatnonzero(apart(residual, 1e-4, draw) & ~apart(residual, 1e4, draw)):
+        for draw in samples_in(space, [residual, *symbols]):
+            for row in draw.general(apart(residual, 1e-4, draw) & ~apart(residual, 1e4, draw)):
                 single = Draw(space, {s: np.full(COUNT, c[row]) for s, c in draw.columns.items()})
                 is_zero = self.subject.proves_zero
                 return find_slip(check.printed, check.residual, symbols, single, is_zero)

@@ -1,32 +1,48 @@
-"""Judge "exists if", "a sink if" and the like, as sufficient, necessary or both."""
+"""Judge "a sink if" and the like, as sufficient, necessary or both."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import cached_property
 
 import mpmath
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.named import unfold
+from symbif.algebra.deciding.domain import Domain
+from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
+from symbif.algebra.named import definitions
 from symbif.algebra.numbers.decimals import brief
-from symbif.algebra.signs.conditions import negation, relation
-from symbif.audit.analyses import FEW_DIGITS, Analyses, labelled
+from symbif.algebra.numbers.root_counts import count_roots
+from symbif.algebra.signs.conditions import relation
+from symbif.audit.analyses import Analyses
 from symbif.audit.conditions import with_sides
-from symbif.audit.eigenvalue_events import EVENTS
+from symbif.audit.corrections import readable, saving_hypothesis, thin_set, true_region
+from symbif.audit.eigenvalue_events import Eigenvalues, Occurrence, pair_is_complex
+from symbif.audit.judges.theorems import whole_theorem
 from symbif.audit.parametrisations import SolutionSet
-from symbif.audit.proofs import descriptions, implies
+from symbif.audit.proofs import Outcome, failing, impossible, multiplied_out, parts_under, settled
 from symbif.audit.quantities import Quantities
 from symbif.audit.reading import ClaimReader
-from symbif.audit.results import Judgement, Verdict, undecided, worst
-from symbif.audit.sampling import Draw, ExactSample, Space
-from symbif.audit.search import draws, near, wandering, witness
-from symbif.audit.subjects import Subject, judged_where_meant, narrowed, space_of
-from symbif.errors import InputError
+from symbif.audit.results import Correction, Judgement, Verdict, undecided, worst
+from symbif.audit.sampling import ExactSample, Space, shown
+from symbif.audit.subjects import (
+    NO_WITNESS,
+    Subject,
+    at_best_point,
+    every_polynomial,
+    narrowed,
+    subjects,
+    vacuous,
+)
+from symbif.errors import InputError, MethodError, Pole, TooLarge
 from symbif.kinds import PointType
+from symbif.theory.bifurcations import CriticalMode
+from symbif.theory.determinants import Monic
 
 _LEADS = r"(if and only if|iff|only if|if|when|for)\b"
+GLOBALLY_STABLE = "globally stable"
 
 
 @dataclass(frozen=True)
@@ -61,193 +77,241 @@ def judge_region(
     quantities, claim = reader.quantities, reader.quantities.claim
     given = reader.region(claim.given) if claim.given else sp.true
     stated = reader.region(claim.quantity) if name is None else sp.true
-    if name in ("exists", "unique"):
-        return _existence(analyses, quantities, name, region, given)
+    if name == GLOBALLY_STABLE and region.necessary:
+        raise InputError("global stability can be checked only as `if ...`")
+    if claim.on:
+        surface = relation(quantities.test_function(claim.on), "==")
+        given = sp.And(given, surface, pair_is_complex(claim.on, quantities.polynomial))
+    found = [every_polynomial(quantities)] if claim.degree else subjects(analyses, quantities)
+    lemmas = (_Lemma(quantities, subject, name, stated, region, given) for subject in found)
+    return at_best_point(found, (lemma.judged() for lemma in lemmas))
 
-    def judge(parts: list[Subject]) -> Judgement:
-        return worst(
-            _RegionJudge(analyses, quantities, part).judge(region, name, stated) for part in parts
-        )
 
-    general = name != "globally stable" and quantities.is_general(region.condition, given, stated)
-    return judged_where_meant(analyses, quantities, given, judge, general)
+def judgement_of(outcome: Outcome, solutions: SolutionSet, pieces: list[Domain]) -> Judgement:
+    """Give the verdict on an implication whose hypothesis is not proved empty."""
+    if outcome.counterexample is not None:
+        return Judgement(Verdict.DIFFERS, counterexample=shown(solutions, outcome.counterexample))
+    if outcome.witness is None:
+        return undecided(NO_WITNESS)
+    if outcome.proved:
+        thin = thin_set(solutions, pieces, outcome.edges)
+        return Judgement(Verdict.PROVED, witness=shown(solutions, outcome.witness), thin_set=thin)
+    if outcome.suspect:
+        return undecided("It seems to fail at a sample, but that could not be confirmed.")
+    return Judgement(Verdict.UNREFUTED, samples=max(outcome.samples, 1))
+
+
+def both_ways(verdicts: Iterator[Judgement]) -> Judgement:
+    """Return the worse of two directions, with the thin sets of both."""
+    seen = []
+    for verdict in verdicts:
+        if verdict.verdict == Verdict.DIFFERS:
+            return verdict
+        seen.append(verdict)
+    thin = [verdict.thin_set for verdict in seen if verdict.thin_set is not None]
+    verdict = worst(seen)
+    holds = thin and verdict.verdict == Verdict.PROVED
+    return replace(verdict, thin_set=sp.Or(*thin) if holds else None)
+
+
+def _proved_when_solved(solutions: SolutionSet, hypothesis: Boolean, failure: Boolean) -> bool:
+    """Solve the hypothesis's equations and cancel first, which can bring a proof within reach."""
+    try:
+        parts = [
+            (part, multiplied_out(part, rest & failure))
+            for part, rest in narrowed(solutions, hypothesis)
+        ]
+    except (TooLarge, Pole):
+        return False
+    return bool(parts) and all(impossible(part.region(flat), flat) for part, flat in parts)
 
 
 @dataclass(frozen=True)
-class _RegionJudge:
-    analyses: Analyses
+class _Lemma:
+    """The claim that `name`, or else `stated`, is true in a region, wherever `given` holds."""
+
     quantities: Quantities
     subject: Subject
+    name: str | None
+    stated: Boolean
+    region: ClaimedRegion
+    given: Boolean
 
-    def judge(self, region: ClaimedRegion, name: str | None, stated: sp.Basic) -> Judgement:
-        return worst(
-            self.direction(region.condition, name, stated, way) for way in region.directions
-        )
+    @property
+    def solutions(self) -> SolutionSet:
+        return self.subject.solutions
 
-    def direction(
-        self, printed: sp.Basic, name: str | None, stated: sp.Basic, sufficient: bool
-    ) -> Judgement:
-        """Judge one direction: a quick search, then a proof, then a search near the boundaries."""
-        meaning = stated if name is None else self.meaning(name, sufficient, printed)
-        if sufficient:
-            search = _Search(self.quantities, self.subject.solutions, printed, negation(meaning))
-        else:
-            search = _Search(self.quantities, self.subject.solutions, meaning, negation(printed))
-        sample = search.on_grid()
-        if sample is None:
-            forms = [stated] if name is None else self.forms(name, sufficient, printed)
-            pairs = ((printed, form) if sufficient else (form, printed) for form in forms)
-            if any(implies(self.subject.solutions, *pair) for pair in pairs):
-                if sufficient and not search.count:
-                    return Judgement(Verdict.PROVED, notes=("No sample meets the condition.",))
-                return Judgement(Verdict.PROVED)
-            sample = search.near_boundaries()
-        if sample is not None:
-            note = _refutation(sample, sufficient, bool(printed.args))
-            return Judgement(Verdict.DIFFERS, notes=note, counterexample=sample.counterexample())
-        if not search.count and printed is not sp.false:
-            return undecided("No proof was found, and no sample meets the hypothesis.")
-        return Judgement(Verdict.UNREFUTED, samples=search.count or search.tried)
+    @property
+    def mode(self) -> CriticalMode | None:
+        return self.quantities.modes.get(self.name or "")
 
-    def meaning(self, name: str, sufficient: bool, printed: sp.Basic) -> sp.Basic:
-        if name == "globally stable":
-            if not sufficient:
-                raise InputError("global stability can be checked only as `if ...`")
-            return ~EVENTS["unstable"]
-        if sufficient or not (mode := self.quantities.modes.get(name)):
-            return EVENTS[name]
-        # A criterion may leave out a crossing at which another eigenvalue is outside.
-        inside = sp.true if printed is sp.false else EVENTS["others inside"]
-        return sp.And(relation(self.quantities.test_function(mode), "=="), EVENTS[name], inside)
+    @cached_property
+    def printed(self) -> Boolean:
+        """The printed condition, with c1..cn for the abbreviations that are proved to be those."""
+        condition = self.region.condition
+        names = [name for name in definitions([condition]) if condition.has(name)]
+        if not self.name or not names or self.quantities.is_general(condition):
+            return condition
+        own = [sign * c for c in self.quantities.polynomial.coefficients for sign in (1, -1)]
+        equal = {n: c for n in names for c in own if self.solutions.is_zero(n - c)}
+        general = with_sides(condition, lambda side: side.xreplace(equal))
+        return general if self.quantities.is_general(general) else condition
 
-    def forms(self, name: str, sufficient: bool, printed: sp.Basic) -> list[sp.Basic]:
-        if (mode := self.quantities.modes.get(name)) and printed is sp.false:
-            return [relation(self.quantities.test_function(mode), "==")]
-        return list(descriptions(self.analyses, self.quantities, self.subject, name, sufficient))
+    @cached_property
+    def is_criterion(self) -> bool:
+        """Whether the printed condition is in c1..cn alone, and so speaks of every eigenvalue."""
+        return bool(self.quantities.claim.degree) or self.quantities.is_general(self.printed)
 
+    @cached_property
+    def whole(self) -> Eigenvalues:
+        return Eigenvalues([self.quantities.polynomial], self.quantities.model.discrete)
 
-class _Search:
-    """Looks for values at which `hypothesis` and `failure` both hold."""
+    @cached_property
+    def eigenvalues(self) -> Eigenvalues:
+        """The polynomial in its factors, one for each diagonal block of the Jacobian."""
+        if self.quantities.claim.degree:
+            return self.whole
+        matrix = self.quantities.jacobian
+        for entry in (entry for row in matrix for entry in row):
+            try:
+                self.subject.local.fraction(entry)
+            except Pole:
+                raise MethodError("the model has no derivative at this point") from None
+            except TooLarge:
+                continue
+        blocks = diagonal_blocks(matrix, self.subject.local.is_zero)
+        if len(blocks) == 1 or self.is_criterion:
+            return self.whole
+        factors = [Monic(characteristic_coefficients(submatrix(matrix, b))) for b in blocks]
+        return replace(self.whole, factors=factors)
 
-    def __init__(
+    def judged(self) -> Judgement:
+        verdict = both_ways(map(self.direction, self.region.directions))
+        closure = self.subject.closure
+        critical = self.mode or self.quantities.claim.on
+        at_edge = (critical and critical.on_edge) or self.name == PointType.NON_HYPERBOLIC
+        if verdict.verdict == Verdict.VACUOUS and at_edge and closure:
+            edge = replace(self.subject, solutions=closure, closure=None, wider=None)
+            if (there := replace(self, subject=edge).judged()).verdict != Verdict.VACUOUS:
+                return replace(there, notes=(*there.notes, "There the point meets another."))
+        return verdict
+
+    def meaning(self, eigenvalues: Eigenvalues, sufficient: bool) -> Occurrence:
+        if self.name is None:
+            return Occurrence.exactly(self.stated)
+        if self.name == GLOBALLY_STABLE:
+            return ~eigenvalues.event("unstable")
+        # A criterion says that the other eigenvalues are stable, and any lemma may mean only that.
+        if self.mode and (self.is_criterion if sufficient else self.printed is not sp.false):
+            inside = eigenvalues.losing_stability(self.mode)
+            if sufficient or not self.solutions.region(inside).never(inside):
+                return Occurrence.exactly(inside)
+        return eigenvalues.event(self.name)
+
+    def sides(self, eigenvalues: Eigenvalues, sufficient: bool) -> tuple[Occurrence, Occurrence]:
+        """Return the hypothesis of one direction, and the failure of what is to follow."""
+        meaning, printed = self.meaning(eigenvalues, sufficient), Occurrence.exactly(self.printed)
+        if self.printed is sp.false:
+            return Occurrence.exactly(self.given), meaning
+        hypothesis = printed if sufficient else meaning
+        typed = self.stated if sufficient else self.printed
+        failure = ~meaning if sufficient and self.name else Occurrence.exactly(failing(typed))
+        return Occurrence(hypothesis.surely & self.given, hypothesis.possibly & self.given), failure
+
+    def direction(self, sufficient: bool) -> Judgement:
+        eigenvalues = self.eigenvalues if self.name else Eigenvalues([], True)
+        hypothesis, failure = self.sides(eigenvalues, sufficient)
+        needed = [hypothesis.surely, hypothesis.possibly, failure.surely, failure.possibly]
+        needed += [c for factor in eigenvalues.factors for c in factor.coefficients]
+        domain = self.solutions.region(*needed)
+        outcome = self.settled(domain, hypothesis, failure, self.is_generic(sufficient), needed)
+        if outcome.empty:
+            return self.empty(sufficient)
+        pieces = parts_under(domain, hypothesis.possibly)
+        verdict = judgement_of(outcome, self.solutions, pieces)
+        if outcome.counterexample is not None:
+            sample = ExactSample(Space(self.solutions), outcome.counterexample)
+            corrected = self.corrected(domain, eigenvalues, sufficient)
+            return replace(verdict, notes=self.refutation(sample, sufficient), corrected=corrected)
+        if verdict.verdict == Verdict.PROVED and self.name == GLOBALLY_STABLE:
+            return undecided("The point is never unstable there, but that proves nothing global.")
+        if self.mode and sufficient and verdict.verdict in (Verdict.PROVED, Verdict.UNREFUTED):
+            theorem = (self.quantities, self.subject, self.mode, hypothesis.surely)
+            return whole_theorem(verdict, *theorem, eigenvalues, self.is_criterion)
+        return verdict
+
+    def is_generic(self, sufficient: bool) -> bool:
+        """A thin set is no excuse for a claim which says that a thin set is avoided."""
+        if self.printed is sp.false and (self.mode or self.name == PointType.NON_HYPERBOLIC):
+            return False
+        if self.printed is sp.false:
+            return not self.stated.has(sp.Eq)
+        return not (self.stated if sufficient else self.printed).has(sp.Ne)
+
+    def settled(
         self,
-        quantities: Quantities,
-        solutions: SolutionSet,
-        hypothesis: sp.Basic,
-        failure: sp.Basic,
-    ) -> None:
-        self.quantities, self.failure = quantities, failure
-        self.count = self.tried = 0
-        self.pieces = [
-            (list(draws(space_of(inner, quantities, rest, failure), [rest, failure])), rest)
-            for inner, rest in narrowed(solutions, hypothesis)
-            if not inner.equations
-        ]
+        domain: Domain,
+        hypothesis: Occurrence,
+        failure: Occurrence,
+        generic: bool,
+        needed: list[sp.Basic],
+    ) -> Outcome:
+        """Try first for every polynomial, and last with everything multiplied out."""
+        if not self.quantities.claim.degree and self.quantities.is_general(*needed):
+            anywhere = every_polynomial(self.quantities).solutions.region(*needed)
+            if settled(anywhere, hypothesis, failure, generic=False).proved:
+                found = domain.find(hypothesis.surely)
+                return Outcome(proved=True, witness=found.witness, empty=found.impossible)
+        outcome = settled(domain, hypothesis, failure, generic)
+        if outcome.proved or outcome.witness is None:
+            return outcome
+        for solutions in filter(None, (self.solutions, self.subject.wider)):
+            if _proved_when_solved(solutions, hypothesis.possibly, failure.possibly):
+                return Outcome(proved=True, witness=outcome.witness)
+        return outcome
 
-    def on_grid(self) -> ExactSample | None:
-        found = (self.within(draw, rest) for drawn, rest in self.pieces for draw in drawn)
-        return next(filter(None, found), None)
+    def empty(self, sufficient: bool) -> Judgement:
+        verdict = vacuous(self.subject, self.quantities, bool(self.printed.args or self.given.args))
+        if sufficient or self.printed is sp.false:
+            return verdict
+        return replace(verdict, notes=("What the condition is necessary for never happens.",))
 
-    def near_boundaries(self) -> ExactSample | None:
-        for drawn, rest in self.pieces:
-            space = drawn[0].space
-            relations = sp.Tuple(rest, self.failure, space.solutions.conditions).atoms(sp.Rel)
-            boundaries = sorted((r.lhs - r.rhs for r in relations), key=str)
-            if space.polynomial:
-                boundaries += map(self.quantities.test_function, self.quantities.modes.values())
-            for draw in wandering(drawn, rest & self.failure):
-                if sample := self.within(draw, rest):
-                    return sample
-                drawn = [*drawn[-3:], draw]
-            for draw in near(drawn, rest, boundaries):
-                if sample := self.within(draw, rest):
-                    return sample
-        return None
+    def corrected(
+        self, domain: Domain, eigenvalues: Eigenvalues, sufficient: bool
+    ) -> Correction | None:
+        """Add the hypothesis that saves a sufficient condition, or else give the true region."""
+        if self.name == GLOBALLY_STABLE:
+            return None
+        meaning = self.meaning(eigenvalues, sufficient)
+        if not self.region.necessary and self.printed is not sp.true:
+            hypothesis = self.printed & self.given
+            added = saving_hypothesis(self.solutions, domain, hypothesis, meaning.surely)
+            if added is not None:
+                return Correction("if", added, added=True)
+        lead = "iff" if meaning.surely == meaning.possibly else "if"
+        if self.is_criterion and (self.quantities.claim.degree or self.name != PointType.SADDLE):
+            return Correction(lead, readable(meaning.surely))
+        if (
+            self.given.has(sp.Eq)
+            or (true := true_region(self.solutions.where(self.given), meaning.surely)) is None
+        ):
+            return None
+        return Correction(lead, true) if lead == "iff" or true is not sp.false else None
 
-    def within(self, draw: Draw, hypothesis: sp.Basic) -> ExactSample | None:
-        inside = draw.holds(draw.space.solutions.conditions)
-        meeting = inside & draw.holds(hypothesis)
-        self.tried, self.count = self.tried + int(inside.sum()), self.count + int(meeting.sum())
-        wanted = draw.space.solutions.conditions & hypothesis & self.failure
-        # A hyperbolic counterexample shows that the claim fails on a whole open set.
-        robust = wanted & ~EVENTS[PointType.NON_HYPERBOLIC]
-        if draw.space.polynomial and draw.holds(robust).any():
-            wanted = robust
-        return witness(draw, lambda d: d.holds(wanted), lambda sample: sample.confirms(wanted))
-
-
-def _refutation(sample: ExactSample, sufficient: bool, conditional: bool) -> tuple[str, ...]:
-    lead = f"There the condition {'holds' if sufficient else 'fails'}, but "
-    lead = lead if conditional else "There "
-    if sample.space.polynomial is None:
-        return (f"{lead}what is claimed of it is {'false' if sufficient else 'true'}.",)
-    coefficients = [sample.of(c).to_mpf() for c in sample.space.polynomial.coefficients]
-    companion = mpmath.matrix(np.eye(len(coefficients), k=-1).tolist())
-    companion[0, :] = -mpmath.matrix([coefficients])
-    roots = sorted(mpmath.eig(companion)[0], key=lambda z: (float(z.real), float(z.imag)))
-    roots = [mpmath.mpc(*(x if abs(x) > 1e-20 else 0 for x in (z.real, z.imag))) for z in roots]
-    listed = ", ".join(brief(z) for z in roots if z.imag >= 0)
-    kind = sample.counts().type
-    article = "" if kind == PointType.NON_HYPERBOLIC else "a "
-    return (f"{lead}the point is {article}{kind}, with the eigenvalues {listed}.",)
-
-
-def _existence(
-    analyses: Analyses, quantities: Quantities, name: str, region: ClaimedRegion, given: sp.Basic
-) -> Judgement:
-    """Use the point's own condition where it is explicit, and else count the points at samples."""
-    claim = quantities.claim
-    if not sp.Tuple(region.condition, given).free_symbols.isdisjoint(claim.model.state):
-        raise InputError("a condition for existence is in the parameters alone")
-    model = claim.plain.fix(claim.setting.at)
-    found = analyses.fixed_points(model)
-    points = labelled(claim, (*found.points, *found.families))
-    solutions = SolutionSet(
-        solved=dict(claim.setting.at),
-        positive=model.positives - set(model.state),
-        domain=(*model.assume, given),
-        shown=claim.plain.parameters,
-    )
-    if not all(point.explicit for point in points) or (name == "unique" and len(points) > 1):
-        return _by_counting(analyses, quantities, Space(solutions), name, region)
-    exists = sp.Or(*(with_sides(point.exists, unfold) for point in points))
-    if name == "unique":
-        exists = sp.true
-    verdict = _RegionJudge(analyses, quantities, Subject(solutions, solutions)).judge(
-        region, None, exists
-    )
-    return replace(verdict, computed=exists)
-
-
-def _by_counting(
-    analyses: Analyses, quantities: Quantities, space: Space, name: str, region: ClaimedRegion
-) -> Judgement:
-    claim, solutions = quantities.claim, space.solutions
-    free = space.free([region.condition])
-    examples = (example.at for example in claim.model.examples.values())
-    given = [
-        ExactSample(space, {p: at[p] for p in free}) for at in examples if _are_rational(at, free)
-    ]
-    count = 0
-    for claimed in region.directions:
-        wanted = solutions.conditions & (
-            region.condition if claimed else negation(region.condition)
-        )
-        drawn = (s for draw in draws(space, [wanted]) for s in draw.simplest(draw.holds(wanted)))
-        for sample in chain(given, drawn):
-            if not sample.confirms(wanted):
-                continue
-            at = sample.counterexample()
-            if not analyses.classify(claim.plain, at, FEW_DIGITS).complete:
-                continue
-            number, count = len(analyses.points(claim, at, FEW_DIGITS)), count + 1
-            if claimed != (number <= 1 if name == "unique" else number > 0):
-                note = f"There the number of feasible {claim.point} points is {number}."
-                return Judgement(Verdict.DIFFERS, notes=(note,), counterexample=at)
-    if not count:
-        return undecided("At no sample could the points be counted with a proof.")
-    return Judgement(Verdict.UNREFUTED, samples=count)
-
-
-def _are_rational(at: Mapping[sp.Symbol, sp.Expr], symbols: list[sp.Symbol]) -> bool:
-    return all(symbol in at and at[symbol].is_Rational for symbol in symbols)
+    def refutation(self, sample: ExactSample, sufficient: bool) -> tuple[str, ...]:
+        lead = f"There the condition {'holds' if sufficient else 'fails'}, but "
+        lead = lead if self.printed.args else "There "
+        if self.name is None:
+            return (f"{lead}what is claimed of it is {'false' if sufficient else 'true'}.",)
+        values = [sample.of(c) for c in self.quantities.polynomial.coefficients]
+        companion = mpmath.matrix(np.eye(len(values), k=-1).tolist())
+        companion[0, :] = -mpmath.matrix([[c.to_mpf() for c in values]])
+        roots = sorted(mpmath.eig(companion)[0], key=lambda z: (float(z.real), float(z.imag)))
+        roots = [mpmath.mpc(*(x if abs(x) > 1e-9 else 0 for x in (z.real, z.imag))) for z in roots]
+        listed = ", ".join(brief(z) for z in roots if z.imag >= 0)
+        kind = count_roots(values, self.quantities.model.discrete).type
+        article = "" if kind == PointType.NON_HYPERBOLIC else "a "
+        note = f"{lead}the point is {article}{kind}, with the eigenvalues {listed}."
+        if self.mode and sufficient and self.is_criterion:
+            return note, "A criterion also says that every other eigenvalue is stable."
+        return (note,)

@@ -1,30 +1,29 @@
-"""Judge statements at given values: types, bifurcations, stable ranges and inequalities."""
+"""Judge statements at given values: types, bifurcations and inequalities."""
 
 import re
 from collections.abc import Mapping
-from itertools import groupby, pairwise
+from dataclasses import replace
 
+import numpy as np
 import sympy as sp
 
-from symbif.algebra.named import definitions, unfold
+from symbif.algebra.named import unfold
 from symbif.algebra.numbers.decimals import brief
-from symbif.algebra.numbers.reals import Real
+from symbif.algebra.numbers.root_counts import count_approximately
 from symbif.algebra.signs.facts import ALLOWED
-from symbif.algebra.signs.intervals import truth
-from symbif.audit.analyses import DIGITS, FEW_DIGITS, Analyses, labelled
+from symbif.audit.analyses import DIGITS, Analyses, labelled
 from symbif.audit.claims import Claim, kind_key
 from symbif.audit.conditions import with_sides
 from symbif.audit.eigenvalue_events import POINT_TYPES
-from symbif.audit.judges.numbers import missing_bifurcation, missing_point, of_kind
-from symbif.audit.judges.regions import ClaimedRegion
-from symbif.audit.reading import ClaimReader, last_place
+from symbif.audit.judges.numbers import missing_bifurcation, missing_point
+from symbif.audit.reading import ClaimReader
 from symbif.audit.results import Judgement, Verdict, best, undecided
 from symbif.audit.tolerance import NOISE, evaluated
 from symbif.audit.wording import as_printed
-from symbif.errors import InputError, MethodError, unknown_name
-from symbif.kinds import Criticality, PointType
-from symbif.numeric.results import ClassifiedPoint
-from symbif.theory.bifurcations import KINDS
+from symbif.errors import MethodError, unknown_name
+from symbif.kinds import NOT_TRANSVERSAL, Criticality, PointType
+from symbif.numeric.results import Bifurcation, ClassifiedPoint
+from symbif.theory.bifurcations import DEGENERATE, FOLD, KINDS, CriticalMode, mode_of
 from symbif.trapping.convergence import global_stability
 
 TYPES = (*POINT_TYPES, "stable", "unstable", "node", "focus")
@@ -43,13 +42,21 @@ def judge_type(analyses: Analyses, claim: Claim, printed: str, denied: bool = Fa
     points = analyses.points(claim, claim.setting.at)
     if not points:
         return missing_point(analyses, claim)
-    return best(_type_at(analyses, claim, point, words, denied) for point in points)
+    verdict = best(_type_at(analyses, claim, point, words, denied) for point in points)
+    if (
+        verdict.verdict != Verdict.DIFFERS
+        or analyses.classify(claim.solved, claim.setting.at).complete
+    ):
+        return verdict
+    return replace(verdict, notes=(*verdict.notes, "The list of points is not proved complete."))
 
 
 def _type_at(
     analyses: Analyses, claim: Claim, point: ClassifiedPoint, words: list[str], denied: bool
 ) -> Judgement:
-    true, notes = _type_words(claim, point), []
+    if not point.eigenvalues:
+        return undecided("The model has no derivative at this point, so it has no eigenvalues.")
+    true, notes = type_words(claim, point), []
     moduli = max(abs(z) if claim.model.discrete else z.real for z in point.eigenvalues)
     measure = "modulus" if claim.model.discrete else "real part"
     notes.append(f"The largest {measure} of an eigenvalue is {brief(moduli, 8)}.")
@@ -65,7 +72,10 @@ def _type_at(
     return _verdict(holds != denied, point.type, *notes)
 
 
-def _type_words(claim: Claim, point: ClassifiedPoint) -> set[str]:
+def type_words(claim: Claim, point: ClassifiedPoint) -> set[str]:
+    """Return all that can be said of a point's type."""
+    if not point.eigenvalues:
+        return {point.type}
     excess = (abs(z) - 1 if claim.model.discrete else z.real for z in point.eigenvalues)
     words = {point.type, "focus" if any(z.imag for z in point.eigenvalues) else "node"}
     if point.type == PointType.SINK:
@@ -109,98 +119,41 @@ def judge_bifurcation(analyses: Analyses, claim: Claim) -> Judgement:
     name = kind_key(text.replace(direction, "")) or str(claim.on)
     if (kind := KINDS.get(name)) is None and name != "none":
         raise unknown_name("bifurcation", name, [*dict.fromkeys(KINDS.values()), "none"])
-    located = analyses.locate(claim)
-    found = of_kind(claim, located, kind) if kind else labelled(claim, located)
-    if kind and not found:
-        return missing_bifurcation(kind, claim, located)
-    if not found:
+    mode = mode_of(kind) if kind else FOLD
+    located = analyses.locate(replace(claim, on=mode))
+    own = labelled(claim, located)
+    if kind is None:
+        if own:
+            return _verdict(False, _described(claim, own[0]))
         missed = undecided("No bifurcation was found, but one may have been missed.")
         return Judgement(Verdict.AGREES, "none") if located.complete else missed
-    return best(
-        _verdict(
-            kind is not None and direction in ("", p.criticality),
-            f"{p.criticality or ''} {p.kind} at {claim.vary} = {brief(p.value, 10)}".strip(),
-        )
-        for p in found
-    )
+    assert mode is not None
+    found = [p for p in own if p.kind == kind or (p.kind == DEGENERATE and _has(claim, p, mode))]
+    if not found:
+        absent = missing_bifurcation(kind, claim, located)
+        return replace(absent, computed="; ".join(_described(claim, p) for p in own) or None)
+    return best(_whole(claim, point, direction) for point in found)
 
 
-def is_range(claim: Claim, region: ClaimedRegion) -> bool:
-    """Say whether a region only bounds the varied parameter by numbers."""
-    sides = [{unfold(r.lhs), unfold(r.rhs)} - {claim.vary} for r in region.condition.atoms(sp.Rel)]
-    return all(len(side) == 1 and min(side).is_number for side in sides)
+def _has(claim: Claim, point: Bifurcation, mode: CriticalMode) -> bool:
+    roots = np.array([complex(z) for z in point.eigenvalues])
+    return bool(mode.counted(count_approximately(roots, claim.model.discrete)))
 
 
-def judge_range(analyses: Analyses, claim: Claim, name: str, region: ClaimedRegion) -> Judgement:
-    """Judge "stable for r < 2.3" between each two bifurcations, in the claim's range."""
-    bounds = {
-        unfold(side): sum((last_place(d) or 0 for d in definitions([side])), sp.S.Zero)
-        for relation in region.condition.atoms(sp.Rel)
-        for side in relation.args
-        if side != claim.vary
-    }
-    cells, complete = _cells(analyses, claim, list(bounds))
-    computed = _stable_ranges(claim, cells)
-    for low, high, middle, words in cells:
-        if any(b - unit <= low and high <= b + unit for b, unit in bounds.items()) or not words:
-            continue
-        inside = truth(region.condition, {claim.vary: Real.of(middle)})
-        claimed = region.sufficient if inside else region.necessary
-        if claimed and bool(inside) != (name in words):
-            kinds = " or ".join(sorted(words & set(POINT_TYPES)))
-            note = f"There the point is a {kinds}."
-            return Judgement(Verdict.DIFFERS, computed, (note,), {claim.vary: middle})
-    if not any(words for *_, words in cells):
-        return Judgement(
-            Verdict.DIFFERS if complete else Verdict.UNDECIDED,
-            notes=("The point does not exist in the range.",),
-        )
-    if complete:
-        return Judgement(Verdict.AGREES, computed)
-    return Judgement(Verdict.UNREFUTED, computed, samples=len(cells))
+def _described(claim: Claim, p: Bifurcation) -> str:
+    return f"{p.criticality or ''} {p.kind} at {claim.vary} = {brief(p.value, 10)}".strip()
 
 
-def judge_sequence(analyses: Analyses, claim: Claim) -> Judgement:
-    """Judge "stable, unstable, stable": these follow each other as the parameter grows."""
-    wanted = re.findall(r"[a-z]+", claim.printed.lower().replace("then", ""))
-    if not wanted or set(wanted) - {"stable", "unstable"}:
-        raise InputError("a sequence is written like: stable, unstable, stable")
-    cells, complete = _cells(analyses, claim, [])
-    steps = ("stable" if "stable" in w else "unstable" if w else "absent" for *_, w in cells)
-    found = [step for step, _ in groupby(steps)]
-    holds = any(found[i : i + len(wanted)] == wanted for i in range(len(found)))
-    if not (holds or complete):
-        return undecided("The sequence was not found, but a bifurcation may have been missed.")
-    return _verdict(holds, _stable_ranges(claim, cells))
-
-
-_Cell = tuple[sp.Expr, sp.Expr, sp.Rational, set[str]]
-
-
-def _cells(analyses: Analyses, claim: Claim, extra: list[sp.Expr]) -> tuple[list[_Cell], bool]:
-    """Cut the range at every bifurcation, and classify at a short decimal inside each piece."""
-    located = analyses.locate(claim)
-    first, last = located.range
-    cuts = [first, last, *extra, *(sp.Float(point.value, DIGITS) for point in located)]
-    cells = []
-    for low, high in pairwise(sorted(cut for cut in cuts if first <= cut <= last)):
-        if high - low > 1e-40:
-            guesses = (sp.Rational(str(((low + high) / 2).evalf(k))) for k in range(2, DIGITS))
-            middle = next(guess for guess in guesses if low < guess < high)
-            points = analyses.points(claim, {**claim.setting.at, claim.vary: middle}, FEW_DIGITS)
-            cells.append((low, high, middle, {w for p in points for w in _type_words(claim, p)}))
-    return cells, located.complete
-
-
-def _stable_ranges(claim: Claim, cells: list[_Cell]) -> str:
-    runs = [
-        list(run)
-        for stable, run in groupby(cells, lambda cell: PointType.SINK in cell[3])
-        if stable
-    ]
-    spans = [f"{brief(run[0][0], 8)} < {claim.vary} < {brief(run[-1][1], 8)}" for run in runs]
-    whole = f"{brief(cells[0][0])} to {brief(cells[-1][1])}"
-    return f"a sink {'for ' + ' and '.join(spans) if spans else 'nowhere'}, in the range {whole}"
+def _whole(claim: Claim, point: Bifurcation, direction: str) -> Judgement:
+    """A critical eigenvalue is a bifurcation only if no condition of its theorem fails."""
+    computed = _described(claim, point)
+    if point.degeneracy == NOT_TRANSVERSAL:
+        return _verdict(False, computed, "An eigenvalue is critical there, but does not cross.")
+    if point.degeneracy is not None:
+        note = f"The theorem does not apply there: {point.degeneracy}."
+        return Judgement(Verdict.UNDECIDED, computed, (note,))
+    notes = [] if point.others_inside else ["Another eigenvalue is unstable there."]
+    return _verdict(direction in ("", point.criticality), computed, *notes)
 
 
 def judge_condition(analyses: Analyses, reader: ClaimReader) -> Judgement:
@@ -219,6 +172,8 @@ def judge_condition(analyses: Analyses, reader: ClaimReader) -> Judgement:
             gap = evaluated(
                 relation.lhs - relation.rhs, {**reader.quantities.definitions, **at}, DIGITS
             )
+            if not gap.is_real:
+                return undecided(f"A side of {with_sides(relation, as_printed)} is not real there.")
             sign = sp.sign(gap) if abs(gap) > NOISE else 0
             truths[relation] = sp.S(sign in ALLOWED[relation.rel_op])
         if condition.xreplace(truths):
