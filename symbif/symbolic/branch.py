@@ -4,19 +4,21 @@ from functools import cached_property
 from itertools import chain
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.matrices import determinant
 from symbif.algebra.named import Named, base_symbols
 from symbif.algebra.shorten import shortest, size
-from symbif.algebra.signs.conditions import relation, relations
+from symbif.algebra.signs.conditions import negation, relation, relations, stated
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import domain as where_defined
 from symbif.errors import MethodError
 from symbif.model.derivatives import partials
 from symbif.symbolic.characteristic import SHORT, Linearisation
 from symbif.symbolic.context import model_facts
-from symbif.symbolic.domains import existence, model_domain, point_domain
+from symbif.symbolic.domains import existence, model_domain, point_domain, realness
 
 
 class Branch:
@@ -55,6 +57,18 @@ class Branch:
         steady = not any(map(self.depends, self.linear.at_point.point.stars.values()))
         systems = [system for system in whole.systems if steady or not system.bound]
         return Domain(whole.parameters, kept, systems, whole.unknowns, whole.familiar)
+
+    @cached_property
+    def steady_existence(self) -> list[Boolean]:
+        """The part of the point's existence that the varied parameter does not touch."""
+        point = self.linear.at_point.point
+        said = [part for part in conjuncts(point.exists) if not self.depends(part)]
+        real = [root for root in realness(point) if not self.depends(root)]
+        domain = self.model_domain.given(*said)
+        return [
+            *said,
+            *(stated(r, self.other_facts) for r in real if not domain.never(negation(r))),
+        ]
 
     @cached_property
     def model_domain(self) -> Domain:

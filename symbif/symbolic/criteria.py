@@ -1,8 +1,9 @@
 """Wen's criteria for Neimark-Sacker, flip and fold bifurcations, and Liu's for Hopf."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -104,8 +105,12 @@ def criterion_of(kind: CriticalMode, branch: Branch) -> Criterion:
     facts = linear.closed_facts if kind.on_edge else linear.facts
     surfaces = {i: _surface(kind, factor, branch, facts) for i, factor in enumerate(factors)}
     surfaces = {i: surface for i, surface in surfaces.items() if surface is not sp.false}
-    found, solved = crossings(kind, branch, surfaces) if linear.point and vary else ((), False)
-    finding, inside = _decided(kind, branch, surfaces, found) if linear.point else (Finding(), None)
+    values = cache(
+        lambda: crossings(kind, branch, surfaces) if linear.point and vary else ((), False)
+    )
+    finding, inside = (
+        _decided(kind, branch, surfaces, lambda: values()[0]) if linear.point else (Finding(), None)
+    )
     # Where one factor alone can hold the critical eigenvalue, its own formulas are shorter.
     own = factors[min(surfaces)] if len(surfaces) == 1 else p
     psi = pair_angle(kind, own)
@@ -127,8 +132,8 @@ def criterion_of(kind: CriticalMode, branch: Branch) -> Criterion:
         later(lambda: _defined(psi, linear)),
         later(resonances),
         sp.false if finding.impossible else _union(surfaces.values(), branch, facts),
-        () if finding.impossible else found,
-        solved,
+        () if finding.impossible else later(lambda: values()[0]),
+        bool(vary) if finding.impossible else later(lambda: values()[1]),
         finding.witness,
         inside,
     )
@@ -173,19 +178,26 @@ def _union(surfaces: Iterable[Boolean], branch: Branch, facts: Facts) -> Boolean
 
 
 def _decided(
-    kind: CriticalMode, branch: Branch, surfaces: Mapping[int, Boolean], found: Sequence[Crossing]
+    kind: CriticalMode,
+    branch: Branch,
+    surfaces: Mapping[int, Boolean],
+    found: Callable[[], Sequence[Crossing]],
 ) -> tuple[Finding, bool | None]:
     """Return whether the bifurcation can happen, and whether the others can then be stable."""
     domain = _domain(kind, branch)
-    known = [crossing for crossing in found if crossing.witness is not None]
-    for crossing in known:
-        if crossing.inside_at_witness:
-            return Finding(crossing.witness), True
     losses = [
         domain.find(sp.And(surface, others_stable(kind, i, branch.linear)))
         for i, surface in surfaces.items()
     ]
     if lost := next((loss for loss in losses if loss.witness is not None), None):
         return lost, True
-    anywhere = Finding(known[0].witness) if known else domain.find(sp.Or(*surfaces.values()))
-    return anywhere, False if all(loss.impossible for loss in losses) else None
+    never_lost = all(loss.impossible for loss in losses)
+    anywhere = domain.find(sp.Or(*surfaces.values()))
+    if not never_lost or anywhere == Finding():
+        # A critical value in closed form reaches points that a search of the surface can miss.
+        known = [crossing for crossing in found() if crossing.witness is not None]
+        for crossing in sorted(known, key=lambda crossing: not crossing.inside_at_witness)[:1]:
+            return Finding(crossing.witness), crossing.inside_at_witness or (
+                False if never_lost else None
+            )
+    return anywhere, False if never_lost else None

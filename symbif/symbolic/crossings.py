@@ -17,7 +17,7 @@ from symbif.symbolic.branch import Branch
 from symbif.symbolic.characteristic import READABLE, SHORT
 from symbif.symbolic.concluding import concluded, with_algebraic_ends
 from symbif.symbolic.critical import critical_values
-from symbif.symbolic.domains import assumptions, existence
+from symbif.symbolic.domains import assumptions, existence, realness
 from symbif.symbolic.factor_tests import others_stable, pair_angle, pair_exists
 from symbif.symbolic.results import Crossing
 from symbif.theory.bifurcations import CriticalMode, modes
@@ -70,11 +70,11 @@ def _crossing(
     when = concluded(when, surface, facts)
     if when is sp.false or (finding := surface.find(when)).impossible:
         return None
-    there, known = surface.given(when), facts.given(when)
+    there = surface.given(when)
+    known = facts.given(when, *existence(at_value.point, closed=kind.on_edge))
     inside = concluded(at_value.condition(others_stable(kind, index, linear), when), there, known)
     loss = there.find(inside)
-    steady = (part for part in conjuncts(at_value.point.exists) if not branch.depends(part))
-    whole = sp.And(when, *steady)
+    whole = sp.And(when, *branch.steady_existence)
     if whole != when and len(whole.free_symbols) == 1:
         whole = stated(whole, linear.model_facts)
     return Crossing(
@@ -139,4 +139,4 @@ class _AtValue:
         allowed = filter(depends, assumptions(point.model))
         moving = sp.And(*filter(depends, conjuncts(point.exists)))
         exists = each_relation(moving, lambda r: weakened(r) if closed and depends(r) else r)
-        return self.condition(sp.And(*allowed, exists, critical))
+        return self.condition(sp.And(*allowed, *filter(depends, realness(point)), exists, critical))

@@ -15,6 +15,7 @@ from symbif.algebra.polynomials import Polynomial, coefficients, degree, variabl
 from symbif.algebra.rational import Field, is_square_root
 from symbif.algebra.signs.conditions import relation, weakened
 from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.functions import domain as where_defined
 from symbif.errors import Pole, TooLarge
 from symbif.model.system import Model
 from symbif.symbolic.coordinate_names import nullcline_of
@@ -30,12 +31,18 @@ def model_domain(model: Model) -> Domain:
     return Domain(model.parameters, assumptions(model))
 
 
+def realness(point: FixedPoint) -> list[Boolean]:
+    """List what makes the coordinates real; `exists` may say it only by holding their roots."""
+    return where_defined(point.coordinates.values())[1]
+
+
 def existence(point: FixedPoint, closed: bool = False) -> list[Boolean]:
     """List what holds where the point exists; if `closed`, or is about to."""
     stars = (star for x, star in point.stars.items() if x in point.model.positives)
     known = [*(relation(s, ">") for s in stars if not s.is_number), *conjuncts(point.exists)]
     return [
         *(map(weakened, known) if closed or point.dimension else known),
+        *realness(point),
         *(relation(pole, "!=") for pole in point.poles),
         *(relation(constraint, "==") for constraint in point.constraints),
     ]

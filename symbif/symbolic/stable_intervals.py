@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif.algebra.building import conjuncts, disjuncts
+from symbif.algebra.building import disjuncts
 from symbif.algebra.deciding.clouds import Cloud, Mask
 from symbif.algebra.deciding.simplest import FITTED_CLOUDS, MOST_GUESSES, Vocabulary
 from symbif.algebra.named import base_symbols
@@ -82,7 +82,7 @@ def stable_intervals(
             found = _by_cases(sink, inner, branch, criteria())
     if found is None:
         return None
-    steady = [part for part in conjuncts(point.exists) if not branch.depends(part)]
+    steady = branch.steady_existence
     return tuple(replace(case, when=_written(case.when, steady, branch)) for case in found)
 
 

@@ -40,7 +40,7 @@ def abbreviated(sections: Sequence[Section], taken: Iterable[sp.Symbol]) -> list
 
 def _is_long(formula: sp.Basic) -> bool:
     """A short lemma stays as it is: names would only hide it."""
-    return not isinstance(formula, (sp.And, sp.Or)) and size(formula) >= _SHORTEST_ABBREVIATED
+    return max(map(size, [*relations(formula)] or [formula])) >= _SHORTEST_ABBREVIATED
 
 
 def _each_scope(sections: Sequence[Section], change: Callable[[Scope], Scope]) -> list[Section]:
@@ -58,7 +58,7 @@ def _renaming(
     known = definitions(formulas)
     counts: Counter[sp.Expr] = Counter()
     whole = (*formulas, *(name.definition for name in known))
-    pending = [part for f in whole for part in list(relations(f)) or [f] if _is_long(part)]
+    pending = [formula for formula in whole if _is_long(formula)]
     while pending:
         node = pending.pop()
         if node.is_Add and size(node) >= _SHORTEST_NAMED:

@@ -1,10 +1,11 @@
 """All the closed forms of a model, topic by topic, as a paper orders them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import sympy as sp
 
-from symbif.algebra.named import Named
+from symbif.algebra.named import Named, unfold
+from symbif.algebra.shorten import size
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.abbreviations import abbreviated
 from symbif.export.describe.common import capitalised, layered, point_phrase, setting, source
@@ -56,9 +57,11 @@ from symbif.export.document import (
     Theorem,
     joined,
 )
-from symbif.symbolic.results import Criterion, Derivation, PointDerivation
+from symbif.symbolic.results import Criterion, Derivation, NormalForm, PointDerivation
 from symbif.theory.bifurcations import TRANSCRITICAL
 
+# At a boundary point in three dimensions or more, a longer surface is only given by its equation.
+_LONGEST_SOLVED_SURFACE = 30
 Topic = Callable[[PointDerivation, bool], list[Block]]
 
 
@@ -98,7 +101,7 @@ def _witnesses(result: Derivation) -> list[Block]:
         examples = [] if _is_dismissed(derived) else type_examples(derived.stability)
         for criterion in derived.criteria:
             examples += criterion_examples(criterion, each=_lists_values(criterion))
-        examples += [example for form in derived.normal_forms for example in form_examples(form)]
+        examples += [example for form in _printed_forms(derived) for example in form_examples(form)]
         if sentence := examples_sentence(examples, result.vary):
             items.append([point_phrase(derived.point.label, capital=True), ": ", sentence])
     lead = "Each of these was confirmed exactly or in interval arithmetic."
@@ -199,7 +202,17 @@ def _deserves_theorem(criterion: Criterion) -> bool:
 
 
 def _lists_values(criterion: Criterion) -> bool:
-    return bool(criterion.crossings) and criterion.solved and is_printable(criterion, 2.5)
+    short = _has_short_surface(criterion) and bool(criterion.crossings)
+    return short and criterion.solved and is_printable(criterion, 2.5)
+
+
+def _has_short_surface(criterion: Criterion) -> bool:
+    """Whether critical values may be short enough to print, and so worth computing."""
+    point = criterion.characteristic.point
+    if point is None or criterion.characteristic.degree < 3 or 0 not in point.stars.values():
+        return True
+    equations = criterion.surface.atoms(sp.Eq)
+    return all(size(unfold(equation)) <= _LONGEST_SOLVED_SURFACE for equation in equations)
 
 
 def _stated_parts(criterion: Criterion, unstable: bool) -> list[sp.Basic]:
@@ -230,8 +243,12 @@ def _transversal(criterion: Criterion, value: sp.Expr | None) -> list[Inline]:
     return ["; there ", Math(rate(criterion), "=", value)]
 
 
+def _printed_forms(derived: PointDerivation) -> Sequence[NormalForm]:
+    return derived.normal_forms if all(map(_has_short_surface, derived.criteria)) else ()
+
+
 def _normal_forms(derived: PointDerivation, main: bool) -> list[Block]:
-    forms, name = derived.normal_forms, point_phrase(derived.point.label)
+    forms, name = _printed_forms(derived), point_phrase(derived.point.label)
     interior = support(derived) == derived.characteristic.degree
     full = [f for f in forms if main or interior or f.criterion.kind.is_pair]
     full = [form for form in full if form.kind != TRANSCRITICAL]

@@ -203,11 +203,16 @@ def _regions(result: Stability, brief: bool) -> list[Inline]:
         if region is sp.false:
             if key != "saddle" or result.characteristic.degree > 1:
                 items.append("always hyperbolic" if key == "non_hyperbolic" else f"never {name}")
-        elif key == "saddle" and (region is None or sp.count_ops(region) > SHORT_FORMULA):
+        elif key == "saddle" and (region is None or _is_a_remainder(region)):
             items.append("a saddle if it is hyperbolic, and neither a sink nor a source")
         elif region is not None and not (brief and key != "sink" and _is_long(region)):
             items.append([f"{name} if and only if ", given_existence(region, point)])
     return items + _shapes(result)
+
+
+def _is_a_remainder(saddle: sp.Basic) -> bool:
+    """Whether a saddle's condition only denies the other types, or is too long to say more."""
+    return _is_long(saddle, SHORT_FORMULA) or (saddle.has(sp.Ne) and saddle.has(sp.Or))
 
 
 def _is_long(region: sp.Basic, most: float = 1.5 * SHORT_FORMULA) -> bool:
@@ -219,9 +224,7 @@ def _shapes(result: Stability) -> list[Inline]:
         return []
     if result.focus in (sp.true, sp.false):
         return ["always a focus" if result.focus else "always a node"]
-    if result.focus.has(*result.characteristic.names) and _is_long(
-        result.focus, SHORT_FORMULA // 2
-    ):
+    if result.focus.has(*result.characteristic.names) and result.characteristic.degree > 2:
         return []  # the discriminant of any cubic says nothing of this model
     focus = given_existence(result.focus, result.characteristic.point)
     return [["a focus (some eigenvalues are complex), not a node, if and only if ", focus]]

@@ -127,7 +127,7 @@ class Crossing:
     inside_at_witness: bool = False
 
 
-@deferring("equation", "conditions", "transversality", "psi", "resonances")
+@deferring("equation", "conditions", "transversality", "psi", "resonances", "crossings", "solved")
 @dataclass(frozen=True)
 class Criterion(Result):
     """Wen's criterion for one `kind`: `neimark-sacker`, `flip`, `fold` or, for a flow, `hopf`.
