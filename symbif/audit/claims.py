@@ -11,6 +11,7 @@ from symbif.kinds import Kind
 from symbif.model.files import check_keys, text_lines
 from symbif.model.growth import growth_exponent
 from symbif.model.system import Example, Flow, Model, Table
+from symbif.notation.names import name_key
 from symbif.notation.sizes import substitute, within_limits
 from symbif.stabilise.hybrid import hybrid
 from symbif.theory.bifurcations import KINDS, CriticalMode, mode_of, modes
@@ -31,6 +32,7 @@ class Claim:
     without control, and has the same fixed points. `stated` names the values that the claim itself
     gives, and `sweeps` says that it gives a range. With a `period` above 1, both models are that
     iterate of the map `step`. `kind` is the bifurcation that is named, and `on` has its criterion.
+    Where that holds on several surfaces, `surface` may pick one.
     """
 
     quantity: str
@@ -52,6 +54,7 @@ class Claim:
     basis: str
     through: str
     poles: str
+    surface: int | None = None
 
     @property
     def unset(self) -> set[sp.Symbol]:
@@ -104,6 +107,10 @@ def checked_claim(model: Model, table: Table) -> Claim:
     if "control" in table:
         meant = hybrid(plain, table["control"]).replace(examples=model.examples)
     overrides = {key: table.get(key) for key in ("at", "vary", "range", "start")}
+    named = (
+        p for p in meant.parameters if name_key(p.name) == _differentiated_in(table["quantity"])
+    )
+    overrides["vary"] = next(named, overrides["vary"])
     degree = (
         limits.checked("degree", table["degree"], _MOST_GENERAL_DEGREE)
         if "degree" in table
@@ -142,6 +149,18 @@ def kind_key(name: str) -> str:
     """Return symbif's name for a kind of bifurcation."""
     key = re.sub(r"[\s_–-]+", "-", name.strip().lower())
     return KINDS.get(key, key)
+
+
+def quantity_key(name: str) -> str:
+    r"""Return the key of σ, \alpha_{1}, ξ₂₀ or d|λ|/dr."""
+    return "speed" if _differentiated_in(name) else name_key(name.strip("$ "))
+
+
+def _differentiated_in(name: str) -> str | None:
+    """Return the r of d|λ|/dr or d Re λ/dr, however that is typed."""
+    pattern = r"(?:d?frac)?d(?:\|lambda\d*\||Re\(?lambda\d*\)?)/?d(\w+)"
+    match = re.fullmatch(pattern, name_key(name.strip("$ ")))
+    return match[1] if match else None
 
 
 def _iterate(model: Model, period: int) -> Model:

@@ -1,6 +1,5 @@
 """The quantities that authors define in several ways, with each known way."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import factorial
@@ -11,7 +10,6 @@ from symbif.audit.quantities import Quantities
 from symbif.audit.reduction import Basis, CentreMap, mirrored
 from symbif.errors import InputError
 from symbif.kinds import Word
-from symbif.notation.names import name_key
 from symbif.theory.bifurcations import FLIP, HOPF, NEIMARK_SACKER, PITCHFORK, CriticalMode
 
 XI = ("xi20", "xi11", "xi02", "xi21")
@@ -39,13 +37,6 @@ class Convention:
     name: str
     value: sp.Expr
     equations: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
-
-
-def canonical(name: str) -> str:
-    r"""Return the key of σ, \alpha_{1} or ξ₂₀."""
-    key = name_key(name.strip("$ "))
-    is_speed = re.fullmatch(r"d(\|lambda\d?\||Re\(?lambda\d?\)?)/d\w+", key)
-    return "speed" if is_speed else key
 
 
 def conventions(

@@ -11,7 +11,7 @@ from symbif.audit.analyses import DIGITS, Analyses
 from symbif.audit.claims import Claim
 from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.tolerance import evaluated
-from symbif.errors import MethodError
+from symbif.errors import MethodError, Pole
 from symbif.model.system import Model
 from symbif.numeric.results import Bifurcation, Bifurcations, Classification, ClassifiedPoint
 from symbif.symbolic.results import FixedPoint, FixedPoints
@@ -47,7 +47,12 @@ class CycleAnalyses(Analyses):
         state = first = {x: sp.Float(value, digits) for x, value in point.state.items()}
         for _ in range(self.period - 1):
             known = {**at, **state}
-            state = {x: evaluated(rule, known, digits) for x, rule in self.step.equations.items()}
+            try:
+                state = {x: evaluated(f, known, digits) for x, f in self.step.equations.items()}
+            except Pole:
+                return replace(point, label=_NO_CYCLE)
+            if not all(value.is_real for value in state.values()):
+                return replace(point, label=_NO_CYCLE)
             returns = all(abs(state[x] - v) <= tolerance * (1 + abs(v)) for x, v in first.items())
             if returns or any(state[x] < -tolerance for x in state if x in self.step.positives):
                 return replace(point, label=_NO_CYCLE)

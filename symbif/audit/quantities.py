@@ -9,6 +9,7 @@ import sympy as sp
 from symbif.algebra.matrices import Scalar, characteristic_coefficients, determinant, is_plain_zero
 from symbif.algebra.named import base_symbols, series
 from symbif.algebra.pairs import Pair, conjugate, real_part
+from symbif.audit.analyses import zero_coordinates
 from symbif.audit.claims import Claim
 from symbif.errors import InputError, LimitError, MethodError
 from symbif.kinds import Test
@@ -176,7 +177,9 @@ class Quantities:
         At the eigenvalue 1 that is 0/0, unless the coordinates that stay zero are left out.
         """
         shift, on_edge = int(self.model.discrete), self.claim.on and self.claim.on.on_edge
-        moving = [i for i, x in enumerate(self.model.state) if not (on_edge and self._stays(x))]
+        zeros = zero_coordinates(self.claim) if on_edge and self.claim.point != "any" else []
+        staying = [x for x in zeros if self.model.equations[x].xreplace({x: sp.S.Zero}) == 0]
+        moving = [i for i, x in enumerate(self.model.state) if x not in staying]
         rows = [[self.jacobian[i][j] - shift * (i == j) for j in moving] for i in moving]
         if on_edge and self.vanishes(sp.S(determinant(rows))):
             raise MethodError("this branch has no derivative by Cramer's rule at the eigenvalue 1")
@@ -185,14 +188,6 @@ class Quantities:
         forcing, k = gradients(self.model.rules, [self.claim.vary]), moving.index(index)
         replaced = [[*r[:k], -forcing[i], *r[k + 1 :]] for r, i in zip(rows, moving, strict=True)]
         return determinant(replaced) / determinant(rows)
-
-    def _stays(self, x: sp.Symbol) -> bool:
-        """Say whether a coordinate is zero by the point's label, and its rule keeps it so."""
-        label = re.sub(r"_\d+$", "", self.claim.point)
-        present = label.removeprefix("E_")
-        names = present.split(",") if any(s.name[1:] for s in self.model.state) else present
-        is_zero = label == "origin" or (label.startswith("E_") and x.name not in names)
-        return is_zero and self.model.equations[x].xreplace({x: sp.S.Zero}) == 0
 
     def _determinant(self) -> sp.Expr:
         return (-1) ** self.degree * self.polynomial.c(self.degree)

@@ -19,7 +19,8 @@ WORDS = (
     "speed", "sigma", "alpha1", "alpha2", "schwarzian", "xi20", "lyapunov", "gains", "limsup x",
     "taylor[x, x^2]", "derivative[x, x^2]",
 )  # fmt: skip
-_SPELLINGS = {"eigenvalue": "eigenvalues", "jacobian": "J", "ψ": "psi"}
+_SPELLINGS = {"jacobian": "J", "ψ": "psi"}
+_SPELLINGS |= dict.fromkeys(("eigenvalue", "multiplier", "multipliers"), "eigenvalues")
 _HIGHEST_ORDER = 5  # Papers stop at 3, or at 5 for a degenerate point; derivatives swell.
 
 
@@ -50,16 +51,23 @@ class Target:
 
 
 def targets(reader: ClaimReader) -> list[Target]:
-    """Read a claim's quantity and what is printed for it. Coordinates with ± give two points."""
+    """Read a claim's quantity and what is printed for it.
+
+    Coordinates with ± give two points, and a cycle may be listed point by point.
+    """
     claim = reader.quantities.claim
     named = [x for x in claim.model.state if claim.quantity in (x.name, "point")]
-    values = (
-        reader.formulas(claim.printed) if named and reader.has_both_signs(claim.printed) else []
-    )
-    if named and len(values) == 2 * len(named):
-        labels = [f"coordinate {x}" for x in named]
-        return [paired(values[sign::2], sp.Tuple(*named), labels) for sign in (0, 1)]
-    return [_target(reader)]
+    values, n = reader.formulas(claim.printed) if named else [], len(named)
+    if named and len(values) == 2 * n and reader.has_both_signs(claim.printed):
+        points = [values[0::2], values[1::2]]
+    elif named and len(values) == claim.period * n:
+        points = [values[k * n : (k + 1) * n] for k in range(claim.period)]
+        if n == claim.model.dimension and len(set(map(tuple, points))) < claim.period:
+            raise InputError("the points of a cycle differ from each other")
+    else:
+        return [_target(reader)]
+    labels = [f"coordinate {x}" for x in named]
+    return [paired(point, sp.Tuple(*named), labels) for point in points]
 
 
 def _target(reader: ClaimReader) -> Target:

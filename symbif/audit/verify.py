@@ -5,14 +5,15 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
 from symbif.algebra.named import base_symbols
 from symbif.algebra.numbers.precision import in_turn, precision
 from symbif.audit.analyses import Analyses
-from symbif.audit.claims import Claim, checked_claim, kind_key
-from symbif.audit.conventions import IMPLIED, IN_A_BASIS, NAMES, canonical
+from symbif.audit.claims import Claim, checked_claim, kind_key, quantity_key
+from symbif.audit.conventions import IMPLIED, IN_A_BASIS, NAMES
 from symbif.audit.cycles import CycleAnalyses
 from symbif.audit.eigenvalue_events import EVENTS
 from symbif.audit.judges import ranges, statements
@@ -28,6 +29,7 @@ from symbif.audit.judges.values import (
     judge_conventional,
     judge_value,
     needs_values,
+    on_some_surface,
     reader_of,
     sign_convention,
 )
@@ -106,13 +108,19 @@ def _analyses_for(claim: Claim, shared: dict[object, Analyses]) -> Analyses:
 
 def _judged(analyses: Analyses, claim: Claim) -> Judgement:
     claim = _at_implied_bifurcation(claim)
-    name, own = kind_key(claim.quantity), _conventional(claim, canonical(claim.quantity))
+    if _conventional_words(claim):
+        return on_some_surface(analyses, claim, partial(_by_quantity, analyses))
+    return _by_quantity(analyses, claim)
+
+
+def _by_quantity(analyses: Analyses, claim: Claim) -> Judgement:
+    name, own = kind_key(claim.quantity), _conventional(claim, quantity_key(claim.quantity))
     is_inequality = bool(re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity))
     _check_keys(claim, name, own, is_inequality or bool(sign_named(claim.printed)))
     if name in _REGIONS:
         return _region(analyses, claim, _REGIONS[name])
     reader = reader_of(analyses, claim)
-    if bounded := re.fullmatch(r"\\?lim\s*sup\s*(.+)", claim.quantity):
+    if bounded := re.fullmatch(r"\\?lim\s*sup(?:_\{[^{}]*\})?\s*(.+)", claim.quantity):
         return judge_bound(analyses, reader, bounded[1])
     if name in _EXPONENTS:
         if claim.unset:
@@ -139,12 +147,18 @@ def _judged(analyses: Analyses, claim: Claim) -> Judgement:
 
 def _at_implied_bifurcation(claim: Claim) -> Claim:
     """σ belongs to a pair and α2 to a flip, so `on` need not say that."""
-    words = re.findall(r"[A-Za-z]+\d*", canonical(claim.quantity)) if claim.on is None else []
-    modes = (mode for word in words if _conventional(claim, word) for mode in IMPLIED.get(word, ()))
+    words = _conventional_words(claim) if claim.on is None else []
+    modes = (mode for word in words for mode in IMPLIED.get(word, ()))
     mode = next((mode for mode in modes if claim.model.discrete in mode.discrete), None)
     if mode is None or mode.size > claim.model.dimension:
         return claim
     return replace(claim, on=mode, kind=mode)
+
+
+def _conventional_words(claim: Claim) -> list[str]:
+    text = claim.printed if claim.quantity == "holds" else claim.quantity
+    words = re.findall(r"[A-Za-z]+\d*", quantity_key(text))
+    return [word for word in words if _conventional(claim, word)]
 
 
 def _conventional(claim: Claim, name: str) -> str | None:

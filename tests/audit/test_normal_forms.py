@@ -203,3 +203,37 @@ def test_a_strong_resonance_has_no_coefficient():
 def test_a_model_may_have_its_own_sigma():
     model = parse("x' = sigma*x*(1 - x)", positive=True)
     assert verdicts(model, "sigma", "1/(1 - x)", "-1") == HOLDS
+
+
+def test_zero_and_a_fold_s_sign_in_an_unstated_basis():
+    assert verdicts(PREY, "sigma", 0, **NS) == ["differs"]
+    assert verdicts(PREY, "xi21", 0, "0.50", **NS) == AGREES
+    keys = {"on": "transcritical", "point": "origin", "vary": "r"}
+    assert verdicts(PREY, "coefficient", "< 0", "!= 0", **keys) == ["undecided", "proved"]
+    assert verdicts(PREY, "coefficient", -2, 2, basis="(2, 0)", **keys) == HOLDS
+
+
+def test_a_claim_may_be_about_any_one_critical_surface():
+    """The origin flips at r = -1 with the coefficient 1, and at r = -2 with 4."""
+    model = parse("x' = r*x + x^2; y' = (r + 1)*y + 2*y^2")
+    keys = {"point": "origin", "basis": "unit"}
+    assert verdicts(model, "alpha2", 1, 4, 5, **keys) == ["proved", "proved", "differs"]
+    assert "r = -2" in judged(model, "alpha2", "4", **keys).notes[-1]
+    assert verdicts(model, "alpha2", "> 0", "< 0", **keys) == HOLDS
+
+
+def test_the_name_of_a_speed_says_what_varies():
+    """|λ|² = r(1 - 2/d)."""
+    assert verdicts(PREY, r"\frac{d|\lambda|}{dd}", "r/d^2", "(1 - 2/d)/2", on="ns") == HOLDS
+
+
+def test_a_pair_in_three_dimensions_in_a_paper_s_basis():
+    """The plane x = 0 is invariant, so the planar formulas apply to y and z."""
+    model = parse("x' = x*(1/2 + y); y' = r*y*(1 - y) - y*z + x; z' = d*y*z + x^2", positive=True)
+    T = prey_basis(2, 1)
+    basis = str([[0, 0, 1], [*T[0, :], 0], [*T[1, :], 0]])
+    for name, value in prey_planar(T).items():
+        found = verdicts(
+            model, name, typed(value), typed(3 * value + 1), point="E_yz", basis=basis, **NS
+        )
+        assert found == AGREES, name

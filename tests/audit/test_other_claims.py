@@ -31,7 +31,8 @@ def test_the_logistic_two_cycle(quantity, right, wrong, keys):
     ("quantity", "right", "wrong", "keys"),
     [
         ("x", "0.7995", "0.6875", {"at": {"r": 3.2}}),
-        ("eigenvalues", "0.16", "1.44", {"at": {"r": 3.2}}),
+        ("x", "0.5130, 0.7995", "0.5130, 0.6875", {"at": {"r": 3.2}}),
+        ("multiplier", "0.16", "1.44", {"at": {"r": 3.2}}),
         ("type", "sink", "source", {"at": {"r": 3.2}}),
         ("critical", "3.4495", "3.544", {"on": "flip", "range": [2.5, 4]}),
         ("bifurcation", "supercritical flip", "transcritical", {"range": [0.5, 4]}),
@@ -84,16 +85,19 @@ def test_gains_in_numbers():
 
 
 def test_ultimate_bounds():
-    assert (
-        verdicts(RICKER, "limsup x", "exp(r - 1)/r", "exp(r)/r", "2*exp(r - 1)/r") == ["proved"] * 3
-    )
-    assert verdicts(RICKER, "limsup x", "exp(r - 2)/r", "1", "r") == ["differs"] * 3
-    assert verdicts(RICKER, "limsup x", "1", given="r <= 1") == ["proved"]
-    assert verdicts(RICKER, "limsup x", "1", given="r < 2") == ["undecided"]
-    assert verdicts(RICKER, "limsup x", "0", given="r < 0") == ["vacuous"]
+    """The map's largest value is exp(r - 1)/r, and at r = 3 its orbits come back to it."""
+    found = verdicts(RICKER, "limsup x", "exp(r - 1)/r", "2*exp(r)/r", "exp(r - 2)/r", "r")
+    assert found == ["proved", "proved", "differs", "differs"]
     found = verdicts(RICKER, "limsup x", "2.5", "2.46", "2.3", at={"r": 3})
     assert found == ["proved", "agrees", "differs"]
-    assert verdicts(LOGISTIC, "limsup x", "r/4", "r/5") == HOLDS
+    assert verdicts(RICKER, "limsup x", "0", given="r < 0") == ["vacuous"]
+    assert verdicts(LOGISTIC, r"\limsup_{n \to \infty} x_n", "r/4", "r/5") == HOLDS
+
+
+def test_the_sharper_bound_needs_its_hypothesis():
+    assert verdicts(RICKER, "limsup x", "1", given="r <= 1") == ["proved"]
+    assert verdicts(RICKER, "limsup x", "1", given="r > 2") == ["differs"]
+    assert verdicts(RICKER, "limsup x", "1", at={"r": 1.5}) == ["undecided"]
 
 
 def test_a_bound_that_rests_on_another():
@@ -127,3 +131,10 @@ def test_limit_cycles():
 def test_a_centre_has_no_limit_cycle():
     model = parse("dx/dt = x*(1 - y); dy/dt = y*(x - 1)", positive=True)
     assert verdicts(model, "orbit", "closed orbit", "limit cycle", start=[2, 1]) == AGREES
+
+
+def test_a_trajectory_that_lingers_at_a_saddle_is_not_at_rest():
+    model = parse("dx/dt = x*(1 - x)/10", positive=True)
+    assert verdicts(model, "orbit", "fixed point", start=[1e-3]) == ["agrees"]
+    growing = parse("dx/dt = x/10; dy/dt = 1 - y", positive=True)
+    assert verdicts(growing, "orbit", "fixed point", start=[1e-30, 1]) == ["differs"]

@@ -14,12 +14,14 @@ from symbif.audit.conventions import IN_A_BASIS, Convention, Invariant, conventi
 from symbif.audit.judges import formulas, numbers
 from symbif.audit.quantities import Quantities
 from symbif.audit.reading import ClaimReader, last_place
-from symbif.audit.results import Judgement, Verdict, undecided
+from symbif.audit.results import Judgement, Verdict, best, undecided
+from symbif.audit.subjects import Subject
 from symbif.audit.targets import Entry, Target
 from symbif.audit.tolerance import with_decimals_only
 from symbif.errors import InputError, MethodError, Pole
 
 _FITS = (Verdict.PROVED, Verdict.AGREES, Verdict.UNREFUTED, Verdict.APPROXIMATE)
+_LONGEST_SURFACE = 60  # In characters, for it to be named inside a sentence.
 
 
 def reader_of(analyses: Analyses, claim: Claim) -> ClaimReader:
@@ -68,6 +70,36 @@ def judge_value(analyses: Analyses, reader: ClaimReader, target: Target) -> Judg
         note = f"{given}, but this is left out: {', '.join(target.masked)}."
         return replace(verdict, verdict=Verdict.UNDECIDED, notes=(*verdict.notes, note))
     return verdict
+
+
+def on_some_surface(
+    analyses: Analyses, claim: Claim, judge: Callable[[Claim], Judgement]
+) -> Judgement:
+    """A coefficient belongs to one critical surface, and a claim need not say to which."""
+    reader = reader_of(analyses, claim)
+    if not claim.on or claim.degree or has_values(analyses, claim) or reader.given.has(sp.Or):
+        return judge(claim)
+    points = formulas.parts_meant(analyses, reader)
+    if (count := max(map(len, points), default=0)) < 2:
+        return judge(claim)
+
+    def judged(k: int) -> Judgement:
+        try:
+            verdict = judge(replace(claim, surface=k))
+        except MethodError as error:
+            verdict = undecided(str(error))
+        which = _surface(points[0][k]) if len(points) == 1 else "one"
+        note = f"Of {count} critical surfaces, this is {which}."
+        return replace(verdict, notes=(*verdict.notes, note))
+
+    return best(map(judged, range(count)))
+
+
+def _surface(part: Subject) -> str:
+    assert part.around is not None
+    new = (item for item in part.solutions.solved.items() if item[0] not in part.around.solved)
+    text = ", ".join(f"{symbol} = {value}" for symbol, value in new).replace("**", "^")
+    return text if 0 < len(text) <= _LONGEST_SURFACE else "one"
 
 
 def judge_conventional(analyses: Analyses, reader: ClaimReader, name: str) -> Judgement:
