@@ -38,6 +38,8 @@ class Quantities:
         self.modes = {str(mode): mode for mode in modes(self.degree, claim.model.discrete)}
         self.symbols: dict[str, sp.Symbol] = {}
         self.definitions: dict[sp.Symbol, sp.Expr] = {}
+        #: The values of the definitions, by the values and digits at which they were found.
+        self.memory: dict[object, dict[sp.Expr, sp.Expr]] = {}
         self._general: set[sp.Symbol] = set()
 
     def named(self, name: str) -> sp.Expr | None:

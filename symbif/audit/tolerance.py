@@ -42,8 +42,15 @@ class _InDecimals(Arithmetic[sp.Expr]):
         return node.func(*arguments)
 
 
-def evaluated(expression: sp.Expr, known: Mapping[sp.Expr, sp.Expr], digits: int) -> sp.Expr:
-    result = sp.expand(_InDecimals(known, digits).evaluate(sp.S(expression), {})).evalf(digits)
+def evaluated(
+    expression: sp.Expr,
+    known: Mapping[sp.Expr, sp.Expr],
+    digits: int,
+    memory: dict[sp.Expr, sp.Expr] | None = None,
+) -> sp.Expr:
+    """`memory` keeps the value of each part, for later calls with the same `known`."""
+    value = _InDecimals(known, digits).evaluate(sp.S(expression), {} if memory is None else memory)
+    result = sp.expand(value).evalf(digits)
     if result.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise Pole
     return result

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from mpmath import inf, mpf
 
+from symbif.algebra.named import base_symbols
 from symbif.algebra.numbers.decimals import brief
 from symbif.algebra.signs.conditions import relations
 from symbif.algebra.signs.facts import ALLOWED
@@ -157,16 +158,21 @@ class _NumberJudge:
             notes += ("The list of bifurcations is not proved complete.",)
         return replace(verdict, notes=notes)
 
-    def known(self, site: _Site) -> dict[sp.Expr, sp.Expr]:
+    def known(self, site: _Site, expression: sp.Basic) -> dict[sp.Expr, sp.Expr]:
+        """Return the value of each symbol. Conventions share most layers, so these are kept."""
+        quantities = self.reader.quantities
         values = {**site.at, **site.found.state}
         numbers = {s: v if isinstance(v, sp.Expr) else self.real(v) for s, v in values.items()}
-        return self.reader.quantities.definitions | numbers
+        memory = quantities.memory.setdefault((frozenset(numbers.items()), self.digits), {})
+        known = quantities.definitions | numbers
+        used = base_symbols(expression) & set(quantities.definitions)
+        return numbers | {s: evaluated(s, known, self.digits, memory) for s in used}
 
     def real(self, value: mpf | int) -> sp.Float:
         return sp.Float(value, self.digits)
 
     def number(self, expression: sp.Expr, site: _Site) -> sp.Expr:
-        return evaluated(expression, self.known(site), self.digits)
+        return evaluated(expression, self.known(site, expression), self.digits)
 
     def compare(self, site: _Site, entries: Sequence[Entry] = ()) -> Judgement:
         entries, found = entries or self.target.entries, site.found
@@ -179,7 +185,9 @@ class _NumberJudge:
         if not (truths := self.truths(site, entries)):
             return differs("No strength of control stabilises the point.")
         verdict = least_accurate(
-            compared(entry.printed, truth, self.known(site), self.digits)
+            compared(
+                entry.printed, truth, self.known(site, sp.Tuple(entry.printed, truth)), self.digits
+            )
             for entry, truth in zip(entries, truths, strict=True)
         )
         whole = self.target.whole
