@@ -32,7 +32,7 @@ class Claim:
     without control, and has the same fixed points. `stated` names the values that the claim itself
     gives, and `sweeps` says that it gives a range. With a `period` above 1, both models are that
     iterate of the map `step`. `kind` is the bifurcation that is named, and `on` has its criterion.
-    Where that holds on several surfaces, `surface` may pick one.
+    Where that holds on several surfaces, `surface` may be the equation of one.
     """
 
     quantity: str
@@ -54,7 +54,7 @@ class Claim:
     basis: str
     through: str
     poles: str
-    surface: int | None = None
+    surface: sp.Basic = sp.true
 
     @property
     def unset(self) -> set[sp.Symbol]:

@@ -106,8 +106,8 @@ class ClaimReader(ModelNames):
     @property
     def given(self) -> sp.Basic:
         """The claim's hypothesis."""
-        text = self.quantities.claim.given
-        return self.region(text) if text else sp.true
+        claim = self.quantities.claim
+        return sp.And(self.region(claim.given) if claim.given else sp.true, claim.surface)
 
     def abbreviations(self) -> list[Named]:
         """Return every abbreviation that can be read."""

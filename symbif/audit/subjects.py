@@ -57,8 +57,6 @@ def judged_where_meant(
 
     def judged(subject: Subject, known: Judgement | None = None) -> Judgement:
         parts = _hypothesised(subject, quantities, given)
-        if (k := quantities.claim.surface) is not None:
-            parts = parts[k : k + 1]
         if not parts:
             return vacuous(subject, quantities, given is not sp.true or bool(quantities.claim.on))
         seen = [part for part in parts if presence(part.solutions).witness is not None]

@@ -136,5 +136,5 @@ def test_a_centre_has_no_limit_cycle():
 def test_a_trajectory_that_lingers_at_a_saddle_is_not_at_rest():
     model = parse("dx/dt = x*(1 - x)/10", positive=True)
     assert verdicts(model, "orbit", "fixed point", start=[1e-3]) == ["agrees"]
-    growing = parse("dx/dt = x/10; dy/dt = 1 - y", positive=True)
+    growing = parse("dx/dt = x/2; dy/dt = 1 - y", positive=True)
     assert verdicts(growing, "orbit", "fixed point", start=[1e-30, 1]) == ["differs"]

@@ -58,16 +58,16 @@ def judge_formula(analyses: Analyses, reader: ClaimReader, target: Target) -> Ju
 
 def zero_test(analyses: Analyses, reader: ClaimReader) -> Callable[[sp.Expr], bool]:
     """Return a test of whether a quantity is zero on some part of what the claim is about."""
-    seen = [part for parts in parts_meant(analyses, reader) for part in parts]
+    seen = parts_meant(analyses, reader)
     return lambda value: any(subject.proves_zero(value) for subject in seen)
 
 
-def parts_meant(analyses: Analyses, reader: ClaimReader) -> list[list[Subject]]:
+def parts_meant(analyses: Analyses, reader: ClaimReader) -> list[Subject]:
     """Return the parts of each point that the claim may be about."""
-    seen: list[list[Subject]] = []
+    seen: list[Subject] = []
 
     def collect(parts: list[Subject]) -> Judgement:
-        seen.append(parts)
+        seen.extend(parts)
         return Judgement(Verdict.UNDECIDED)
 
     judged_where_meant(analyses, reader.quantities, reader.given, collect, False)

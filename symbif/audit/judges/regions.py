@@ -75,7 +75,7 @@ def judge_region(
 ) -> Judgement:
     """Judge a region for the kind of point `name`, or with None for the claim's own condition."""
     quantities, claim = reader.quantities, reader.quantities.claim
-    given = reader.region(claim.given) if claim.given else sp.true
+    given = reader.given
     stated = reader.region(claim.quantity) if name is None else sp.true
     if name == GLOBALLY_STABLE and region.necessary:
         raise InputError("global stability can be checked only as `if ...`")

@@ -8,6 +8,7 @@ from functools import cache
 import sympy as sp
 
 from symbif.algebra.named import unfold
+from symbif.algebra.signs.conditions import relation
 from symbif.audit.analyses import Analyses, crossing_key
 from symbif.audit.claims import Claim
 from symbif.audit.conventions import IN_A_BASIS, Convention, Invariant, conventions
@@ -79,27 +80,28 @@ def on_some_surface(
     reader = reader_of(analyses, claim)
     if not claim.on or claim.degree or has_values(analyses, claim) or reader.given.has(sp.Or):
         return judge(claim)
-    points = formulas.parts_meant(analyses, reader)
-    if (count := max(map(len, points), default=0)) < 2:
+    if len(parts := formulas.parts_meant(analyses, reader)) < 2:
         return judge(claim)
 
-    def judged(k: int) -> Judgement:
+    def judged(part: Subject) -> Judgement:
+        equations, label = _equations(part), part.point.label if part.point else claim.point
         try:
-            verdict = judge(replace(claim, surface=k))
+            verdict = judge(replace(claim, point=label, surface=sp.And(*equations)))
         except MethodError as error:
             verdict = undecided(str(error))
-        which = _surface(points[0][k]) if len(points) == 1 else "one"
-        note = f"Of {count} critical surfaces, this is {which}."
+        text = ", ".join(f"{e.lhs} = {e.rhs}" for e in equations).replace("**", "^")
+        which = f"{label} at {text}" if 0 < len(text) <= _LONGEST_SURFACE else label
+        note = f"Of {len(parts)} such bifurcations, this is that of {which}."
         return replace(verdict, notes=(*verdict.notes, note))
 
-    return best(map(judged, range(count)))
+    return best(map(judged, parts))
 
 
-def _surface(part: Subject) -> str:
-    assert part.around is not None
-    new = (item for item in part.solutions.solved.items() if item[0] not in part.around.solved)
-    text = ", ".join(f"{symbol} = {value}" for symbol, value in new).replace("**", "^")
-    return text if 0 < len(text) <= _LONGEST_SURFACE else "one"
+def _equations(part: Subject) -> list[sp.Rel]:
+    """Return what holds on a critical surface, and not around it."""
+    own, around = part.solutions, part.around or part.solutions
+    solved = [relation(s, "==", value) for s, value in own.solved.items() if s not in around.solved]
+    return solved + [relation(e[1], "==") for e in own.equations if e not in around.equations]
 
 
 def judge_conventional(analyses: Analyses, reader: ClaimReader, name: str) -> Judgement:
