@@ -61,7 +61,8 @@ class CycleAnalyses(Analyses):
     def _cycles(self, model: Model) -> FixedPoints:
         found = self._of_iterate(model)
         step = self.step.fix({p: v for p, v in self.at.items() if p not in model.parameters})
-        points, infeasible = [], []
+        points: list[FixedPoint] = []
+        infeasible: list[FixedPoint] = []
         for point in (*found.points, *found.infeasible):
             if (orbit := self._orbit(step, point, found)) is not None:
                 exists = sp.And(*(member.exists for member in orbit))

@@ -66,8 +66,8 @@ def judge_bound(analyses: Analyses, reader: ClaimReader, name: str) -> Judgement
             )
     computed = known[0] if known else None
     for values in islice(_suspects(domain, widest, computed), _MOST_VALUES):
-        if note := _excess(analyses, claim, x, {**at, **values}, float(widest.xreplace(values))):
-            return Judgement(Verdict.DIFFERS, computed, (note,), {**at, **values})
+        if seen := _excess(analyses, claim, x, {**at, **values}, float(widest.xreplace(values))):
+            return Judgement(Verdict.DIFFERS, computed, (seen,), {**at, **values})
     note = "It does not follow from a known bound, but no orbit was seen to stay above it."
     return Judgement(Verdict.UNDECIDED, computed, (note,))
 

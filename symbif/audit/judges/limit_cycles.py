@@ -88,13 +88,15 @@ def _stays(model: Model, state: np.ndarray) -> bool:
 def _period(run: Orbit) -> float | None:
     """Return the time between returns to a section, if they repeat over the second half."""
     from scipy.interpolate import CubicSpline
+    from scipy.optimize import brentq
 
     times, states = run.times[_SAMPLES // 2 :], run.states[_SAMPLES // 2 :]
     widths = np.ptp(states, axis=0)
     across = states[:, widths.argmax()]
-    height = CubicSpline(times, across - across.mean())
-    crossings = height.roots(extrapolate=False)
-    crossings = crossings[height(crossings, 1) > 0]
+    heights = across - across.mean()
+    height = CubicSpline(times, heights)
+    rising = np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))
+    crossings = np.array([brentq(height, times[i], times[i + 1]) for i in rising[:-1]])
     returns = CubicSpline(times, states)(crossings)
     for turns in range(1, min(_MOST_TURNS, (len(returns) - 1) // 2) + 1):
         if np.ptp(returns[::turns], axis=0).max() < _CLOSED * widths.max():

@@ -91,7 +91,7 @@ def on_some_surface(
             verdict = undecided(str(error))
         text = ", ".join(f"{e.lhs} = {e.rhs}" for e in equations).replace("**", "^")
         which = f"{label} at {text}" if 0 < len(text) <= _LONGEST_SURFACE else label
-        note = f"Of {len(parts)} such bifurcations, this is that of {which}."
+        note = f"This concerns a bifurcation of {which}; there may be others."
         return replace(verdict, notes=(*verdict.notes, note))
 
     return best(map(judged, parts))
