@@ -40,8 +40,6 @@ def tried_as_zero(residual: sp.Expr, solutions: SolutionSet, layered: bool) -> T
     parts, passed, in_doubt = _real_parts(solutions, residual), 0, False
     has_decimals, close = bool(decimals(residual)), None
     for draw in samples_in(Space(solutions), [residual]):
-        if not (has_decimals or layered) and (sample := _complex_witness(residual, draw)):
-            return Trial(sample)
         for part in parts:
             for least in (_SUSPECT, 0):
                 suspects = partial(apart, part, least)
@@ -51,6 +49,9 @@ def tried_as_zero(residual: sp.Expr, solutions: SolutionSet, layered: bool) -> T
                     close = witness(draw, suspects, partial(_differs, part, False))
             if (suspected := apart(part, _SUSPECT, draw)).any():
                 in_doubt |= not any(_is_clear(part, s) for s in draw.simplest(suspected))
+        # This comes second, since an overflow looks the same, and is no plain counterexample.
+        if not (has_decimals or layered) and (sample := _complex_witness(residual, draw)):
+            return Trial(sample)
         passed += int(apart(parts[0], -1, draw).sum())
     return Trial(close, passed, close is not None, in_doubt)
 

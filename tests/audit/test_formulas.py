@@ -162,3 +162,9 @@ def test_taylor_coefficients():
 def test_a_key_that_does_not_fit_is_named(claim, words):
     with pytest.warns(SymbifWarning, match=words):
         assert verify(PREY, [{"printed": "1", **claim}])[0].malformed
+
+
+def test_a_counterexample_is_plain_though_other_samples_overflow():
+    model = parse("x' = x*exp(a*x + b*y); y' = y/2", positive=True)
+    claim = judged(model, "x'", "x*exp(a*x - b*y)")
+    assert all(value.p * value.q < 10 for value in claim.counterexample.values())
