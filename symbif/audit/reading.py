@@ -316,7 +316,7 @@ def _joined(tokens: Sequence[Token]) -> list[Token]:
         depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
         if depth or token.kind not in ("COMMA", "AND", "OR"):
             items[-1].append(token)
-        elif items[-1] or not joints:
+        elif items[-1] or not joints or joints[-1].kind != "COMMA":
             items.append([])
             joints.append(token)
         else:

@@ -90,6 +90,8 @@ def test_ultimate_bounds():
     assert found == ["proved", "proved", "differs", "differs"]
     found = verdicts(RICKER, "limsup x", "2.5", "2.46", "2.3", at={"r": 3})
     assert found == ["proved", "agrees", "differs"]
+    found = verdicts(RICKER, "limsup x", r"\leq 5", "1/(r - 3)", "sqrt(2 - r)", at={"r": 3})
+    assert found == ["proved", "undecided", "undecided"]
     assert verdicts(RICKER, "limsup x", "0", given="r < 0") == ["vacuous"]
     assert verdicts(LOGISTIC, r"\limsup_{n \to \infty} x_n", "r/4", "r/5") == HOLDS
 

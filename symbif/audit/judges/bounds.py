@@ -1,5 +1,6 @@
 """Judge an ultimate bound, limsup x <= M. One that is valid but weak is true."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
@@ -37,11 +38,13 @@ def judge_bound(analyses: Analyses, reader: ClaimReader, name: str) -> Judgement
     if (x := reader.formula(name)) not in claim.model.state:
         raise InputError("write `limsup x`, for one state variable x")
     at, model = claim.setting.at, claim.model.fix(claim.setting.at)
-    printed = reader.formula(claim.printed.strip().lstrip("<=≤"))
+    printed = reader.formula(re.sub(r"^\s*(<=?|≤|\\leq?\b)", "", claim.printed))
     given = with_sides(reader.given, lambda side: unfold(side).xreplace(at))
     if not base_symbols(sp.Tuple(printed, given)) <= set(claim.model.parameters):
         raise InputError("a bound and its hypothesis are formulas in the parameters")
     bound = unfold(printed).xreplace(at)
+    if bound.has(sp.I, sp.zoo, sp.nan) or (bound.is_number and not bound.is_real):
+        raise MethodError("The printed bound is undefined, or not real, at these values.")
     # A number may have been rounded down, which is no error.
     widest = unfold(printed.xreplace({d: typed_range(d)[1] for d in decimals(printed)})).xreplace(
         at

@@ -73,7 +73,9 @@ def _numbers(reader: ClaimReader) -> list[sp.Expr]:
     if not 1 <= len(values) <= claim.model.dimension or not all(
         unfold(v).is_comparable for v in values
     ):
-        raise InputError(f"`printed` needs a sign, or 1 to {claim.model.dimension} real numbers")
+        raise InputError(
+            f"`printed` needs a sign, or real numbers: {claim.model.dimension} at most"
+        )
     return sorted(values, key=unfold, reverse=True)
 
 

@@ -50,16 +50,20 @@ def zero_test(analyses: Analyses, reader: ClaimReader) -> Callable[[sp.Expr], bo
     return lambda value: any(abs(judge.number(value, site)) < NOISE for site in sites)
 
 
+def _orbit(claim: Claim) -> str:
+    return f"{claim.point} " + ("point" if claim.period == 1 else f"{claim.period}-cycle")
+
+
 def missing_point(analyses: Analyses, claim: Claim) -> Judgement:
     if analyses.classify(claim.solved, claim.setting.at).complete:
-        return differs(f"No {claim.point} point is feasible at these values.")
-    return undecided(f"No feasible {claim.point} point was found, but one may have been missed.")
+        return differs(f"No {_orbit(claim)} is feasible at these values.")
+    return undecided(f"No feasible {_orbit(claim)} was found, but one may have been missed.")
 
 
 def missing_bifurcation(kind: Kind, claim: Claim, located: Bifurcations) -> Judgement:
     name = kind.spelt.replace("–", "-")
     low, high = map(brief, located.range)
-    what = f"{name} bifurcation of the {claim.point} point for {claim.vary} from {low} to {high}"
+    what = f"{name} bifurcation of the {_orbit(claim)} for {claim.vary} from {low} to {high}"
     if located.complete:
         return differs(f"There is no {what}.")
     return undecided(f"No {what} was found, but one may have been missed.")
