@@ -30,6 +30,18 @@ def angles(model: Model) -> list[sp.Expr]:
     return [call.args[0] for rule in model.rules for call in rule.atoms(*periodic)]
 
 
+def has_odd_root_of_any_sign(model: Model) -> bool:
+    """Whether a cube root, or the like, is taken of a state that may be negative."""
+    free = [x for x in model.state if x not in model.positives]
+    real = {x: sp.Dummy(real=True) for x in free}
+    return any(
+        power.base.has(*free) and not power.base.xreplace(real).is_nonnegative
+        for rule in model.rules
+        for power in rule.atoms(sp.Pow)
+        if power.exp.is_Rational and power.exp.q > 1 and power.exp.q % 2
+    )
+
+
 def doubts(model: Model, source: Source | None = None, time: str = "") -> Iterator[Doubt]:
     """Go through the parameters. `time` is the letter that counts the steps in the source."""
     states = {x.name: x for x in model.state}
@@ -46,6 +58,8 @@ def doubts(model: Model, source: Source | None = None, time: str = "") -> Iterat
         if applied and applied[3] in states and p.name not in _ENGLISH:
             argument = "*".join(filter(None, applied.groups()[1:]))
             yield _either(p.name, f"{applied[1]}({argument})")
+        elif applied and applied[2] and not applied[3] and applied[1] in ("sqrt", "ln", "exp"):
+            yield _either(p.name, f"{applied[1]}({applied[2]})", refused=False)
         if factors := _as_product(p.name, states, names):
             yield Doubt(p.name, f"{p} is read as one name; if it is a product, write {factors}")
 
@@ -64,12 +78,15 @@ def _as_time(model: Model, p: sp.Symbol) -> Iterator[Doubt]:
         powers = (power for rule in model.rules for power in rule.atoms(sp.Pow))
         if any(power.base.is_negative and power.exp.has(p) for power in powers):
             yield _either(p.name, time)
-    if p.name in _TIMES:
+    if p.name in _TIMES or (p.name == "k" and model.discrete):
         terms = (term for angle in angles(model) for term in sp.Add.make_args(sp.expand_mul(angle)))
         rates = [term / p for term in terms if not term.has(*model.state)]
         if rates := [rate for rate in rates if not rate.has(p)]:
             # With no frequency, t may well be the angle of a rotation.
-            yield _either(p.name, time, refused=not all(rate.is_Rational for rate in rates))
+            if p.name in _TIMES:
+                yield _either(p.name, time, refused=not all(rate.is_Rational for rate in rates))
+            elif any(rate.has(sp.pi) for rate in rates):
+                yield _either(p.name, time, refused=False)
 
 
 def _as_constant(model: Model, p: sp.Symbol) -> Iterator[Doubt]:
@@ -78,9 +95,12 @@ def _as_constant(model: Model, p: sp.Symbol) -> Iterator[Doubt]:
         if exponents := [power.exp for power in powers if not power.exp.is_number]:
             refused = any(exponent.has(*model.state) for exponent in exponents)
             yield _either("E", "Euler's number, as in exp(...)", refused)
-    elif p.name == "i":
-        if any(call.has(p) for rule in model.rules for call in rule.atoms(sp.exp)):
-            yield _either("i", "the imaginary unit", refused=False)
+    elif p.name in ("i", "I"):
+        in_exponent = any(call.has(p) for rule in model.rules for call in rule.atoms(sp.exp))
+        # As in 0.75*I. A rule that ends + I has an input current.
+        slopes = {rule.diff(p) for rule in model.rules} - {0}
+        if in_exponent or all(slope.is_number and abs(slope) != 1 for slope in slopes):
+            yield _either(p.name, "the imaginary unit", refused=False)
     elif p.name in ("rand", "randn", "Inf", "Infinity", "NaN", "im", "Degree"):
         yield _either(p.name, "the value that it has in code", refused=False)
 

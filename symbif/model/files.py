@@ -11,9 +11,10 @@ from pathlib import Path
 
 from symbif import limits
 from symbif.errors import InputError, LimitError, unknown_name, warn
-from symbif.model.parse import parse
+from symbif.model.parse import parse, read_model
 from symbif.model.system import Example, Flow, Map, Model, Table
-from symbif.notation.source import TextError
+from symbif.notation.names import name_key
+from symbif.notation.source import Source, TextError
 
 FORMAT = 1
 
@@ -132,7 +133,7 @@ def _from_text(text: str, path: Path, positive: bool) -> Map | Flow:
         raise InputError("this is not a text file; save the equations as plain text")
     if path.suffix.lower() == ".toml" or re.search(r"(?m)^ *equations *=", text):
         return _from_toml(text, positive)
-    return parse(text, positive=positive)
+    return read_model(Source(text, lenient=True), positive)
 
 
 def _from_toml(text: str, positive: bool) -> Map | Flow:
@@ -145,8 +146,9 @@ def _from_toml(text: str, positive: bool) -> Map | Flow:
     if "equations" not in data:
         raise InputError("the key `equations` is missing; it comes before any [table]")
     with _inside("in `equations`"):
-        model = parse(
-            "\n".join(text_lines(data["equations"])),
+        equations = "\n".join(text_lines(data["equations"]))
+        model = read_model(
+            Source(equations, lenient=True, declared=_given_names(data)),
             positive=positive or data.get("positive", False),
             assume=text_lines(data.get("assume", [])),
         )
@@ -158,6 +160,15 @@ def _from_toml(text: str, positive: bool) -> Map | Flow:
     claims = [_with_notation(claim, notation) for claim in data.get("claim", [])]
     title, source = data.get("title", ""), data.get("source", "")
     return model.replace(title=title, source=source, examples=examples, claims=claims)
+
+
+def _given_names(data: Table) -> frozenset[str]:
+    """Return the names that an example or a claim sets or varies, which are thus parameters."""
+    tables = [table for _, table in _flattened(data.get("examples", {}))]
+    tables += [claim for claim in data.get("claim", []) if isinstance(claim, dict)]
+    names = [table["vary"] for table in tables if "vary" in table]
+    names += [name for table in tables if isinstance(table.get("at"), dict) for name in table["at"]]
+    return frozenset(name_key(str(name)) for name in names)
 
 
 def _toml(text: str) -> Table:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import zip_longest
 
@@ -11,7 +12,7 @@ import sympy as sp
 from symbif import limits
 from symbif.algebra.numbers.precision import in_turn
 from symbif.errors import InputError, LimitError, unknown_name
-from symbif.model.doubts import PI_NAMES, doubts
+from symbif.model.doubts import PI_NAMES, doubts, has_odd_root_of_any_sign
 from symbif.model.system import Flow, Map, Model, RuleError
 from symbif.notation.dialects import from_code, is_mathematica
 from symbif.notation.formulas import Reader
@@ -23,7 +24,6 @@ from symbif.notation.statements import RULES, Role, Statement, statements
 from symbif.notation.tokens import ENDS_OPERAND, RECIPROCALS, SPELLINGS, tokenize
 
 
-@in_turn
 def parse(
     text: str, *, positive: bool = False, assume: Iterable[str | sp.Basic] = ()
 ) -> Map | Flow:
@@ -36,11 +36,16 @@ def parse(
     """
     if not isinstance(text, str):
         raise InputError(f"parse() reads text, not {type(text).__name__}; for SymPy use Map()")
-    source = Source(re.sub(r"\r\n?", "\n", text))
+    return read_model(Source(text), positive, assume)
+
+
+@in_turn
+def read_model(source: Source, positive: bool, assume: Iterable[str | sp.Basic] = ()) -> Map | Flow:
+    source = replace(source, text=re.sub(r"\r\n?", "\n", source.text))
     found = statements(source, from_code(source, tokenize(source)))
     model = _ModelReader(source, found).model(positive)
     given = [assume] if isinstance(assume, (str, sp.Basic)) else assume
-    relations = [_assumption(model, relation) for relation in given]
+    relations = [_assumption(model, relation, source.lenient) for relation in given]
     return model.replace(assume=[*model.assume, *relations]) if relations else model
 
 
@@ -58,11 +63,11 @@ class ModelNames(Reader):
         raise self.error(name, str(unknown_name("name", self.typed(name), self.known)))
 
 
-def _assumption(model: Model, relation: str | sp.Basic) -> sp.Basic:
+def _assumption(model: Model, relation: str | sp.Basic, lenient: bool) -> sp.Basic:
     if isinstance(relation, sp.Basic):
         own = {s.name: s for s in (*model.state, *model.parameters)}
         return relation.xreplace({s: own.get(s.name, s) for s in relation.free_symbols})
-    source = Source(str(relation))
+    source = Source(str(relation), lenient)
     reader = ModelNames(source, model)
     parts = statements(source)
     if any(part.kind != Role.ASSUMPTION for part in parts):
@@ -91,10 +96,11 @@ class _ModelReader(Reader):
         self.e_alone = "e" in alone
         self.varying = self.varying_names()
         mathematica = any(is_mathematica(source, statement.body) for statement in found)
-        for name in set(PI_NAMES) - defined - (self.bracketed - {"pi"}):
+        for name in set(PI_NAMES) - defined - ((self.bracketed | source.declared) - {"pi"}):
             if (mathematica and name == "Pi") or any(self.has_angle(t, name) for t in self.trees):
                 self.known[name] = sp.pi
-        if "E" not in alone and (mathematica or any(map(self.raises_e_to_a_state, self.trees))):
+        is_euler = mathematica or any(map(self.raises_e_to_a_state, self.trees))
+        if is_euler and "E" not in alone | source.declared:
             self.known["E"] = sp.E
 
     def varying_names(self) -> set[str]:
@@ -241,8 +247,13 @@ class _ModelReader(Reader):
             if use is None or key in self.bracketed or self.typed(use) in ("Π", r"\Pi"):
                 continue
             if doubt.refused:
-                raise self.error(use, doubt.message)
-            self.source.warn(use.start_pos or 0, doubt.message)
+                self.doubt(use, doubt.message, "a parameter")
+            else:
+                self.source.warn(use.start_pos or 0, doubt.message)
+        root = re.search(r"cbrt|\\sqrt *\[ *[3579] *\]", self.source.text, re.IGNORECASE)
+        if root and has_odd_root_of_any_sign(model):
+            message = "this root is read as a power, which has no value at a negative number"
+            self.source.warn(root.start(), f"{message}; if none occurs, make the states positive")
         used = {key for statement in self.statements for key in _used_keys(statement)}
         for s in self.statements:
             if s.kind in (Role.ABBREVIATION, Role.FUNCTION) and name_key(s.name) not in used:

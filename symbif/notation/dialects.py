@@ -20,6 +20,8 @@ _PRECISION = re.compile(r"[dDf](?P<exponent>[-+]?[0-9]+)(?![\w.])|f(?!\w)|(?<![.
 def from_code(source: Source, tokens: Tokens) -> list[Token]:
     """Respell the tokens as mathematics."""
     tokens = list(_assignments(source, list(_numbers(source, tokens))))
+    if "pi" in source.declared:
+        tokens = [t._replace(kind="NAME") if t.kind == "PI" else t for t in tokens]
     return list(_indexed(source, tokens))
 
 
@@ -69,14 +71,16 @@ def _is_number(
 ) -> bool:
     name, sign, rest = re.split("([-+]|$)", suffix[0], maxsplit=1)
     if in_code and (suffix["exponent"] or name not in names):
-        return True
-    if name in names or "*" not in source.text or not suffix["exponent"]:
+        if name not in source.declared:
+            return True
+    elif name in names or "*" not in source.text or not suffix["exponent"]:
         return False
     if sign and number.value.isdigit() and not source.text.startswith(("*", "/"), suffix.end()):
         return False  # (2d-1)*x
     product = f"{number.value}*{name} {sign} {rest}".strip()
-    readings = f"the number {number.value}e{suffix['exponent']} or {product}"
-    raise source.error(number.start, f"this may mean {readings}; write one of these")
+    readings = f"the number {number.value}e{suffix['exponent'] or 0} or {product}"
+    source.doubt(number.start, f"this may mean {readings}; write one of these", product)
+    return False
 
 
 def _assignments(source: Source, tokens: Tokens) -> Iterator[Token]:
@@ -91,6 +95,7 @@ def _assignments(source: Source, tokens: Tokens) -> Iterator[Token]:
     sure = any(
         tokens[i - 1].value == "]" or tokens[i + 1].end < tokens[i + 2].start for i in arrows
     )
+    sure = sure and not any(name_key(tokens[i - 1].value) in source.declared for i in arrows)
     chosen = set(arrows)
     for i, token in enumerate(tokens):
         if i in chosen and sure:
@@ -110,6 +115,7 @@ def _indexed(source: Source, tokens: Tokens) -> Iterator[Token]:
         if token.kind == "NAME" and token.value not in functions and (index := _index(tokens, i))
     }
     whole = {name_key(t.value) for i, t in enumerate(tokens) if t.kind == "NAME" and i not in found}
+    whole |= source.declared
     spellings: dict[str, list[str]] = {}
     i = 0
     while i < len(tokens):
@@ -123,16 +129,19 @@ def _indexed(source: Source, tokens: Tokens) -> Iterator[Token]:
         if name_key(token.value) in whole:
             if i < len(tokens) and tokens[i].kind == "EQUALS":
                 message = "a starting state is not part of the model; give it with `start`"
-            else:
-                message = (
-                    f"{typed} may be an entry of a vector or the product {token.value}*{numbers[0]}"
-                    f", as {token.value} also stands alone; write * for a product, and give each "
-                    f"entry its own name, {name}, and each state its own rule"
-                )
-            raise source.error(token.start, message)
-        if spellings.setdefault(name, numbers) != numbers and len(numbers + spellings[name]) > 3:
-            raise source.error(token.start, f"two entries would be named {name}; rename one")
-        yield token._replace(value=name, end=index[-1].end)
+                raise source.error(token.start, message)
+            message = (
+                f"{typed} may be an entry of a vector or the product {token.value}*{numbers[0]}"
+                f", as {token.value} also stands alone; write * for a product, and give each "
+                f"entry its own name, {name}, and each state its own rule"
+            )
+        elif spellings.setdefault(name, numbers) != numbers and len(numbers + spellings[name]) > 3:
+            message = f"two entries would be named {name}; rename one"
+        else:
+            yield token._replace(value=name, end=index[-1].end)
+            continue
+        source.doubt(index[0].start, message, "a product")
+        yield from (token, *index)
 
 
 def _index(tokens: Tokens, i: int) -> Tokens:

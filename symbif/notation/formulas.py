@@ -231,7 +231,7 @@ class Reader(Juxtaposition):
         if numbered or (self.varies(b) and not self.varies(a)):
             first, second = (f"log({self.typed(item)})" for item in (a, b))
             readings = f"{second}/{first} or {first}/{second}"
-            raise self.error(name, f"this may mean {readings}; write one of these")
+            self.doubt(name, f"this may mean {readings}; write one of these", f"{first}/{second}")
         return [a, b]
 
     def function(self, name: lark.Token, values: list[sp.Expr]) -> sp.Expr:

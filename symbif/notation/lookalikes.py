@@ -12,12 +12,13 @@ from symbif.notation.tokens import ENDS_OPERAND, Token
 
 Tokens = Sequence[Token]
 
-# Patterns in the text of a formula. Each starts at a token, and names its two readings.
+# Patterns in the text of a formula. Each starts at a token, and has two readings, of which a
+# file takes the second.
 _TWO_READINGS = {
     r"--\s|--\(\d+\)|(?<=\s)--[A-Za-z]{3}": "a comment, after #, or two minus signs, - (-a)",
     r"(?<=[×·] )10[−–]\d|(?<=[×·])10[−–]\d": "a power of ten, 10^-3, or a difference, 10 - 3",
     r"[\d.]+ ?[xX] ?10 ?\^": "a number, 1.5*10^3, or a product with x, 1.5*x*10^3",
-    r"\^ ?1/\d": "a root, x^(1/2), or a quotient, x/2",
+    r"(?:\^|\*\*) ?[-−]?1/\d": "a root, x^(1/2), or a quotient, x/2",
     r"(?<= )\((?:ii|iii|iv)\)": "an equation's number, which is left out, or a factor, after *",
     r"\^\{\(\d+\)\}": "an upper index, which is written r_1, or a power, r^{2}",
 }
@@ -52,7 +53,7 @@ def check_lookalikes(source: Source, found: Sequence[Statement]) -> None:
             source.warn(second.start, f"this is read as a second inequality; {hint}")
     if "e" not in defined:
         _check_exponentials(source, bodies, states)
-    for name in {"i", "j", "im"} - defined:
+    for name in {"i", "j", "J", "im"} - defined:
         _check_imaginary(source, bodies, name)
 
 
@@ -64,11 +65,13 @@ def _check_patterns(source: Source, body: Tokens) -> None:
     for token in body:
         for pattern, readings in _TWO_READINGS_AT.items():
             if pattern.match(source.text, token.start):
-                raise source.error(token.start, f"this may mean {readings}; write one of these")
+                message = f"this may mean {readings}; write one of these"
+                source.doubt(token.start, message, readings.split(" or ")[1].split(",")[0])
         typed = source.text[token.start : token.end]
         if typed in ("asin", "acos", "atan") and source.has_flat_steps:
             readings = f"arc{typed[1:]} or a*{typed[1:]}"
-            raise source.error(token.start, f"this may mean {readings}; write one of these")
+            message = f"this may mean {readings}; write one of these"
+            source.doubt(token.start, message, f"arc{typed[1:]}")
 
 
 def _check_ending(source: Source, body: Tokens, once: set[str]) -> None:
@@ -95,7 +98,7 @@ def _check_ending(source: Source, body: Tokens, once: set[str]) -> None:
     else:
         return
     if sure:
-        raise source.error(names[0].start, _REMARK)
+        source.doubt(names[0].start, _REMARK, "part of the formula")
 
 
 def _check_split_ending(source: Source, body: Tokens, states: set[str]) -> None:
@@ -110,7 +113,7 @@ def _check_split_ending(source: Source, body: Tokens, states: set[str]) -> None:
         spoken = re.fullmatch("[A-Za-z][a-z]*[aeiou][a-z]*", text) and list(text) != sorted(text)
         long = len(text) > _SHORTEST_SPLIT_WORD and text[-1] not in states
         if start in letters and spoken and (long or ending[0].startswith("—")):
-            raise source.error(start, _REMARK)
+            source.doubt(start, _REMARK, "part of the formula")
 
 
 def _check_layout(source: Source, body: Tokens, states: set[str]) -> None:
@@ -119,6 +122,9 @@ def _check_layout(source: Source, body: Tokens, states: set[str]) -> None:
         gap = source.text[a.end : b.start]
         if a.kind in ENDS_OPERAND and b.kind == "OPEN" and "\n" in gap and gap.isspace():
             source.warn(b.start, "this line is read as a factor; for a denominator write /")
+        if a.value == "Delta" and _key(b) in states and not gap.strip():
+            hint = f"not as a difference; for a product write Delta*{_key(b)}"
+            source.warn(a.start, f"Delta is read as a factor, {hint}")
     letters = [t for t in body if t.kind == "NAME" and source.text[t.start : t.end] == t.value]
     letters = [t for t in letters if len(t.value) == 1 and t.value not in states]
     for _, run in groupby(enumerate(letters), lambda pair: pair[1].start - pair[0]):
@@ -165,8 +171,9 @@ def _check_exponentials(source: Source, bodies: Sequence[Tokens], states: set[st
         symbol = f"a parameter {token.value}, which is written ({token.value})"
         if sure:
             message = f"this may mean an exponential, exp(...), or {symbol}; write one of these"
-            raise source.error(token.start, message)
-        source.warn(token.start, f"this is read as {symbol}; for an exponential write exp(...)")
+            source.doubt(token.start, message, "the parameter")
+        else:
+            source.warn(token.start, f"this is read as {symbol}; for an exponential write exp(...)")
 
 
 def _check_imaginary(source: Source, bodies: Sequence[Tokens], name: str) -> None:
@@ -178,4 +185,4 @@ def _check_imaginary(source: Source, bodies: Sequence[Tokens], name: str) -> Non
             f"this may mean a complex number or the product {number.value}*{name}; write that "
             "product, or give the real and imaginary parts a rule each"
         )
-        raise source.error(unit.start, message)
+        source.doubt(unit.start, message, "the product")

@@ -1,7 +1,7 @@
 """The text as it was typed, and the errors that point into it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from symbif.errors import InputError, LimitError, warn
@@ -24,7 +24,12 @@ class TextLimitError(TextError, LimitError):
 
 @dataclass(frozen=True)
 class Source:
+    """A file's text is `lenient`, and `declared` holds the names to which the file gives values."""
+
     text: str
+    lenient: bool = False
+    declared: frozenset[str] = frozenset()
+    _doubted: set[int] = field(default_factory=set, compare=False)
 
     @cached_property
     def has_flat_steps(self) -> bool:
@@ -52,3 +57,14 @@ class Source:
 
     def warn(self, position: int, message: str) -> None:
         warn(self.pointer(position) + message)
+
+    def doubt(self, position: int, reason: str, taken: str) -> None:
+        """Refuse text with two readings. A file that once opened must open, so there only warn.
+
+        The caller goes on with the reading `taken`, which is the one of format 1.
+        """
+        if not self.lenient:
+            raise self.error(position, reason)
+        if position not in self._doubted:
+            self._doubted.add(position)
+            self.warn(position, f"{reason}. In a file it is read as {taken}")

@@ -76,7 +76,8 @@ def statements(source: Source, tokens: Tokens | None = None) -> list[Statement]:
         newest = 1
     for s in found:
         if s.kind == Role.INDEXED and s.step not in (newest, newest - 1):
-            raise source.error(s.start, "give every rule the same step on the left")
+            message = f"give every rule the same step on the left, or abbreviate: {s.name} = ..."
+            source.doubt(s.start, message, "an abbreviation")
     found = [
         replace(s, kind=Role.MAP if s.step == newest else Role.ABBREVIATION)
         if s.kind == Role.INDEXED
@@ -176,7 +177,7 @@ def _sides(source: Source, part: Tokens) -> Iterator[tuple[Tokens, Tokens]]:
         raise source.error(sign.start, "the two sides are lists of different lengths")
     if sign.kind == "ARROW" and len(heads) == 1 and all(t.kind != "NAME" for t in body):
         readings = "a value, which is written with =, or a constant rule, x' = ..."
-        raise source.error(sign.start, f"this may mean {readings}; write one of these")
+        source.doubt(sign.start, f"this may mean {readings}; write one of these", "a rule")
     prime = [sign._replace(kind="PRIME", value="'")] if sign.kind == "ARROW" else []
     yield from (([*left, *prime], right) for left, right in zip(heads, bodies, strict=True))
 

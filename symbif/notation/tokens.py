@@ -93,6 +93,7 @@ _MODULUS = re.compile(
 )
 _REMARK = re.compile(r"% *[A-Za-z]{2,} +(?!for\b|if\b|where\b|with\b|and\b)[A-Za-z]{2,}")
 _MATH_ENDS = re.compile(r"(?:\$+|\\[\])]|\\end\{(?:equation|align|gather)\*?\})(?=[ .]*[A-Za-z])")
+_LAST_WORDS = re.compile(rf" *(?!(?:{'|'.join(_PROSE)}|and)\b)[^=<>≤≥→↦$\\\n]+(?:$|\n)")
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _UPRIGHT = r"\\(?:math(?:rm|it|sf|bf|cal)|text(?:rm|it)?|operatorname|mbox|boldsymbol)"
 _WRAPPED = re.compile(rf"(?:{_UPRIGHT}\s*\{{|\{{\\rm )\s*(\\?[A-Za-z][A-Za-z0-9]*)\s*\}}")
@@ -189,12 +190,13 @@ class _Scanner:
 
     def comment(self, start: int) -> bool:
         if re.compile(r"#.*#.*& *(?:$|\n)").match(self.text, start):
-            raise self.source.error(start, "# starts a comment; for a slot write the state's name")
+            message = "# starts a comment; for a slot write the state's name"
+            self.source.doubt(start, message, "a comment")
         if self.text[start] != "%":
             return False
         if self.latex and self.last in ENDS_OPERAND and _MODULUS.match(self.text, start):
             readings = "a comment, which can start with #, or mod, which is not smooth"
-            raise self.source.error(start, f"this may mean {readings}")
+            self.source.doubt(start, f"this may mean {readings}", "a comment")
         is_comment = self.latex or self.last == "BREAK" or _REMARK.match(self.text, start)
         return bool(is_comment and self.take(re.compile(".*")))
 
@@ -205,7 +207,6 @@ class _Scanner:
             return False
         if match["last"] is None and match["number"].startswith("0"):
             return False
-        self.position = match.end()
         number, letter = match["number"], match["letter"]
         close = self.last in ENDS_OPERAND and self.text[self.tokens[-1].end : start] == " "
         if close and letter and number != "1":
@@ -216,15 +217,24 @@ class _Scanner:
             readings = (
                 f"an equation's number or the factor {'*'.join(filter(None, [number, letter]))}"
             )
-            raise self.source.error(start, f"this may mean {readings}; leave it out, or write *")
+            taken = "a factor" if match["last"] is None else "an equation's number"
+            self.source.doubt(start, f"this may mean {readings}; leave it out, or write *", taken)
+            if match["last"] is None:
+                return False
+        self.position = match.end()
         return True
 
     def dollars(self, start: int) -> bool:
         """Skip the signs around LaTeX's mathematics, but keep the words after it out of it."""
         opens = self.text[start] == "$" and not self.in_dollars
         if opens and re.compile(r"(?<=\w)\$[A-Za-z]").match(self.text, start):
-            raise self.source.error(start, "this may be LaTeX, or R's p$r; write the name r alone")
-        if not opens and _MATH_ENDS.match(self.text, start):
+            message = "this may be LaTeX, or R's p$r; write the name r alone"
+            self.source.doubt(start, message, "LaTeX")
+        ends = None if opens else _MATH_ENDS.match(self.text, start)
+        if ends and self.last in ENDS_OPERAND and _LAST_WORDS.match(self.text, ends.end()):
+            message = "the letters after this may be a remark, after #, or factors, after *"
+            self.source.doubt(start, message, "factors")
+        elif ends:
             self.emit(start, ("BREAK", ";"))
         self.in_dollars ^= self.text[start] == "$"
         return bool(self.take(re.compile(r"\$\$?")))
@@ -303,6 +313,10 @@ class _Scanner:
             raise self.source.error(start, f"the LaTeX command {match[0]} is not known here")
         if word in _PROSE:
             return self.emit(start, ("BREAK", ";"))
+        if self.latex and foreign and not known and self.source.lenient:
+            readings = f"{'*'.join(word)}*(...) or a function {word}, which symbif does not have"
+            self.source.doubt(start, f"this may mean {readings}", "the product")
+            foreign = None
         if self.latex and not (known or foreign):
             self.position = start
             word = self.take(_LETTER)[0]  # type: ignore[index]
@@ -310,6 +324,11 @@ class _Scanner:
 
     def name(self, start: int, word: str) -> bool:
         called = _CALLED.match(self.text, self.position)
+        sized = called and called[0].strip() not in ("(", "[") and self.text[start] != "\\"
+        if sized and self.source.lenient and word.lower() in KINKED and word != "mod":
+            readings = f"{word}*(...) or the function {word}, which is not smooth"
+            self.source.doubt(start, f"this may mean {readings}", "the product")
+            called = None
         if word in SMOOTH or (word.lower() in SMOOTH | KINKED and called):
             base = word == "log" and self.take(_SUBSCRIPT[True])
             return self.emit(start, ("FUNCTION", word.lower() + (_subscript(base) if base else "")))
@@ -335,6 +354,12 @@ class _Scanner:
                 for part in re.findall("[0-9]+|.", lowered)
             ]
             return self.emit(start, ("POWER", "^"), ("OPEN", "{"), *exponent, ("CLOSE", "}"))
+        letter = unicodedata.normalize("NFKC", self.text[start])
+        if re.fullmatch("[A-Za-z]", letter):
+            readings = f"a sign that symbif does not have, or the name {letter}, written plainly"
+            self.source.doubt(start, f"this may mean {readings}", "the name")
+            self.position += 1
+            return self.name(start, letter)
         letter = unicodedata.normalize("NFD", self.text[start])
         if not re.fullmatch("[A-Za-z]\u0307", letter):
             return False

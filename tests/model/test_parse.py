@@ -77,7 +77,7 @@ def test_ways_of_typing_a_flow(text):
         ("2x^2y", 2 * x**2 * y),
         ("0.1*x + 2e-3", x / 10 + sp.Rational(1, 500)),
         ("x⁻¹ + √x", 1 / x + sp.sqrt(x)),
-        (r"\sqrt[3]{x} + \frac12 x", sp.cbrt(x) + x / 2),
+        (r"\sqrt[3]{x} + \frac12 x; x >= 0", sp.cbrt(x) + x / 2),
         (r"\sin^2 x + \ln x", sp.sin(x) ** 2 + sp.log(x)),
         ("sin(x)^2 + sech(x)", sp.sin(x) ** 2 + 1 / sp.cosh(x)),
         (r"\log_{10}(x) + log(x, 2)", sp.log(x) / sp.log(10) + sp.log(x) / sp.log(2)),

@@ -38,9 +38,25 @@ def reading(path):
 
 
 @pytest.mark.filterwarnings("ignore:b = 3/5 breaks the assumption")  # in an example of ricker3
+@pytest.mark.filterwarnings("ignore:line")  # the doubts about a text, which the next test demands
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_a_file_is_read_as_it_was_at_the_release(path):
     assert reading(path) == json.loads((HERE / "readings.json").read_text("utf-8"))[path.name]
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in FILES if "two_readings" in p.name], ids=lambda p: p.name
+)
+def test_two_readings_are_a_warning_in_a_file_and_an_error_when_typed(path):
+    lines = path.read_text("utf-8").splitlines()
+    with pytest.warns(sb.SymbifWarning) as warned:
+        sb.load(path)
+    doubts = [str(w.message) for w in warned if "In a file it is read as" in str(w.message)]
+    assert all(" or " in doubt for doubt in doubts)
+    places = {doubt.partition(":")[0] for doubt in doubts}
+    assert places == {f"line {i}" for i, line in enumerate(lines, 1) if line[0] != "#"}
+    with pytest.raises(sb.InputError, match="may"):
+        sb.parse("\n".join(lines))
 
 
 def test_each_key_of_a_claim_keeps_its_meaning():
