@@ -21,6 +21,7 @@ _KEYS = {
     "range": (list, tuple), "start": (list, tuple), "point": str, "on": str, "given": str,
     "control": str, "flow": bool, "degree": int, "notation": (list, str), "remark": str,
     "period": int, "basis": str, "through": str, "poles": (list, tuple, str),
+    "follows": (str, list), "damaged": bool, "transcriber": str,
 }  # fmt: skip
 _MOST_GENERAL_DEGREE = 8  # Determinants in c1..cn grow factorially.
 _LONGEST_PERIOD = 4  # The degree of an iterate grows exponentially.

@@ -1,7 +1,7 @@
 """What a paper prints, read in the model's symbols and the paper's own abbreviations."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import groupby
@@ -109,11 +109,12 @@ class ClaimReader(ModelNames):
         claim = self.quantities.claim
         return sp.And(self.region(claim.given) if claim.given else sp.true, claim.surface)
 
-    def abbreviations(self) -> list[Named]:
-        """Return every abbreviation that can be read."""
+    def abbreviations(self, among: Iterable[str] | None = None) -> list[Named]:
+        """Return every abbreviation that can be read, or those among some names."""
         found = []
         self._layered = True
-        for key in {**self._own, **self.notation}:
+        known = {**self._own, **self.notation}
+        for key in known if among is None else sorted(set(map(name_key, among)) & set(known)):
             with suppress(InputError):
                 found.append(self._abbreviation(key))
         return found

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 
 from symbif.errors import unknown_name
-from symbif.kinds import Word
+from symbif.kinds import Kind, Word
 from symbif.model.system import Model
 from symbif.result import Result
 
@@ -51,6 +51,43 @@ class Correction:
     added: bool = False
 
 
+class Weight(Word):
+    """How much rests on a claim, from the most to the least."""
+
+    THEOREM = "theorem"
+    FORMULA = "formula"
+    NUMBER = "number"
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a claim is about. Of the values, only those are here that the claim itself gives.
+
+    `given` stays text if it cannot be typeset.
+    `read` is the printed formula, or the condition after `lead`, if the claim does not hold;
+    `variable` is the λ of a polynomial.
+    `abbreviations` defines the paper's names in all that is shown, each after those that it uses.
+    """
+
+    weight: Weight = Weight.NUMBER
+    point: str = ""
+    on: Kind | None = None
+    given: sp.Basic | str | None = None
+    example: str = ""
+    at: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    vary: sp.Symbol | None = None
+    range: tuple[sp.Expr, sp.Expr] | None = None
+    start: tuple[sp.Expr, ...] | None = None
+    control: sp.Symbol | None = None
+    flow: bool = False
+    degree: int | None = None
+    period: int = 1
+    lead: str = ""
+    read: sp.Basic | None = None
+    variable: sp.Symbol | None = None
+    abbreviations: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+
+
 @dataclass(frozen=True)
 class Judgement(Result):
     """The verdict on one claim.
@@ -65,6 +102,9 @@ class Judgement(Result):
     `witness` gives exact values at which the hypothesis of a proved claim holds. `thin_set` is a
     condition that holds on no open set, and outside which the claim is proved. `corrected` is a
     false lemma put right, and proved.
+
+    `follows` is the position of the claim from whose slip this discrepancy comes. A `damaged` claim
+    would not hold, but its copy is in doubt, and so it is `undecided`.
     """
 
     verdict: Verdict
@@ -86,6 +126,22 @@ class Judgement(Result):
     witness: Mapping[sp.Symbol, sp.Expr] | None = None
     thin_set: sp.Basic | None = None
     corrected: Correction | None = None
+    context: Context = field(default_factory=Context, compare=False)
+    follows: int | None = None
+    damaged: bool = False
+
+    @property
+    def holds(self) -> bool:
+        """Whether it is proved, or agrees."""
+        return self.verdict in (Verdict.PROVED, Verdict.AGREES)
+
+    @property
+    def formulas(self) -> list[sp.Basic]:
+        """Every formula and condition that stands in the verdict."""
+        slip = (self.slip.printed, self.slip.correct) if self.slip else (self.difference,)
+        corrected = self.corrected and self.corrected.condition
+        parts = (self.context.given, self.context.read, self.computed, self.thin_set, corrected)
+        return [part for part in (*parts, *slip) if isinstance(part, sp.Basic)]
 
 
 @dataclass(frozen=True)
@@ -94,6 +150,7 @@ class Audit(Result):
 
     model: Model
     claims: tuple[Judgement, ...]
+    transcribers: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[Judgement]:
         return iter(self.claims)
@@ -115,12 +172,27 @@ class Audit(Result):
         found = Counter(claim.verdict for claim in self.claims)
         return {verdict: found[verdict] for verdict in VERDICTS}
 
+    @property
+    def findings(self) -> list[Judgement]:
+        """The claims that differ and follow from no other: theorems, formulas, and then numbers."""
+        own = [c for c in self.claims if c.verdict == Verdict.DIFFERS and c.follows is None]
+        return sorted(own, key=lambda claim: list(Weight).index(claim.context.weight))
+
+    def position(self, claim: Judgement) -> int:
+        """Return the index of one of these verdicts; two of them may be equal."""
+        return next(i for i, other in enumerate(self.claims) if other is claim)
+
+    def consequences(self, claim: Judgement) -> list[Judgement]:
+        """Return the discrepancies that follow from this one."""
+        position = self.position(claim)
+        return [other for other in self.claims if other.follows == position]
+
 
 def best(judgements: Iterable[Judgement]) -> Judgement:
     """Return the most favourable of several readings of a claim, stopping at one that holds."""
     seen = []
     for judgement in judgements:
-        if judgement.verdict in (Verdict.PROVED, Verdict.AGREES):
+        if judgement.holds:
             return judgement
         seen.append(judgement)
     return min(seen, key=lambda j: (VERDICTS.index(j.verdict), j.slip is None, -(j.digits or 0)))

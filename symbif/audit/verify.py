@@ -13,9 +13,11 @@ from symbif.algebra.named import base_symbols
 from symbif.algebra.numbers.precision import in_turn, precision
 from symbif.audit.analyses import Analyses
 from symbif.audit.claims import Claim, checked_claim, kind_key, quantity_key
+from symbif.audit.context import in_context
 from symbif.audit.conventions import IMPLIED, IN_A_BASIS, NAMES
 from symbif.audit.cycles import CycleAnalyses
 from symbif.audit.eigenvalue_events import EVENTS
+from symbif.audit.grouping import grouped
 from symbif.audit.judges import ranges, statements
 from symbif.audit.judges.behaviour import judge_orbit
 from symbif.audit.judges.bounds import judge_bound
@@ -78,10 +80,22 @@ def verify(model: Model | str | os.PathLike[str], claims: Iterable[Table] | None
             where = str(tables[i].get("where", f"claim {i + 1}"))
             logging.getLogger("symbif").info("claim %d of %d: %s", done + 1, len(order), where)
             judgements[i] = _recorded(shared, model, tables[i], where)
-    return Audit(model, tuple(judgements[i] for i in range(len(tables))))
+        in_order = [judgements[i] for i in range(len(tables))]
+        found = grouped(in_order, tables, partial(_retried, shared, model))
+    transcribers = (str(table["transcriber"]) for table in tables if table.get("transcriber"))
+    return Audit(model, found, tuple(dict.fromkeys(transcribers)))
+
+
+def _retried(shared: dict[object, Analyses], model: Model, table: Table) -> Judgement | None:
+    try:
+        claim = checked_claim(model, table)
+        return _judged(_analyses_for(claim, shared), claim)
+    except (InputError, TooLarge, Pole):
+        return None
 
 
 def _recorded(shared: dict[object, Analyses], model: Model, table: Table, where: str) -> Judgement:
+    claim = None
     try:
         claim = checked_claim(model, table)
         judgement = _judged(_analyses_for(claim, shared), claim)
@@ -95,6 +109,9 @@ def _recorded(shared: dict[object, Analyses], model: Model, table: Table, where:
         judgement = undecided("The expressions are too large to compare exactly.")
     except Pole:
         judgement = undecided("The quantity or the printed formula is undefined at these values.")
+    if claim is not None and not judgement.malformed:
+        is_lemma = kind_key(claim.quantity) in _REGIONS or _is_inequality(claim)
+        judgement = in_context(judgement, claim, table, is_lemma)
     copied = {key: str(table.get(key, "")) for key in ("quantity", "printed", "remark")}
     return replace(judgement, where=where, **copied)  # type: ignore[arg-type]
 
@@ -115,7 +132,7 @@ def _judged(analyses: Analyses, claim: Claim) -> Judgement:
 
 def _by_quantity(analyses: Analyses, claim: Claim) -> Judgement:
     name, own = kind_key(claim.quantity), _conventional(claim, quantity_key(claim.quantity))
-    is_inequality = bool(re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity))
+    is_inequality = _is_inequality(claim)
     _check_keys(claim, name, own, is_inequality or bool(sign_named(claim.printed)))
     if name in _REGIONS:
         return _region(analyses, claim, _REGIONS[name])
@@ -153,6 +170,10 @@ def _at_implied_bifurcation(claim: Claim) -> Claim:
     if mode is None or mode.size > claim.model.dimension:
         return claim
     return replace(claim, on=mode, kind=mode)
+
+
+def _is_inequality(claim: Claim) -> bool:
+    return bool(re.search(r"[<>≤≥≠=]|\\[lgn]e", claim.quantity))
 
 
 def _conventional_words(claim: Claim) -> list[str]:

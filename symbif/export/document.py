@@ -138,7 +138,16 @@ class Scope:
     blocks: Sequence["Block"]
 
 
-Block: TypeAlias = Paragraph | Equations | Items | Table | Figure | Theorem | Section | Scope
+@dataclass(frozen=True)
+class Ragged:
+    """Blocks so full of quoted text and long numbers that their lines cannot be justified."""
+
+    blocks: Sequence["Block"]
+
+
+Block: TypeAlias = (
+    Paragraph | Equations | Items | Table | Figure | Theorem | Section | Scope | Ragged
+)
 
 
 def joined(inlines: Iterable[Inline], last: str = ", ", separator: str = ", ") -> list[Inline]:

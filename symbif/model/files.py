@@ -22,6 +22,7 @@ _CODE_PAGES = ("cp1252", "cp1253", "cp932", "cp936", "cp949", "cp950", "cp1251")
 _FILE_KEYS = {
     "format": int, "title": str, "source": str, "positive": bool, "assume": (list, str),
     "equations": (str, list), "examples": dict, "claim": list, "notation": (str, list),
+    "transcriber": str,
 }  # fmt: skip
 _EXAMPLE_KEYS = {"at": dict, "vary": str, "range": list, "start": list}
 _TYPE_NAMES = {
@@ -158,6 +159,8 @@ def _from_toml(text: str, positive: bool) -> Map | Flow:
             examples[name] = _example(model, table)
     notation = text_lines(data.get("notation", []))
     claims = [_with_notation(claim, notation) for claim in data.get("claim", [])]
+    if transcriber := data.get("transcriber"):
+        claims = [{"transcriber": transcriber, **claim} for claim in claims]
     title, source = data.get("title", ""), data.get("source", "")
     return model.replace(title=title, source=source, examples=examples, claims=claims)
 

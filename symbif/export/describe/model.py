@@ -22,7 +22,7 @@ from symbif.export.document import (
 )
 from symbif.export.numbers import typed
 from symbif.export.typeset.spelling import latex_name, text_name
-from symbif.model.system import Model
+from symbif.model.system import Example, Model
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,14 @@ def _gallery(gallery: Gallery) -> list[Block]:
 
 def _in_full(model: Model) -> list[Block]:
     blocks = describe(model) + ([Paragraph("Source: ", model.source)] if model.source else [])
-    items = []
-    for name, example in model.examples.items():
+    items = example_items(model.examples)
+    return [*blocks, Paragraph("Examples:"), Items(items)] if items else blocks
+
+
+def example_items(examples: Mapping[str, Example]) -> list[Inline]:
+    """List each example's values, range and start."""
+    items: list[Inline] = []
+    for name, example in examples.items():
         parts: list[Inline] = [values(example.at)] if example.at else []
         if example.vary and example.range:
             low, high = map(typed, example.range)
@@ -58,7 +64,7 @@ def _in_full(model: Model) -> list[Block]:
         if example.start:
             parts.append(["start at ", Math(tuple(map(typed, example.start)))])
         items.append([Strong(name), ": ", joined(parts, "; ", "; ")])
-    return [*blocks, Paragraph("Examples:"), Items(items)] if items else blocks
+    return items
 
 
 @data.register

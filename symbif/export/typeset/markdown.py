@@ -34,6 +34,9 @@ class MarkdownWriter(LatexWriter):
             return alone(lines[0])
         return environment("aligned", " \\\\\n".join(lines))
 
+    def ragged(self, written: str) -> str:
+        return written
+
     def heading(self, title: Inline) -> str:
         return f"{'#' * (self.level + (1 if self.document else 2))} {self.running([title])}"
 

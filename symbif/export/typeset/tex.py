@@ -126,6 +126,9 @@ class LatexWriter(Writer):
             )
         return rf"{lead}\begin{{pmatrix}} {body} \end{{pmatrix}}"
 
+    def ragged(self, written: str) -> str:
+        return f"\\begingroup\\raggedright\n{written}\n\\par\\endgroup"
+
     def heading(self, title: Inline) -> str:
         command = "sub" * min(self.level - 1, 2) + "section" + ("" if self.document else "*")
         return rf"\{command}{{{self.running([title])}}}"

@@ -17,6 +17,7 @@ from symbif.export.document import (
     Items,
     Math,
     Paragraph,
+    Ragged,
     Scope,
     Section,
     Strong,
@@ -74,6 +75,8 @@ class Writer(ABC):
                 body = self.write(blocks)
                 self._meanings = outer
                 return body
+            case Ragged(blocks):
+                return self.ragged(self.write(blocks))
             case Theorem():
                 return self.theorem(block)
             case Paragraph(inlines):
@@ -155,6 +158,9 @@ class Writer(ABC):
         if isinstance(first, Paragraph):
             return self.write([Paragraph(theorem.hypotheses, " ", *first.inlines), *rest])
         return self.write([Paragraph(theorem.hypotheses), first, *rest])
+
+    def ragged(self, written: str) -> str:
+        return written
 
     def item(self, inline: Inline) -> str:
         return self.defined(self.paragraph(inline))
