@@ -252,7 +252,7 @@ def _hypothesised(subject: Subject, quantities: Quantities, given: sp.Basic) -> 
             found = [
                 replace(subject, solutions=_at_bifurcation(inner, quantities), around=solutions)
                 for solutions in pieces
-                for inner in solutions.restricted(test, vary)
+                for inner in _cut(solutions, test, vary)
             ]
         else:
             found = [replace(subject, solutions=solutions) for solutions in pieces]
@@ -260,7 +260,7 @@ def _hypothesised(subject: Subject, quantities: Quantities, given: sp.Basic) -> 
         if claim.on and subject.wider and whole is subject.solutions:
             # In the point's coordinates a surface may be solved that a radical hides here.
             hidden = any(part.solutions.equations for part in found)
-            cuts = subject.wider.restricted(test, vary) if hidden else []
+            cuts = _cut(subject.wider, test, vary) if hidden else []
             cuts = [c for c in cuts if not presence(_at_bifurcation(c, quantities)).impossible]
             return [replace(part, wider=cuts[0]) for part in found] if len(cuts) == 1 else found
         return found
@@ -271,6 +271,15 @@ def _hypothesised(subject: Subject, quantities: Quantities, given: sp.Basic) -> 
     return ([] if claim.quantity == "critical" else parts(subject.solutions)) or parts(
         subject.closure
     )
+
+
+def _cut(solutions: SolutionSet, test: sp.Expr, vary: sp.Symbol | None) -> list[SolutionSet]:
+    """Return the zeros of a test function. One too large to solve can still be sampled."""
+    try:
+        return solutions.restricted(test, vary)
+    except TooLarge:
+        unknown = vary or solutions.free([test])[0]
+        return [replace(solutions, equations=(*solutions.equations, (unknown, test)))]
 
 
 def _at_bifurcation(solutions: SolutionSet, quantities: Quantities) -> SolutionSet:

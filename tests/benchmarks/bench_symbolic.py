@@ -113,7 +113,7 @@ def best_of_sympy(name):
     return min(filter(None, runs), default=None)
 
 
-def command_seconds(source, bytecode, *arguments):
+def command_seconds(source, bytecode, *arguments, allowed=(0,)):
     """Return the user and system time of the command, run from the package in `source`."""
     settings = {
         "PYTHONPATH": str(source),
@@ -127,7 +127,7 @@ def command_seconds(source, bytecode, *arguments):
         [sys.executable, "-c", code, *arguments],
         cwd=source, env=os.environ | settings, capture_output=True, text=True, check=False,
     )  # fmt: skip
-    if run.returncode:
+    if run.returncode not in allowed or "Traceback" in run.stderr:
         raise RuntimeError(f"{' '.join(arguments)} failed in {source}:\n{run.stderr}")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
