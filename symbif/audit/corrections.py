@@ -11,7 +11,7 @@ from symbif.algebra.deciding.simplest import FITTED_CLOUDS, Vocabulary
 from symbif.algebra.named import unfold
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import each_relation, negation, relation, relations, stated
-from symbif.audit.conditions import with_sides
+from symbif.audit.conditions import parts_of, with_sides
 from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.proofs import impossible, parts_under
 from symbif.audit.sampling import undummied
@@ -21,6 +21,8 @@ _LONGEST_SIDE = 60  # A longer one is of less use to a reader than its name.
 _LONGEST_CONDITION = 150  # About three lines.
 _LONGEST_UNNAMED = 25  # "psi = 0" says more than a longer polynomial does.
 NAMED_OBSTACLES = ("psi", "transversality")
+# Past these, the search for a shortest form costs Z3 far more than the verdict did.
+_LONGEST_SHORTENED, _MOST_SHORTENED_SYMBOLS = 50, 3
 _MOST_GUESSES = 3  # Each wrong one costs a call of Z3, and brings one more sample.
 
 
@@ -35,7 +37,7 @@ def thin_set(
         named = all(symbol.name in NAMED_OBSTACLES for symbol in edge.free_symbols)
         is_long = flat is None or (named and size(flat) > _LONGEST_UNNAMED)
         factored = _balanced(edge) if is_long else stated(flat, solutions.facts)
-        cases += [c for c in sp.Or.make_args(factored) if not all(impossible(p, c) for p in pieces)]
+        cases += [c for c in parts_of(sp.Or, factored) if not all(impossible(p, c) for p in pieces)]
     return readable(sp.Or(*cases)) if cases else None
 
 
@@ -64,7 +66,7 @@ def saving_hypothesis(
         if doubt.sample is None:
             break
         clouds.append(doubt.sample)
-    missing = sp.And(*(c for c in sp.And.make_args(goal) if not impossible(piece, negation(c))))
+    missing = sp.And(*(c for c in parts_of(sp.And, goal) if not impossible(piece, negation(c))))
     flat = in_free_symbols(solutions, missing)
     return None if flat is None or missing == goal else _if_short(stated(flat, solutions.facts))
 
@@ -73,8 +75,10 @@ def true_region(solutions: SolutionSet, region: Boolean) -> Boolean | None:
     """Return a condition in the free symbols that is proved equivalent on the solutions."""
     if (flat := in_free_symbols(solutions, region)) is None:
         return None
-    domain = solutions.region(flat)
-    return _if_short(concluded(flat, domain, solutions.facts))
+    plain = stated(flat, solutions.facts)
+    if size(plain) > _LONGEST_SHORTENED or len(plain.free_symbols) > _MOST_SHORTENED_SYMBOLS:
+        return _if_short(plain)
+    return readable(concluded(plain, solutions.region(plain), solutions.facts))
 
 
 def in_free_symbols(solutions: SolutionSet, condition: Boolean) -> Boolean | None:

@@ -15,6 +15,7 @@ from symbif.algebra.numbers.reals import evaluate
 from symbif.algebra.signs.conditions import each_relation, negation, relation, relations
 from symbif.algebra.signs.facts import ALLOWED
 from symbif.algebra.solving.functions import domain as where_defined
+from symbif.audit.conditions import parts_of
 from symbif.audit.eigenvalue_events import Occurrence
 from symbif.audit.parametrisations import SolutionSet
 from symbif.errors import Pole
@@ -118,7 +119,7 @@ def parts_under(domain: Domain, hypothesis: Boolean) -> list[Domain]:
 
 
 def _on_piece(piece: Domain, failure: Boolean, generic: bool) -> Outcome:
-    left = [way for way in sp.Or.make_args(failure) if not impossible(piece, way)]
+    left = [way for way in parts_of(sp.Or, failure) if not impossible(piece, way)]
     if not left:
         return Outcome(proved=True)
     closed = dict.fromkeys(r.lhs - r.rhs for way in left for r in relations(way) if _is_closed(r))

@@ -1,6 +1,5 @@
 """Each rule that proves a sign or restates a condition, held against values on a grid."""
 
-from symbif.algebra.solving.elimination import Eliminator
 from itertools import product
 
 import flint
@@ -14,6 +13,7 @@ from symbif.algebra.numbers.roots import closed_form, real_roots
 from symbif.algebra.rational import Field
 from symbif.algebra.signs.conditions import relation, stated
 from symbif.algebra.signs.facts import Facts
+from symbif.algebra.solving.elimination import Eliminator
 from symbif.algebra.solving.quadratics import explicit
 from symbif.algebra.solving.solution import system
 from symbif.algebra.solving.systems import Solver

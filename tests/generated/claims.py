@@ -124,8 +124,10 @@ def at_values(dynamics, values, at, rng):
         beside = dynamics.with_varied(np.tile(values, (2, 1)), ends)
         near = Points(dynamics, beside, 40)
         same = near.rows.get(name, [])
-        if len(same) == 2 and near.spectra.types[types[0]][same].all() and (
-            dynamics.allowed(beside).all()
+        if (
+            len(same) == 2
+            and near.spectra.types[types[0]][same].all()
+            and (dynamics.allowed(beside).all())
         ):
             low, high = (Fraction(f"{end:.3f}") for end in ends)
             lemma = {"point": name, "at": at, "printed": f"if {low} < {vary} < {high}"}
@@ -157,7 +159,10 @@ def bifurcations(dynamics, values, at, ends, rng):
         for texts in _decimals(mu[row], mu, rng):
             yield _pair("critical value", keys | {"quantity": "critical", "on": kind}, *texts)
         if kind != "fold" and (np.abs(mu - mu[row]) < 0.02).sum() == 1:
-            keys |= {"quantity": "bifurcation", "range": [f"{mu[row] + s:.4f}" for s in (-5e-4, 5e-4)]}
+            keys |= {
+                "quantity": "bifurcation",
+                "range": [f"{mu[row] + s:.4f}" for s in (-5e-4, 5e-4)],
+            }
             words = ["subcritical", "supercritical"][:: -1 if centre.supercritical else 1]
             yield _pair("bifurcation", keys, *(f"{word} {kind}" for word in words))
 

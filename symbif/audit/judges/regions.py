@@ -222,7 +222,7 @@ class _Lemma:
         eigenvalues = self.eigenvalues if self.name else Eigenvalues([], True)
         hypothesis, failure = self.sides(eigenvalues, sufficient)
         needed = [hypothesis.surely, hypothesis.possibly, failure.surely, failure.possibly]
-        needed += [c for factor in eigenvalues.factors for c in factor.coefficients]
+        needed += [sp.S(c) for factor in eigenvalues.factors for c in factor.coefficients]
         domain = self.solutions.region(*needed)
         outcome = self.settled(domain, hypothesis, failure, self.is_generic(sufficient), needed)
         if outcome.empty:
