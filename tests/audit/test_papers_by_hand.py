@@ -134,6 +134,17 @@ def test_intraguild_theorem_2_fails_with_either_sign(key):
     assert radius(intraguild, p, [1, 1, 1]) > 1.1
 
 
+@pytest.mark.parametrize("key", ["1", "2", "3", "4"])
+def test_with_the_printed_sign_no_example_has_a_positive_fixed_point(key):
+    p = example("intraguild", key)
+    p.a32 = -p.a32
+    y = np.linspace(0, p.r1 / p.a12, 200_001)[1:]
+    sides = [p.r1 - p.a12 * y, p.r3 - p.a32 * y / (1 + p.h * y)]
+    x, z = np.linalg.solve([[p.a11, p.a13], [p.a31, -p.a33]], sides)
+    rest = intraguild(p, x, y, z)[1][(x > 0) & (z > 0)]
+    assert len(set(np.sign(rest))) <= 1
+
+
 def orbit(rates, p, start, steps, strength=1):
     points = [np.array(start, float)]
     for _ in range(steps):

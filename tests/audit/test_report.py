@@ -154,6 +154,11 @@ def test_follows_leads_to_the_first_cause_and_never_in_a_circle(judged):
     assert [c.where for c in audit.findings] == ["C", "Alone"]
 
 
+def test_a_claim_that_follows_defines_its_own_abbreviations(judged):
+    audit = judged(A=claim("x", "2/d"), Later=claim("y", "B", follows="A"))
+    assert "printed B; with B = r + 2 r/d" in sections(audit)["Formulas that differ"]
+
+
 def test_an_unknown_cause_is_named_and_hides_nothing(judged):
     with pytest.warns(SymbifWarning, match="A: `follows` is passed over.*Lemma 9"):
         assert len(judged(A=claim("x", "2/d", follows="Lemma 9")).findings) == 1

@@ -131,7 +131,7 @@ def _rows(audit: Audit, claims: Iterable[Judgement]) -> list[Block]:
         if following := audit.consequences(claim):
             verb = "This follows" if len(following) == 1 else "These follow"
             blocks.append(Paragraph(f"{verb} from {claim.where}:"))
-            blocks.append(Items([brief_row(other) for other in following]))
+            blocks.append(Items([brief_row(other, claim) for other in following]))
         scopes.append(Scope(f"claim {audit.position(claim)}", blocks))
     return scopes
 
@@ -172,7 +172,7 @@ def _audit_data(audit: Audit) -> dict[str, Json]:
 @data.register
 def _judgement_data(claim: Judgement) -> dict[str, Json]:
     digits = max(longest_number(claim.printed) + 2, limits.DEFAULT_DIGITS)
-    corrected = claim.corrected and attributes(claim.corrected, "lead condition added")
+    corrected = attributes(claim.corrected, "lead condition added") if claim.corrected else None
     return {
         **attributes(claim, "where quantity verdict printed"),
         "computed": source(shown_value(claim.computed, digits)),

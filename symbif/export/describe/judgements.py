@@ -1,7 +1,7 @@
 """One verdict of a report: what the claim is about, what is printed, and the evidence."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import sympy as sp
 
@@ -38,19 +38,18 @@ def row(claim: Judgement) -> list[Block]:
     if claim.remark:
         items.append(f"Remark: {claim.remark}")
     items = with_names(claim, items)
-    # A name that only the quantity or the typed text has is defined here.
-    shown = {symbol.name for formula in claim.formulas for symbol in formula.free_symbols}
-    shown |= {s.name for value in claim.context.abbreviations.values() for s in value.free_symbols}
-    names = _names(claim).values()
-    if rest := [Math(sp.Symbol(n.name), "=", n.definition) for n in names if n.name not in shown]:
-        items.insert(bool(about), ["With ", joined(rest), "."])
+    if rest := _definitions(claim, claim.formulas):
+        items.insert(bool(about), ["With ", rest, "."])
     return [Paragraph(title, f": {claim.verdict}"), Items(items)]
 
 
-def brief_row(claim: Judgement) -> Inline:
+def brief_row(claim: Judgement, cause: Judgement) -> Inline:
     """State in one item a discrepancy that follows from another."""
     about = place(claim)
     parts: list[Inline] = [["printed ", _typed(claim)]]
+    defined = [*cause.context.abbreviations, claim.context.given, claim.computed]
+    if rest := _definitions(claim, defined):
+        parts.append(["with ", rest])
     if claim.computed is not None:
         parts.append(_computed(claim, "computed ", ""))
     if claim.counterexample and claim.context.lead:
@@ -129,6 +128,14 @@ def _names(claim: Judgement) -> dict[sp.Symbol, Named]:
     return names
 
 
+def _definitions(claim: Judgement, shown: Iterable[object]) -> list[Inline]:
+    """Define the names that stand only in typed text, where the writers do not see them."""
+    formulas = (*shown, *claim.context.abbreviations.values())
+    seen = {s.name for f in formulas if isinstance(f, sp.Basic) for s in f.free_symbols}
+    names = (name for name in _names(claim).values() if name.name not in seen)
+    return joined(Math(sp.Symbol(name.name), "=", name.definition) for name in names)
+
+
 def _typed(claim: Judgement) -> Code:
     return Code(" ".join(claim.printed.split()))
 
@@ -186,7 +193,9 @@ def _correction(corrected: Correction, subject: str) -> Inline:
 def _inline(value: Formula) -> Inline:
     """Let a line break between the long numbers of a list."""
     if isinstance(value, (tuple, sp.Tuple)):
-        return ["(", joined(map(Math, value)), ")"]
+        # A long complex number is displayed, and would leave a bracket on a line of its own.
+        listed = joined(map(Math, value))
+        return listed if sp.Tuple(*value).has(sp.I) else ["(", listed, ")"]
     return value if isinstance(value, (str, sp.MatrixBase)) else Math(value)
 
 

@@ -127,7 +127,9 @@ class LatexWriter(Writer):
         return rf"{lead}\begin{{pmatrix}} {body} \end{{pmatrix}}"
 
     def ragged(self, written: str) -> str:
-        return f"\\begingroup\\raggedright\n{written}\n\\par\\endgroup"
+        # Ragged paragraphs have no indent, so a gap must part them.
+        start = r"\begingroup\raggedright\setlength{\parskip}{0.4em}"
+        return "\n".join([start, written, r"\par\endgroup"])
 
     def heading(self, title: Inline) -> str:
         command = "sub" * min(self.level - 1, 2) + "section" + ("" if self.document else "*")
