@@ -165,7 +165,7 @@ def _shortened(exact: Counts, model: Model, facts: Facts) -> Counts | None:
     counts = {}
     for k, case in cases.items():
         if not (finding := generic.find(case)).impossible:
-            counts[k] = _strict(stated(simplest(case, generic, facts, sides), facts))
+            counts[k] = _strict(stated(simplest(case, generic, facts, list(sides)), facts))
             if finding.witness is None or (k and size(counts[k]) > _LONGEST_CASE):
                 return None
     return counts

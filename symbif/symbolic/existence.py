@@ -120,8 +120,8 @@ def _squared(given: sp.Rel, facts: Facts) -> Boolean:
     if given.rel_op not in "<>" or len(value) > _MOST_SQUARED_TERMS:
         raise TooLarge
     p = field.without_squares(whole(times(value.top, value.bottom)))
-    v, *others = [v for v in variables(p.top) if not is_rational(field.generators[v])] or [None]
-    if v is None or others or not is_square_root(root := field.generators[v]):
+    irrational = [v for v in variables(p.top) if not is_rational(field.generators[v])]
+    if len(irrational) != 1 or not is_square_root(root := field.generators[v := irrational[0]]):
         raise TooLarge
     if not is_rational(root.base) or not p.bottom.is_constant():
         raise TooLarge

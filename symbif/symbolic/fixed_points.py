@@ -9,7 +9,6 @@ from itertools import cycle
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symbif import limits
 from symbif.algebra.named import Named, base_symbols, definitions, fresh_name, series, unfold
 from symbif.algebra.numbers.precision import in_turn
 from symbif.algebra.polynomials import coefficients
@@ -24,7 +23,6 @@ from symbif.algebra.solving.solution import Solution, system
 from symbif.algebra.solving.systems import Solver
 from symbif.deferred import later
 from symbif.errors import InputError, LimitError, TooLarge
-from symbif.model.growth import multiplicity
 from symbif.model.labels import numbered, support_label
 from symbif.model.system import Model, Values
 from symbif.symbolic.context import model_facts, point_facts
@@ -61,12 +59,14 @@ def fixed_points(
     if not isinstance(model, Model):
         raise InputError(f"expected a Map or a Flow, not {type(model).__name__}; see load()")
     model = model.fix(model.setting(example, at=at).at)
-    _refuse_many_faces(model)
     facts = model_facts(model)
     try:
         solutions = list(Solver(facts).solutions(system(model.residuals, model.state)))
     except TooLarge:
-        raise LimitError("the fixed-point equations split into too many cases to list") from None
+        raise LimitError(
+            "the fixed-point equations split into too many cases to list; "
+            "classify works at given values"
+        ) from None
     solutions = _writable(model, solutions, facts)
     found = []
     for done, case in enumerate(solutions):
@@ -101,17 +101,6 @@ def _listing(model: Model, points: list[FixedPoint], facts: Facts) -> FixedPoint
         _special_values(feasible, facts),
         None if families else later(partial(interior_counts, isolated, facts)),
     )
-
-
-def _refuse_many_faces(model: Model) -> None:
-    """Each species that may be absent doubles the cases, and that shows before any is solved."""
-    species = [x for x, rule in model.equations.items() if multiplicity(rule, x) >= 1]
-    if len(species) > limits.SYMBOLIC_DIMENSION:
-        raise LimitError(
-            f"the fixed-point equations split into too many cases to list: {len(species)} "
-            f"coordinates may each be zero, and the limit is {limits.SYMBOLIC_DIMENSION}; "
-            "classify works at given values"
-        )
 
 
 def _writable(model: Model, solutions: list[Solution], facts: Facts) -> list[Solution]:

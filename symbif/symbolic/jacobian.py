@@ -39,7 +39,7 @@ class AtPoint:
         self._roots = [star for star in point.stars.values() if _is_high_root(star)]
         self._functions: dict[sp.Expr, sp.Expr] = {}
         self._levels: dict[int, RationalFunction] = {}
-        self._products: dict[int, dict[int, RationalFunction]] = {}
+        self._own_levels: dict[int, dict[int, RationalFunction]] = {}
         powers = (p for rule in point.model.rules for p in rule.atoms(sp.Pow) if is_opaque(p))
         self._on_edge = any(p.base.xreplace(point.stars) == 0 for p in powers)
         # The shortest equation that determines a function gives its shortest value.
@@ -54,29 +54,37 @@ class AtPoint:
         field = self._facts.field
         if not any(map(self._is_moving_function, sp.preorder_traversal(residual))):
             return
-        top = field.put(field.fraction(residual), self._levels).top
-        vanishing = [f for f in factors(top) if self._may_vanish(f)] if not top.is_zero() else []
+        value = field.fraction(residual)
+        level, alone = self._level(field.put(value, self._levels).top)
+        if alone:
+            self._levels |= level
+        elif own := level or self._level(value.top)[0]:
+            self._own_levels[row] = own
+
+    def _level(self, p: Polynomial) -> tuple[dict[int, RationalFunction], bool]:
+        """Solve p = 0 for a function of the state; say also whether it is the only one in p."""
+        generators = self._facts.field.generators
+        vanishing = [f for f in factors(p) if self._may_vanish(f)] if not p.is_zero() else []
         if len(vanishing) != 1:
-            return
-        held = [v for v in variables(vanishing[0]) if self._is_moving_function(field.generators[v])]
+            return {}, False
+        held = [v for v in variables(vanishing[0]) if self._is_moving_function(generators[v])]
         parts = coefficients(vanishing[0], held[0]) if held else []
-        if len(parts) == 2 and parts[0] and not any(map(self._may_vanish, factors(parts[1]))):
-            level = {held[0]: RationalFunction(-parts[0], parts[1])}
-            if len(held) == 1:
-                self._levels |= level
-            elif variables(parts[0]).isdisjoint(held):
-                self._products[row] = level
+        if len(parts) != 2 or not parts[0] or any(map(self._may_vanish, factors(parts[1]))):
+            return {}, False
+        if not variables(parts[0]).isdisjoint(held):
+            return {}, False
+        return {held[0]: RationalFunction(-parts[0], parts[1])}, len(held) == 1
 
     def by_own_equation(self, row: int, expression: sp.Expr) -> sp.Expr:
-        """Use that a row's equation gives a product of functions, such as k^a·h^b; else NaN."""
-        if row in self._products:
+        """Use the value that a row's own equation gives a function, or a product such as k^a·h^b;
+        NaN if it gives none that is new."""
+        if row in self._own_levels:
             value, provided = self.limit(expression)
             field = self._facts.field
             with suppress(TooLarge, Pole):
                 if provided is sp.true:
-                    return self._facts.written(
-                        field.put(field.fraction(value), self._products[row])
-                    )
+                    own = field.put(field.fraction(value), self._own_levels[row])
+                    return self._facts.written(field.put(own, self._levels))
         return sp.nan
 
     def _is_moving_function(self, node: sp.Expr) -> bool:
@@ -197,4 +205,10 @@ def _entry(candidates: Iterable[sp.Expr], facts: Facts) -> sp.Expr:
                 forms += [facts.termwise(form), form, facts.factored(form, size(form))]
         except Pole:
             continue
-    return shortest(forms) if forms else sp.nan
+    known = [form for form in forms if form is not None]
+    return shortest(sorted(known, key=_divisions)) if known else sp.nan
+
+
+def _divisions(entry: sp.Expr) -> int:
+    """Count those by a coordinate: of two forms as long, 2·x·y - 1 is plainer than x·y - a/x."""
+    return sum(isinstance(p.base, Named) and p.exp.is_negative is True for p in entry.atoms(sp.Pow))

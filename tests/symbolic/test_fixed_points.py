@@ -7,7 +7,6 @@ import symbif as sb
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import tidy
-from symbif.algebra.solving.systems import Solver
 
 a, b, c, d, f, k, r = sp.symbols("a b c d f k r")
 
@@ -209,11 +208,47 @@ def test_sympy_differentiates_through_names_and_will_not_solve_past_them():
     assert (sp.solve(sb.unfold(test), r), sp.solve(test, c2)) == ([2], [1])
 
 
-def test_nine_species_are_refused_before_any_is_solved(monkeypatch):
-    ring = "; ".join(f"x{i}' = x{i}*exp(r - x{i} - a*x{(i + 1) % 9})" for i in range(9))
-    monkeypatch.delattr(Solver, "solutions")
-    with pytest.raises(sb.LimitError, match="9 coordinates may each be zero"):
+def test_nine_species_are_listed_where_the_cases_are_few():
+    chain = "; ".join(f"x{i}' = x{i}*x{i - 1}" for i in range(1, 9))
+    found = sb.fixed_points(sb.parse(f"x0' = r*x0; {chain}"))
+    assert [point.label for point in found] == ["origin"]
+
+
+def test_ten_free_species_are_too_many_cases():
+    ring = "; ".join(f"x{i}' = x{i}*(r - x{i} - a*x{(i + 1) % 10})" for i in range(10))
+    with pytest.raises(sb.LimitError, match="too many cases"):
         points(ring)
+
+
+def test_each_row_of_the_jacobian_uses_its_own_equation():
+    point = points("x' = r*x*exp(-y)/(1 + x); y' = b*x*(1 - exp(-y))").interior
+    x, y = point.stars.values()
+    assert sb.characteristic(point).jacobian.tolist() == [[1 / (1 + x), -x], [y / x, b * x - y]]
+
+
+def test_a_jacobian_does_not_divide_by_a_coordinate_for_nothing():
+    point = points("x' = x + r*x*(1 - x/k) - c")["interior_2"]
+    (entry,) = sb.characteristic(point).jacobian
+    assert same(entry, 1 - sp.sqrt(r * k * (r * k - 4 * c)) / k)
+    assert sp.denom(sp.together(entry)) == k
+
+
+def said(result):
+    return " ".join(str(result).split())
+
+
+def test_what_is_left_out_is_not_named_by_a_number():
+    assert "no other feasible solution" in said(points("x' = a - b*x^2"))
+    delayed = sb.parse("x' = b*x - a*tanh(x); a, b > 0; b < 1")
+    assert "no other real solution" in said(sb.fixed_points(delayed))
+    assert "never feasible: E_y." in said(points("x' = x*exp(r - x - y); y' = y*exp(x - d - y)"))
+
+
+def test_coordinates_are_defined_in_their_order_and_before_an_example():
+    text = said(points("S' = S + a - S - b*S*I; I' = I + b*S*I - c*I"))
+    assert text.index("S* =") < text.index("I* =")
+    text = said(points("x' = r*x*exp(-y)/(1 + x); y' = b*x*(1 - exp(-y))"))
+    assert text.rindex("x* =") < text.index("For example")
 
 
 def test_solow():

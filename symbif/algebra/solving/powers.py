@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from operator import eq
 from typing import NamedTuple
 
 import sympy as sp
@@ -126,7 +128,7 @@ def positive_root(solution: Solution, positive: Collection[sp.Symbol], facts: Fa
             if sum(not c.is_zero() for c in coefficients(p, facts.field.index(x))) != 2:
                 continue
             top = facts.field.expanded(p)
-            balance = balanced(ratio_of_terms(top, [x]), [x], lambda base, x=x: base == x)
+            balance = balanced(ratio_of_terms(top, [x]), [x], partial(eq, x))
             if balance and not _is_low(balance.exponents[x]) and (solved := balance.solved(facts)):
                 rest = replace(
                     solution,

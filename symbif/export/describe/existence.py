@@ -59,17 +59,19 @@ def equation_degree(point: FixedPoint) -> int | None:
     return int(max(k for _, k in powers)) if plain else None
 
 
-def example_sentence(point: FixedPoint) -> list[Inline]:
+def example_paragraph(point: FixedPoint) -> list[Block]:
     """Give a witness where the condition does not show one at a glance."""
     evident = point.exists.free_symbols <= set(point.model.parameters) and point.explicit
     evident |= point.exists is sp.true and (equation_degree(point) or 0) % 2 == 1
     if evident or point.dimension or point.exists is sp.false or not point.model.parameters:
         return []
     if point.witness is None:
-        return [" No values were found at which it exists, nor a proof that there are none."]
+        return [
+            Paragraph("No values were found at which it exists, nor a proof that there are none.")
+        ]
     named = len(point.witness) <= MOST_NAMED or set(point.witness.values()) == {1}
     rest = "" if named or 1 not in point.witness.values() else ", with the other parameters 1"
-    return [" For example, it exists at ", witness_phrase(point.witness, None), rest, "."]
+    return [Paragraph("For example, it exists at ", witness_phrase(point.witness, None), rest, ".")]
 
 
 def _with_radicands(condition: Boolean, *points: FixedPoint) -> Boolean:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import sympy as sp
 
 from symbif.algebra.named import Named, definitions
-from symbif.algebra.shorten import size
+from symbif.algebra.shorten import shortest, size
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import (
     as_point,
@@ -21,7 +21,7 @@ from symbif.export.describe.common import (
 from symbif.export.describe.existence import (
     count_sentence,
     equation_degree,
-    example_sentence,
+    example_paragraph,
     existence_phrase,
 )
 from symbif.export.document import (
@@ -37,6 +37,7 @@ from symbif.export.document import (
 )
 from symbif.export.typeset.spelling import latex_name
 from symbif.kinds import Delta, Hurwitz, Test, ValueAt
+from symbif.model.labels import support_label
 from symbif.symbolic.coordinate_names import equations_at
 from symbif.symbolic.results import Characteristic, FixedPoint, FixedPoints
 from symbif.theory.determinants import Monic
@@ -65,14 +66,29 @@ def _fixed_points(result: FixedPoints) -> list[Block]:
     if not blocks:
         blocks = [Paragraph(f"There is no{' feasible' if result.infeasible else ''} fixed point.")]
     blocks += count_sentence(result)
-    if result.infeasible:
-        names = joined((point_name(point.label) for point in result.infeasible), " and ")
-        blocks.append(Paragraph("Left out as never feasible: ", names, "."))
+    blocks += _left_out(result) if result.points or result.families else []
     if result.generic:
         unequal = joined(Math(expression, "!=", 0) for expression in result.generic)
         lead = "The list holds for generic parameter values; the formulas need "
         blocks.append(Paragraph(lead, unequal, "."))
     return blocks
+
+
+def _left_out(result: FixedPoints) -> list[Block]:
+    """Name the faces that hold no fixed point; a numbered label would tell the reader nothing."""
+    if not result.infeasible:
+        return []
+    state, listed = result.model.state, (*result.points, *result.families)
+
+    def face(point: FixedPoint) -> str:
+        return support_label(state, [star != 0 for star in point.stars.values()])
+
+    left, held = dict.fromkeys(map(face, result.infeasible)), set(map(face, listed))
+    kind = "feasible" if result.model.positives & set(state) else "real"
+    if not (empty := [label for label in left if label not in held and label.startswith("E_")]):
+        return [Paragraph(f"The equations have no other {kind} solution.")]
+    names = [*map(point_name, empty), *(["every other solution"] * (len(empty) < len(left)))]
+    return [Paragraph("Left out as never feasible: ", joined(names, " and "), ".")]
 
 
 def _has_names(point: FixedPoint) -> bool:
@@ -85,7 +101,7 @@ def _point(point: FixedPoint) -> list[Block]:
     long = sum(size(name.definition) for name in solution) > _LONGEST_SOLUTION
     if point.constraints and not point.dimension and long:
         return _by_equations(point)
-    return [Paragraph(point_statement(point), example_sentence(point))]
+    return [Paragraph(point_statement(point)), *example_paragraph(point)]
 
 
 def _by_equations(point: FixedPoint) -> list[Block]:
@@ -97,13 +113,14 @@ def _by_equations(point: FixedPoint) -> list[Block]:
     if order := equation_degree(point):
         kind = _DEGREES.get(order, f"an equation of degree {order}")
         reduction = [*point.unknowns, f" solves {kind}, and determines the other coordinates. "]
-    exists = ["It exists if ", point.exists, ".", example_sentence(point)]
+    exists = ["It exists if ", point.exists, "."]
     return [
         Paragraph(_with_coordinates(shown), " solves"),
         Equations(*rows, defines=stars),
         Paragraph(
             ["Here ", reduction] if reduction else [], exists if point.exists is not sp.true else []
         ),
+        *example_paragraph(point),
     ]
 
 
@@ -126,9 +143,11 @@ def point_statement(point: FixedPoint) -> list[Inline]:
 def _with_coordinates(point: FixedPoint, capital: bool = True) -> list[Inline]:
     """Name a point and give its coordinates."""
     shown, name = as_point(list(point.stars.values())), point_phrase(point.label, capital)
-    if name == point_name(point.label):
-        return [Math(point_symbol(point.label), "=", shown)]
     scalar = [] if len(point.stars) > 1 else [point.model.state[0], "="]
+    if name == point_name(point.label):
+        if scalar:
+            return [name, " (", Math(*scalar, shown), ")"]
+        return [Math(point_symbol(point.label), "=", shown)]
     return [name, " ", Math(*scalar, shown)]
 
 
@@ -199,6 +218,7 @@ def eigenvalues(result: Characteristic) -> list[Formula]:
         named = any("_star" not in name.name for name in half.atoms(Named))
         if not named and not half.is_Add and sp.count_ops(half) < _LONGEST_ROOT:
             half = -half if half.could_extract_minus_sign() else half
+            middle = shortest([middle, sp.together(middle)])
             pairs.append(Math("±", half) if middle == 0 else Math(middle, "±", half))
     return [*(value for value in result.eigenvalues if value in single), *pairs]
 

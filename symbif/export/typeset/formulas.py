@@ -247,7 +247,7 @@ class TextPrinter:
         return " "
 
     def other(self, item: sp.Basic) -> str:
-        self.used += item.atoms(Named)
+        self.used += sorted(item.atoms(Named), key=str)
         return self.spelt(sp.sstr(item)).replace(" ", f"{BREAK} ")
 
     def spelt(self, text: str) -> str:

@@ -138,7 +138,7 @@ class LatexPrinter(TextPrinter):
         return r"\ "
 
     def other(self, item: sp.Basic) -> str:
-        self.used += item.atoms(Named)
+        self.used += sorted(item.atoms(Named), key=str)
         names = {symbol: self.symbol(symbol.name) for symbol in item.atoms(sp.Symbol)}
         return str(sp.latex(item, symbol_names=names))
 

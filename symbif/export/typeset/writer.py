@@ -114,10 +114,10 @@ class Writer(ABC):
         """Define the names used since the last call, and then those that they use in turn."""
         rows = self._new_parts()
         done: set[Named] = set()
-        while names := set(self.printer.used) - done:
-            done |= names
+        while names := [name for name in dict.fromkeys(self.printer.used) if name not in done]:
+            done.update(names)
             self.printer.used.clear()
-            for name in sorted(names, key=lambda name: _natural(name.name)):
+            for name in _in_reading_order(names):
                 if self._meanings.get(name.name) != name:
                     rows += [self.row(Math(name, "=", name.definition)), *self._new_parts()]
         self.printer.used.clear()
@@ -199,6 +199,13 @@ class Writer(ABC):
 
     @abstractmethod
     def figure(self, figure: Figure) -> str: ...
+
+
+def _in_reading_order(names: list[Named]) -> list[Named]:
+    """Sort names, but keep coordinates in the order in which they were used: S*, I*, R*."""
+    ordered = sorted(names, key=lambda name: _natural(name.name))
+    stars = (name for name in names if name.name.endswith("_star"))
+    return [next(stars) if name.name.endswith("_star") else name for name in ordered]
 
 
 def _natural(name: str) -> list[int | str]:
