@@ -19,7 +19,7 @@ from symbif.algebra.named import Named, fresh_name
 from symbif.algebra.pairs import Pair
 from symbif.algebra.rational import is_square_root
 from symbif.algebra.shorten import size
-from symbif.algebra.solving.functions import is_opaque, is_undefined
+from symbif.algebra.solving.functions import is_opaque, is_undefined, tidy
 from symbif.errors import MethodError
 from symbif.kinds import Degeneracy
 from symbif.model.derivatives import gradients, partials
@@ -105,9 +105,9 @@ class Centre(ABC):
         if not self.kind.is_pair:
             return sp.Integer(self.kind.eigenvalue(self._model.discrete))
         angle = self.angle
-        circle = self._model.discrete
-        value = angle + sp.I * sp.sqrt(1 - angle**2) if circle else sp.I * sp.sqrt(angle)
-        return self._name("lambda_0", value)
+        if self._model.discrete:
+            return self._name("lambda_0", angle + sp.I * sp.sqrt(1 - angle**2))
+        return self._name("lambda_0", sp.I * tidy(sp.sqrt(angle), self.facts))
 
     @cached_property
     def _root(self) -> Scalar:

@@ -66,6 +66,7 @@ def decided(kind: Kind, side: sp.Expr, centre: Collapsed) -> Direction:
         is_part = not _is_always_positive(
             original if always == SUPER else -original, whole, everywhere
         )
+    is_part = is_part and not whole.never(negation(surface.stable))
     change = _change(side, regular, domain, facts) if len(witness) == 2 else None
     witness |= {kind.vanishing: change[1]} if change else {}
     return Direction(conditions[SUPER], conditions[SUB], is_part, change and change[0], witness)

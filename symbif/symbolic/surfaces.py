@@ -159,8 +159,10 @@ def in_coordinates(whole: Surface) -> Iterator[Surface]:
             held = {v: system.generators[v] for v in sorted(variables(p))}
             if not all(g.is_Symbol for g in held.values()):
                 return
-            linear = (v for v, g in held.items() if g in parameters and degree(p, v) == 1)
-            for v in sorted(linear, key=lambda v: len(p.derivative(v)))[:2]:
+            linear = [v for v in held if degree(p, v) == 1]
+            # Where no parameter is left to solve for, one coordinate is given by the others.
+            solvable = [v for v in linear if held[v] in parameters] or linear
+            for v in sorted(solvable, key=lambda v: len(p.derivative(v)))[:2]:
                 constant, slope = map(system.expanded, coefficients(p, v))
                 yield replace(whole, system=system.binding(held[v], -constant / slope))
 

@@ -307,3 +307,38 @@ def test_a_quadratic_coefficient_has_the_sign_that_q_gives_it(d):
     quadratic = numbers(found.restricted.coeff(found.variables[0], 2), at)
     assert numbers(found.coefficient, at) == pytest.approx(quadratic / length)
     assert not found.non_degenerate.has(sp.Abs) and "non-degenerate" in str(found)
+
+
+def said(result):
+    return " ".join(str(result).split())
+
+
+def test_a_flip_where_lambert_w_is_undone():
+    derived = sb.derive(sb.parse("x' = A*exp(-x); y' = y*exp(x - d - y)"), "A")
+    (at_point,) = (p for p in derived.points if p.point.label == "interior_1")
+    flips = [f.coefficient for f in at_point.normal_forms if f.kind == "flip"]
+    assert sp.Rational(1, 6) in flips and 0 not in flips
+    asked = [sb.normal_form(at_point.point, "flip", "A", crossing=k) for k in range(2)]
+    assert [f.coefficient for f in asked] == flips
+
+
+def test_a_surface_that_is_linear_only_in_a_coordinate():
+    found = form("dx/dt = a - x + x^2*y; dy/dt = b - x^2*y", "hopf", "b")
+    x = found.criterion.characteristic.point.stars[sp.Symbol("x")]
+    assert sp.cancel(found.coefficient + 1 / (2 + 4 * x**2)) == 0
+    assert found.direction.supercritical is sp.true
+    assert found.eigenvalue.definition == sp.I * x
+
+
+def test_a_linear_map_has_no_chenciner_point():
+    text = said(form("x' = 1 + a*x - b*y; y' = x; a < 1", "neimark-sacker", "b"))
+    assert "identically zero" in text and "Chenciner" not in text
+
+
+def test_no_proviso_where_the_other_eigenvalues_are_always_stable():
+    chen = "dx/dt = a*(y - x); dy/dt = (c - a)*x - x*z + c*y; dz/dt = x*y - b*z; a, b, c > 0"
+    point = sb.fixed_points(sb.parse(chen))["interior_2"]
+    assert not sb.normal_form(point, "hopf", "c").direction.others_inside
+    duopoly = "p' = p + u*p*(a - 2*p + d*q); q' = (a + d*p)/2; d < 1"
+    assert "2-cycle attracts. " in said(form(duopoly, "flip", "u"))
+    assert "attracts if the other eigenvalues are stable" in said(form("ricker3", "flip", "r"))

@@ -28,6 +28,7 @@ from symbif.export.document import (
 from symbif.export.typeset.spelling import latex_name
 from symbif.kinds import Criticality
 from symbif.symbolic.directions import LONGEST_CONDITION
+from symbif.symbolic.results.criteria import Crossing
 from symbif.symbolic.results.forms import Direction, NormalForm, Planar
 from symbif.theory.bifurcations import DEGENERATE
 
@@ -91,6 +92,26 @@ def _name(form: NormalForm) -> str:
     return f"{form.kind.spelt} bifurcation"
 
 
+def _coefficient_name(form: NormalForm) -> str:
+    return f"the {'cubic' if form.kind.supercritical_sign else 'quadratic'} coefficient"
+
+
+def _scaling(form: NormalForm) -> str:
+    """Off the line the value depends on the eigenvector's length, which a reduction changes."""
+    return ", for a unit eigenvector," if form.criterion.characteristic.degree > 1 else ""
+
+
+def _vanishes(form: NormalForm) -> bool:
+    return form.degeneracy is not None and form.coefficient == 0
+
+
+def _degeneracy(form: NormalForm) -> str:
+    """A linear or area-preserving map has no Chenciner point: that is an isolated zero."""
+    if form.degeneracy == form.kind.vanishing and form.kind.supercritical_sign:
+        return "degenerate (the cubic coefficient is identically zero)"
+    return degenerate(str(form.degeneracy))
+
+
 def _parameters(form: NormalForm) -> tuple[sp.Symbol, ...]:
     point = form.criterion.characteristic.point
     return point.model.parameters if point else ()
@@ -108,18 +129,19 @@ def _unwritten(form: NormalForm) -> list[Inline]:
     found = [word for word in Criticality if word in direction.witness]
     where = f" where {_WHERE_STABLE}" if direction.others_inside else ""
     if not found:
-        return [lead, ", and its sign was found at no parameter values."]
+        return [lead, ", and its sign was not determined."]
     if direction.supercritical is not None:
-        return [lead, f", but its sign is proved{where}: it is {found[0]}."]
+        return [lead, f", but its sign is proved{where}: the bifurcation is {found[0]}."]
     if len(found) == 2:
         return [
             lead,
-            f". It is supercritical at some parameter values{where}, subcritical at others.",
+            f". The bifurcation is supercritical at some parameter values{where}, "
+            "and subcritical at others.",
         ]
     (missing,) = set(Criticality) - set(found)
     return [
         lead,
-        f". It is {found[0]} at some parameter values{where}; "
+        f". The bifurcation is {found[0]} at some parameter values{where}; "
         f"a {missing} case was neither found nor ruled out.",
     ]
 
@@ -130,14 +152,13 @@ def _theorem(form: NormalForm) -> list[Block]:
     supposed = hypotheses(characteristic.point, form.criterion.kind.on_edge)
     lead: list[Inline] = ["At the bifurcation"]
     if form.surface is not None:
-        own = (c for c in form.criterion.crossings if (c.parameter, c.value) == form.surface.args)
-        when = (proviso(crossing.when, characteristic.point) for crossing in own)
+        when = (proviso(crossing.when, characteristic.point) for crossing in _crossings(form))
         provisos = [[" and ", w] for w in when if w is not sp.true and is_closed(w)]
         lead += [", where ", form.surface, provisos, ","]
-    if form.coefficient is None:
+    if form.coefficient is None or _vanishes(form):
         return [Theorem(title, supposed, [Paragraph(lead, " it is ", _verdict(form), ".")])]
     blocks: list[Block] = [
-        Paragraph(lead, " the coefficient is"),
+        Paragraph(lead, f" {_coefficient_name(form)}{_scaling(form)} is"),
         Equations(Math(COEFFICIENT, "=", form.coefficient)),
         Paragraph("So it is ", _verdict(form), ".", _consequence(form)),
     ]
@@ -150,18 +171,19 @@ def form_phrase(form: NormalForm) -> list[Inline]:
     lead = [" at ", form.surface] if form.surface is not None else []
     name = [f"the {_name(form)}", lead]
     if form.coefficient is None or form.degeneracy:
-        return [name, f" is {degenerate(str(form.degeneracy))}"]
+        return [name, f" is {_degeneracy(form)}"]
     if size(form.coefficient) <= _LONGEST_INLINE and _fits(
         form, [form.coefficient], _LONGEST_INLINE
     ):
-        return [name, " has ", Math(COEFFICIENT, "=", form.coefficient), " and is ", _verdict(form)]
+        value = Math(COEFFICIENT, "=", form.coefficient)
+        return [name, f" has {_coefficient_name(form)} ", value, " and is ", _verdict(form)]
     return [name, " is ", _verdict(form, written=False)]
 
 
 def _verdict(form: NormalForm, written: bool = True) -> list[Inline]:
     """Complete "it is"; if the coefficient is not `written`, without naming it."""
     if form.degeneracy:
-        return [f"{degenerate(form.degeneracy)}, and no direction follows"]
+        return [f"{_degeneracy(form)}, and no direction follows"]
     if form.direction is not None:
         return _directions(form, form.direction, written)
     condition = form.non_degenerate
@@ -233,18 +255,28 @@ def _consequence(form: NormalForm) -> list[Inline]:
             )
             change = "equality" if same else change
         said += [" At ", change, f" it is {degenerate(form.kind.vanishing)}."]
-    alone = (
-        direction.others_inside or form.criterion.characteristic.degree == form.criterion.kind.size
-    )
-    along = "" if alone else " along the centre manifold"
+    along = "" if direction.others_inside or _are_others_stable(form) else f" if {_WHERE_STABLE}"
     if direction.supercritical is sp.true:
         said.append(f" The new {form.kind.born} attracts{along}.")
     elif direction.subcritical is sp.true:
         said.append(f" The new {form.kind.born} is unstable.")
     varying = form.criterion.kind.resonances and base_symbols(form.eigenvalue)
     if varying and any(test.reduced is not sp.true for test in form.criterion.resonances):
-        said.append(" The strong resonances are excepted.")
+        said.append(" This holds away from the strong resonances.")
     return said
+
+
+def _are_others_stable(form: NormalForm) -> bool:
+    criterion = form.criterion
+    if criterion.characteristic.degree == criterion.kind.size:
+        return True
+    return any(crossing.others_inside is sp.true for crossing in _crossings(form))
+
+
+def _crossings(form: NormalForm) -> list[Crossing]:
+    """List the criterion's own account of the form's surface, if it has one."""
+    sides = form.surface.args if form.surface is not None else None
+    return [c for c in form.criterion.crossings if (c.parameter, c.value) == sides]
 
 
 def _fits(form: NormalForm, expressions: Iterable[sp.Expr | None], room: int) -> bool:
@@ -262,8 +294,8 @@ def _reduction(form: NormalForm, room: int) -> list[Block]:
     if not form.collapsed or not _fits(form, [form.coefficient], room // _REDUCTION_GROWTH):
         return []
     planar = form.planar
-    if planar is not None and room < _LONGEST_ALONE:
-        return _sigma(planar) if _fits(form, [planar.sigma, planar.factor], room) else []
+    if form.criterion.kind.is_pair and room < _LONGEST_ALONE:
+        return _sigma(planar) if planar and _fits(form, [planar.sigma, planar.factor], room) else []
     fits = form.restricted is not None and _fits(form, [form.restricted, *form.manifold], room)
     blocks = _on_the_manifold(form) if fits else []
     if planar is not None and fits and _fits(form, [*planar.xi.values(), planar.sigma], room):
