@@ -5,6 +5,7 @@ variables, so one kernel serves every value.
 """
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import sympy as sp
@@ -52,8 +53,8 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
                 {products}
                 for i in range(2 * j):
                     u# = load(tangent, i % j * {n} + #, at)
-                    shadow = ({w_dot_u}) / ({u_dot_u})
-                    w# = w# - shadow * u#
+                    shadow = (-1.0 * {w_dot_u}) / ({u_dot_u})
+                    w# = fused(shadow, u#, w#)
                 size = {w_dot_w}
                 moderate = both(less(1e-60, size), less(size, 1e60))
                 if due or any_false(moderate):
@@ -97,14 +98,14 @@ def kernel_source(model: Model, scaled: bool = False) -> str:
         products.append(f"store(growth, j, at, load(growth, j, at) + {scale} / {math.log(2)})")
     else:
         names = [code.value(entry) for entry in entries.values()]
+    # A processor without the instruction emulates it slowly, so fuse only where exp does anyway.
+    fuse = any(rule.has(sp.exp) for rule in model.rules)
     for i in indices:
-        terms = [
-            f"{name} * v{j}" for (row, j), name in zip(entries, names, strict=True) if row == i
-        ]
-        products.append(f"w{i} = {' + '.join(terms) or 'spread(0.0)'}")
+        terms = [(name, f"v{j}") for (row, j), name in zip(entries, names, strict=True) if row == i]
+        products.append(f"w{i} = {_dot(terms, fuse)}")
 
-    def total(term: str) -> str:
-        return " + ".join(term.replace("#", str(i)) for i in indices)
+    def dot(a: str, b: str) -> str:
+        return _dot([(f"{a}{i}", f"{b}{i}") for i in indices], fuse)
 
     blocks = {
         "{load_parameters}": [
@@ -119,11 +120,11 @@ def kernel_source(model: Model, scaled: bool = False) -> str:
         "failed": FAILED,
         "size": SIZE,
         "singular": SINGULAR,
-        "y_dot_y": total("y# * y#"),
-        "w_dot_w": total("w# * w#"),
-        "tangent_size": total("fabs(w#)"),
-        "w_dot_u": total("w# * u#"),
-        "u_dot_u": total("u# * u#"),
+        "y_dot_y": dot("y", "y"),
+        "w_dot_w": dot("w", "w"),
+        "tangent_size": " + ".join(f"fabs(w{i})" for i in indices),
+        "w_dot_u": dot("w", "u"),
+        "u_dot_u": dot("u", "u"),
     }
     lines = []
     for line in _KERNEL.splitlines():
@@ -131,6 +132,16 @@ def kernel_source(model: Model, scaled: bool = False) -> str:
         copies = [text.replace("#", str(i)) for i in indices] if "#" in text else [text]
         lines += [indent + copy.format(**fields) for copy in blocks.get(text, copies)]
     return "\n".join(lines) + "\n"
+
+
+def _dot(pairs: Sequence[tuple[str, str]], fuse: bool) -> str:
+    """Sum products. No state is computed here, for fused multiply-adds would spoil its symmetry."""
+    if not pairs:
+        return "spread(0.0)"
+    total = " * ".join(pairs[0])
+    for a, b in pairs[1:]:
+        total = f"fused({a}, {b}, {total})" if fuse else f"{total} + {a} * {b}"
+    return total
 
 
 def scaled_source(model: Model) -> str | None:

@@ -186,6 +186,12 @@ any_false = _unary(lambda builder, mask: _flags_differ(builder, mask, -1), types
 
 
 @intrinsic
+def fused(typing: object, a: types.Type, b: types.Type, c: types.Type) -> _Intrinsic:
+    """Return a*b + c, rounded once."""
+    return VECTOR(a, b, c), _lowering(lambda builder, *terms: _llvm(builder, "fma", *terms))
+
+
+@intrinsic
 def where(
     typing: object, mask: types.Type, chosen: types.Type, otherwise: types.Type
 ) -> _Intrinsic:
