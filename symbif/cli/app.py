@@ -67,6 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2, with one message, for bad input."""
     if arguments is None:  # The command line is this process's own.
         process.dedicate()
+        process.open_streams()
     given = list(sys.argv[1:] if arguments is None else arguments)
     # Python's own handler would wait for FLINT or a compiled loop to return.
     with console.on_interrupt(signal.SIG_DFL), console.reporting() as faults:

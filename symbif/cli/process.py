@@ -26,3 +26,10 @@ def dedicate() -> None:
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         for option, size in _BYTES_KEPT_BY_MALLOC.items():
             mallopt(option, size)
+
+
+def open_streams() -> None:
+    """Discard what is written to a stream that was closed, as by `2>&-`, so the status stands."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115

@@ -12,6 +12,7 @@ from symbif import limits
 from symbif.algebra.numbers.precision import in_turn
 from symbif.errors import InputError
 from symbif.model.system import Example, Model, Name, Numbers, Values
+from symbif.orbits.kernel.source import ESCAPE
 from symbif.orbits.memory import check_size
 
 _Ends = tuple[sp.Expr, sp.Expr]
@@ -125,13 +126,13 @@ def _grid(
     _floats(list(at.values()), "a parameter value")
     bounds = [_floats(ends, "an end of the range") for ends in ranges.values()]
     axes = [np.linspace(low, high, n) for (low, high), n in zip(bounds, counts, strict=True)]
-    start = None if chosen.start is None else _floats(chosen.start, "start")
+    start = None if chosen.start is None else _floats(chosen.start, "start", ESCAPE)
     return Grid(model, at, start, tuple(ranges), tuple(ranges.values()), tuple(axes))
 
 
-def _floats(numbers: Sequence[sp.Expr], what: str) -> tuple[float, ...]:
+def _floats(numbers: Sequence[sp.Expr], what: str, most: float = 1e300) -> tuple[float, ...]:
     floats = tuple(map(float, numbers))
-    if not all(abs(value) < 1e300 for value in floats):
+    if not all(abs(value) < most for value in floats):
         raise InputError(f"{what} is too large for an orbit, which is computed in floats")
     return floats
 

@@ -8,6 +8,8 @@ _RETURN = 1e-6
 _CLEARLY_CLOSER = 1e-5
 # An orbit has settled if, at its last pace, as many steps again would add this share to its way.
 _SETTLED = 1e-2
+# At that pace, a cycle's points must come no closer than by this share of their distance.
+_CLOSING = 1 / 20
 _ROUNDING = 1e-12
 # A drift may slow down as a logarithm does; the approach to a point slows down far more.
 _STEADY = 1 / 50
@@ -32,11 +34,22 @@ def periods(tail: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
     gaps = moves.max(axis=1)
     returned = (gaps <= _RETURN) & settled
     returned[1:] &= gaps[1:] <= _CLEARLY_CLOSER * np.minimum.accumulate(gaps)[:-1]
+    # At a flip itself, a point draws the orbit in so slowly that it would pass for a 2-cycle.
+    shrinking = _CLOSING * np.minimum.accumulate(gaps)[:-1] * lags[1:, 0] / steps
+    returned[1:] &= gaps[1:] <= _ROUNDING + shrinking
     period, orbits = returned.argmax(axis=0) + 1, np.arange(tail.shape[2])
     # A chaotic orbit can return once by chance, but not at the other end of the tail as well.
     again = np.abs(tail[period, :, orbits].T - tail[0]) <= 100 * _RETURN * size
     stays = settled[(len(tail) - 1) // period * period - 1, orbits]
     return np.where(returned.any(axis=0) & again.all(axis=0) & stays, period, 0).astype(np.int16)
+
+
+def unseen_drift(moves: np.ndarray, slopes: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Return the true `moves` of a state that floats hold still, unless a fixed point is near.
+
+    `slopes` is their Jacobian. In floats 1e17 + 1 is 1e17, but x + 1 has no fixed point.
+    """
+    return np.where(np.abs(moves) > _RETURN * np.abs(slopes) @ sizes, moves, 0)
 
 
 def drift(places: np.ndarray, steps: np.ndarray, tail: np.ndarray) -> np.ndarray:

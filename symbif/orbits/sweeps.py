@@ -7,9 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from symbif import limits
 from symbif.errors import InputError, MethodError
+from symbif.model.derivatives import gradients
 from symbif.model.system import Model, Name, Numbers, Values
 from symbif.orbits import grid as grids
 from symbif.orbits.chunks import following, gathered, in_parallel
@@ -17,10 +19,13 @@ from symbif.orbits.grid import Grid
 from symbif.orbits.kernel.iteration import Job, iterate
 from symbif.orbits.kernel.source import kernel_source, scaled_source
 from symbif.orbits.memory import check_size, within_memory
+from symbif.orbits.periods import unseen_drift
 from symbif.orbits.results import OrbitDiagram, Plane, Spectrum, Status, Sweep
 from symbif.orbits.starts import starts_of
 
 _SAMPLES = 1000
+# Only along a direction with so small an exponent can rounding stop an orbit far from a point.
+_NEUTRAL = 1e-9
 
 
 @within_memory
@@ -57,9 +62,12 @@ def lyapunov(
     grid = grids.point(model, chosen)
     usual = 10**6 if model.dimension <= 5 else 10**5 if model.dimension <= 12 else 10**4  # n³ each
     job = _job(grid, transient, usual if steps is None else steps, spectrum is not False)
-    job, node = replace(job, drift=True), np.arange(1)
+    job, node = replace(job, drift=True, keep=1), np.arange(1)
     first = starts_of(grid)(node)
     found = {name: rows[0] for name, rows in iterate(job, grid.table(node), first).items()}
+    if found["periods"] == 1 and (np.abs(found["exponents"]) < _NEUTRAL).any():
+        unseen = _unseen_drift(grid, first[:, 0], found["points"][-1])
+        found |= {"periods": np.array(0), "drift": unseen} if unseen.any() else {}
     return Spectrum(
         model,
         grid.at,
@@ -73,6 +81,15 @@ def lyapunov(
         period=int(found["periods"]),
         drift=tuple(found["drift"].tolist()),
     )
+
+
+def _unseen_drift(grid: Grid, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    from symbif.numeric.lambdify import lambdify  # The algebra is slow to import.
+
+    model = grid.model
+    system = sp.Matrix(model.residuals).row_join(gradients(model.residuals, model.state))
+    table = np.array(lambdify(system, model.state, at={**grid.at}, digits=30)(*end).tolist(), float)
+    return unseen_drift(table[:, 0], table[:, 1:], np.maximum(np.abs(start), np.abs(end)))
 
 
 @within_memory

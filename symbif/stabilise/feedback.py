@@ -95,7 +95,7 @@ def checked_poles(poles: Poles | None, count: int) -> tuple[sp.Expr, ...]:
         return (sp.S.Zero,) * count
     if isinstance(poles, str) or not hasattr(poles, "__len__") or len(poles) != count:
         raise InputError(
-            f"poles needs one value for each of the {count} eigenvalues, not {poles!r}"
+            f"poles needs one value for each eigenvalue, {count} in all, not {poles!r}"
         )
 
     def exact(pole: Number | complex) -> sp.Expr:

@@ -38,6 +38,13 @@ def test_a_fault_is_one_line_with_its_own_status(monkeypatch, capsys, error):
     assert all(words in line for words in ("symbif's fault", type(error).__name__, "--traceback"))
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a shell that closes a stream")
+@pytest.mark.parametrize(("command", "status"), [("--version >&-", 0), ("derive none 2>&-", 2)])
+def test_a_closed_stream_leaves_the_status(command, status):
+    line = ["sh", "-c", f'"$0" -m symbif {command}', sys.executable]
+    assert subprocess.run(line, capture_output=True, check=False).returncode == status
+
+
 @pytest.mark.parametrize("place", [0, 1, 2])
 def test_the_flag_shows_the_traceback(monkeypatch, capsys, place):
     monkeypatch.setattr(symbif, "derive", raising(KeyError("lost")))

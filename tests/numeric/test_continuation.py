@@ -77,6 +77,12 @@ def test_symmetry_makes_two_eigenvalues_cross_together():
     assert [(p.exact, p.kind) for p in points] == [(sp.Rational(17, 8), "degenerate")]
 
 
+def test_a_logarithmic_pole_parts_a_stable_range_in_two():
+    _, stable, _ = follow("x' = x/2 + log(a^2)", -1, 1)
+    ends = [float(end) for found in stable for end in (found.low, found.high)]
+    assert ends == pytest.approx([-1, 0, 0, 1], abs=1e-4)
+
+
 def test_a_stable_range_ends_where_the_point_stops_being_feasible():
     points, (stable,), notes = follow("x' = x/2 + log(a) - 1", 1, 5, positive=True)
     assert (points, notes, stable.high) == ([], [], 5)

@@ -157,6 +157,23 @@ def test_a_drifting_orbit_has_no_period_and_keeps_its_exponent():
     assert (locked.period, locked.drift) == (1, (0,))
 
 
+def test_an_orbit_that_only_rounding_stops_is_on_no_fixed_point():
+    model = sb.parse("x' = x + w - k/(2*pi)*sin(2*pi*x)")
+    for start, w in ((1e17, 1), (1, 1e-20)):
+        stalled = sb.lyapunov(model, start=[start], at={"w": w, "k": 0}, steps=100)
+        assert (stalled.period, stalled.drift) == (0, (w,))
+    still = sb.lyapunov(model, start=[0.3], at={"w": 0, "k": 0}, steps=100)
+    assert (still.period, still.drift) == (1, (0,))
+    with pytest.raises(sb.InputError, match="start is too large"):
+        sb.lyapunov(model, start=[1e150], at={"w": 0, "k": 1})
+
+
+def test_the_slow_approach_at_a_flip_is_no_two_cycle():
+    model = sb.load("logistic")
+    periods = [sb.lyapunov(model, start=[0.3], at={"r": r}).period for r in (2.999, 3, 3.00001)]
+    assert periods == [1, 0, 2]
+
+
 def test_steady_growth_is_not_chaos():
     assert not sb.lyapunov(sb.parse("x' = 1.01*x"), start=[1], transient=0, steps=1000).chaotic
 

@@ -87,7 +87,8 @@ def _method(result: Spectrum | Orbits) -> Paragraph:
     start = "beside a fixed point" if result.start is None else state(result.start)
     follow = result.follow if isinstance(result, OrbitDiagram) else None
     return Paragraph(
-        f"Means over {result.steps:,} steps after {result.transient:,}, from ",
+        f"Means over {result.steps:,} step{'' if result.steps == 1 else 's'} "
+        f"after {result.transient:,}, from ",
         start,
         f", following the attractor {follow}ward." if follow else ".",
         " Errors are standard errors, not bounds.",

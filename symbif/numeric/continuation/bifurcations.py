@@ -31,6 +31,8 @@ from symbif.numeric.search.fixed_points import NEAR, confined, default_box, is_e
 _Mark = tuple[np.ndarray, arb]
 # A failed refinement is slow, so after this many the remaining events are only mentioned.
 _MOST_FAILED_REFINEMENTS = 30
+# As a share of the whole range: a few of the shortest steps.
+_SLIVER = 1e-4
 
 
 def locate_numerically(
@@ -68,6 +70,7 @@ def locate_numerically(
         stable = [r for branch, events in explored.branches for r in refinement.add(branch, events)]
         points = sorted(refinement.bifurcations(digits), key=lambda point: point.value)
         notes = [*_shortfalls(explored, vary), *_few(refinement.notes)]
+        stable = _without_slivers(stable, refinement.unmarked, high[-1] - low[-1])
         return points, _distinct(stable, digits), list(dict.fromkeys(notes))
 
 
@@ -96,6 +99,8 @@ class _Refinement:
         self.points: list[tuple[list[arb], Callable[[], list[arb] | None]]] = []
         self.notes: list[str] = []
         self.failures = 0
+        # The stable ranges that no event ends.
+        self.unmarked: list[StableRange] = []
 
     def add(self, branch: FollowedBranch, events: list[Event]) -> list[StableRange]:
         """Take in a branch, and return the ranges over which it is stable."""
@@ -139,7 +144,10 @@ class _Refinement:
             ends.append(value)
         low, high = self.walls[-1]
         values = sorted(Real(min(max(end, low), high)).to_mpf() for end in ends)
-        return StableRange(self._label(run[len(run) // 2].point[:-1] != 0), *values)
+        found = StableRange(self._label(run[len(run) // 2].point[:-1] != 0), *values)
+        if all(_marked(branch, sample.point, marks) is None for sample in (run[0], run[-1])):
+            self.unmarked.append(found)
+        return found
 
     def _label(self, nonzero: Sequence[bool] | np.ndarray) -> str:
         n = self.model.dimension
@@ -191,6 +199,20 @@ def _stable_runs(branch: FollowedBranch) -> list[list[Waypoint]]:
     runs = [list(run) for stable, run in groups if stable]
     wraps = len(runs) > 1 and runs[0][0] is branch.samples[0] and runs[-1][-1] is branch.samples[-1]
     return [runs[-1] + runs[0], *runs[1:-1]] if wraps and branch.ends[0] is End.CLOSED else runs
+
+
+def _without_slivers(
+    ranges: list[StableRange], unmarked: list[StableRange], width: float
+) -> list[StableRange]:
+    """Drop the overlapping scraps that steps to and fro across a singular value leave."""
+    slivers = [found for found in unmarked if found.high - found.low < _SLIVER * width]
+    kept = [found for found in ranges if found not in slivers]
+
+    def is_beside(sliver: StableRange, other: StableRange) -> bool:
+        gap = max(sliver.low - other.high, other.low - sliver.high)
+        return sliver.label == other.label and gap < _SLIVER * width
+
+    return kept + [s for s in slivers if not any(is_beside(s, other) for other in kept)]
 
 
 def _distinct(ranges: list[StableRange], digits: int) -> list[StableRange]:
