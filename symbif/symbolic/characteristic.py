@@ -312,7 +312,7 @@ class Linearisation:
     def quantity(self, test: Test, polynomial: Monic | None = None) -> sp.Expr:
         """Return a test function of P, or of another polynomial, in that one's coefficients."""
         names = self.characteristic.names
-        if self.point and self.degree > 4:
+        if self.point and self.degree > 3:
             # The determinants of a delay equation are short once its zeros are put in.
             names = tuple(c.definition if c.definition.is_Integer else c for c in names)
         return test.of(WrittenOut(polynomial.coefficients if polynomial else names))

@@ -9,7 +9,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.deciding.domain import Domain, Finding
+from symbif.algebra.named import Named
 from symbif.algebra.numbers.precision import in_turn
+from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import reduced, relation
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import is_undefined
@@ -18,7 +20,7 @@ from symbif.errors import MethodError, Pole, unknown_name
 from symbif.kinds import Resonance, Test
 from symbif.model.system import Name
 from symbif.symbolic.branch import Branch
-from symbif.symbolic.characteristic import Linearisation
+from symbif.symbolic.characteristic import READABLE, Linearisation
 from symbif.symbolic.concluding import concluded, with_algebraic_ends
 from symbif.symbolic.context import varied
 from symbif.symbolic.crossings import crossings, transversality
@@ -115,6 +117,8 @@ def criterion_of(kind: CriticalMode, branch: Branch) -> Criterion:
     own = factors[min(surfaces)] if len(surfaces) == 1 else p
     psi = pair_angle(kind, own)
 
+    speed = cache(lambda: _defined(transversality(kind, own, branch), linear))
+
     def line(test: Test, operator: str) -> Condition:
         return linear.condition(test, operator, vary, facts=facts)
 
@@ -128,7 +132,7 @@ def criterion_of(kind: CriticalMode, branch: Branch) -> Criterion:
         vary,
         later(lambda: line(kind.equation(p.degree, linear.discrete), "==")),
         later(lambda: tuple(line(t, ">") for t in kind.inequalities(p.degree, linear.discrete))),
-        later(lambda: _defined(transversality(kind, own, branch), linear)),
+        later(speed),
         later(lambda: _defined(psi, linear)),
         later(resonances),
         sp.false if finding.impossible else _union(surfaces.values(), branch, facts),
@@ -136,7 +140,18 @@ def criterion_of(kind: CriticalMode, branch: Branch) -> Criterion:
         bool(vary) if finding.impossible else later(lambda: values()[1]),
         finding.witness,
         inside,
+        later(lambda: bool(linear.point) and _is_transversal(kind, branch, surfaces, speed())),
     )
+
+
+def _is_transversal(
+    kind: CriticalMode, branch: Branch, surfaces: Mapping[int, Boolean], speed: sp.Expr | None
+) -> bool:
+    if speed is None or size(speed) > READABLE or speed.atoms(Named) - branch.domain.familiar:
+        return False
+    stalled = relation(speed, "==")
+    losses = (sp.And(s, others_stable(kind, i, branch.linear)) for i, s in surfaces.items())
+    return all(_domain(kind, branch).never(sp.And(loss, stalled)) for loss in losses)
 
 
 def _resonance(test: Resonance, psi: sp.Expr, surface: Boolean, branch: Branch) -> Condition:

@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.named import Named, base_symbols, unfold
 from symbif.algebra.polynomials import coefficients, degree, factors, variables
 from symbif.algebra.rational import RationalFunction, is_square_root, whole
-from symbif.algebra.shorten import size
+from symbif.algebra.shorten import shortest, size
 from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import is_undefined, tidy
 from symbif.algebra.solving.quadratics import explicit, radical_form
@@ -129,4 +129,15 @@ def roots_in(
         ):
             yield None
         elif not is_undefined(value):
-            yield form, sp.And(*case.conditions)
+            yield _with_root_below(form, facts), sp.And(*case.conditions)
+
+
+def _with_root_below(value: sp.Expr, facts: Facts) -> sp.Expr:
+    """Prefer 4/(T + √D) to (T - √D)/E, where the top is a number and that is shorter."""
+    if not any(is_square_root(root) and not root.is_number for root in value.atoms(sp.Pow)):
+        return value
+    inverse = radical_form(1 / value, facts, size(value)) if value.is_Mul else None
+    if inverse is None or not sp.denom(sp.together(inverse)).is_number:
+        return value
+    top, bottom = sp.together(inverse).as_numer_denom()
+    return shortest([value, bottom / top])

@@ -120,9 +120,15 @@ def _decided(
         if name == "focus" and (node := decided["node"]) is not None:
             region = stated(negation(node), linear.facts, branch.vary)
         elif region is not None:
-            region = concluded(region, domain, linear.facts, branch.vary, hints)
+            region = concluded(
+                region, domain, linear.facts, branch.vary, hints, decided.get("sink", sp.true)
+            )
         shown = _plain_saddle(regions, linear) if region is None and name == "saddle" else region
         found = Finding() if shown is None else domain.find(shown)
+        if name in ("node", "focus") and found.witness is not None:
+            hyperbolic = sp.And(shown, negation(decided["non_hyperbolic"]))
+            plain = next(domain.points(hyperbolic), None)
+            found = found if plain is None else Finding(domain.witness(plain))
         decided[name] = sp.false if found.impossible and region is not None else region
         if found.witness is not None:
             witnesses[name] = found.witness
@@ -151,7 +157,8 @@ def _with_existence(region: Boolean | None, branch: Branch) -> Boolean | None:
     both = sp.And(point.exists, region)
     if len(both.free_symbols) == 1:
         both = stated(both, linear.model_facts, branch.vary)
-    elif both != region and branch.model_domain.never(sp.And(region, negation(point.exists))):
+    idle = both != region and both == sp.And(point.exists, region)
+    if idle and branch.model_domain.never(sp.And(region, negation(point.exists))):
         both = region
     return with_algebraic_ends(both, linear.model_facts, branch.domain)
 

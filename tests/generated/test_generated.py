@@ -5,9 +5,7 @@ from collections import Counter
 from tests.generated.models import FAMILIES, generate
 from tests.generated.trial import trial
 
-# Left out, as symbif is wrong on them: the `when` of a stable interval whose end is not real (2),
-# and the sign of a transcritical coefficient (17).
-SEEDS = [seed for seed in range(len(FAMILIES)) if seed not in (2, 17)]
+SEEDS = range(len(FAMILIES))
 # About half of what the slice gives, so that a check which starts to skip is noticed.
 FEWEST = {
     "point is listed once": 1000,

@@ -96,6 +96,7 @@ def test_a_boundary_point_is_stated_in_its_coordinates():
 
 
 def test_a_node_has_no_neimark_sacker_case():
+    assert size(stability("shared_predator", None, "E_xy").sink) < 40
     assert stability("shared_predator", None, "E_xy").node is sp.true
     assert not sb.neimark_sacker(point("shared_predator", "E_xy"), "d").possible
 
@@ -208,3 +209,34 @@ def test_json_and_pickles_hold_what_is_computed_late():
     written = json.loads(written) if isinstance(written, str) else written
     assert written["solved"][0].keys() == {"when", "low", "high", "lost_by"}
     assert written["witness"]["sink"].keys() == {"d", "r"}
+
+
+def printed(model, vary=None, positive=True):
+    return " ".join(str(sb.derive(sb.parse(model, positive=positive), vary)).split())
+
+
+def test_a_point_that_is_a_sink_where_it_exists_is_always_one():
+    text = printed("x' = r*x/(1 + x)", "r")
+    assert "is always a sink" in text and "never a saddle" not in text
+
+
+def test_mirror_points_are_stated_once():
+    text = printed("x' = y; y' = -b*x + a*y - y^3", "a", positive=False)
+    assert "interior_2 has the characteristic polynomial of interior_1" in text
+    assert "x* < 0" not in text and "x* > 0" not in text
+
+
+def test_an_equation_is_put_into_its_companions_and_a_sure_crossing_is_stated():
+    text = printed("x' = (r + 1)*x - r*x^2 - c*x*y; y' = c*x*y", "r")
+    assert "Neimark–Sacker where c = 2 and r < 8" in text
+    assert "The crossing is then transversal." in text
+
+
+def test_transversality_is_not_claimed_where_it_fails():
+    origin = sb.fixed_points(sb.parse("x' = -x*(1 + (r - 1)^3) + x^2", positive=True))["origin"]
+    assert not sb.flip(origin, "r").transversal
+    assert sb.flip(point(PREDATION), "r").transversal
+
+
+def test_a_boundary_has_one_spelling():
+    assert "flip where 4 K + 4 r H = r^2 K" in printed("x' = x + r*x*(1 - x/K) - H")

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import z3
 
 # Larger questions are seldom settled, and then slowly.
-_MOST_ASKED_TERMS, _MOST_ASKED_VARIABLES = 220, 12
+_MOST_ASKED_TERMS, _MOST_ASKED_VARIABLES = 220, 18
 # The resources of one attempt: about a twentieth of a second.
 _MOST_RESOURCES = 200_000
 # Z3 counts a step on huge numbers as one, so resources times a question's weight is bounded.
@@ -27,10 +27,13 @@ _LISTENING = 0.05
 
 
 class Tactic(Enum):
-    """Z3's name for a method, and its share of the resources. They settle different questions."""
+    """An order of eliminating the variables, by Z3's number for it, and its share of resources.
 
-    CYLINDRICAL = "qfnra-nlsat", 1.0
-    LINEARISING = "smt", 0.4
+    Z3's `smt` tactic settles a few more questions, but does not keep to its resources.
+    """
+
+    BY_DEGREE = 0, 1.0
+    BROWN = 1, 0.3
 
 
 class Answer(NamedTuple):
@@ -41,7 +44,7 @@ class Answer(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def ask(clause: Clause, tactic: Tactic = Tactic.CYLINDRICAL) -> Answer:
+def ask(clause: Clause, tactic: Tactic = Tactic.BY_DEGREE) -> Answer:
     if clause == FALSE:
         return Answer(impossible=True)
     if clause.terms > _MOST_ASKED_TERMS or len(clause.variables) > _MOST_ASKED_VARIABLES:
@@ -49,8 +52,9 @@ def ask(clause: Clause, tactic: Tactic = Tactic.CYLINDRICAL) -> Answer:
     import z3  # slow to import, and samples settle most questions
 
     context = z3.Context()
-    name, share = tactic.value
-    solver = z3.Tactic(name, context).solver()
+    order, share = tactic.value
+    nlsat = z3.With(z3.Tactic("qfnra-nlsat", context), variable_ordering_strategy=order)
+    solver = nlsat.solver()
     resources = min(_MOST_RESOURCES, _MOST_WORK // max(clause.weight, 1))
     solver.set(rlimit=ceil(share * resources), ctrl_c=False)
     declared = "".join(f"(declare-const v{v} Real)" for v in sorted(clause.variables))

@@ -208,8 +208,8 @@ class Domain:
             q for encoder in self._encoders for q in self._questions(encoder, holding, failing)
         ]
         questions.sort(key=lambda question: question[1].terms * len(question[1].variables))
-        attempts = [(question, Tactic.CYLINDRICAL) for question in questions]
-        attempts += [(question, Tactic.LINEARISING) for question in questions if question[2]][:1]
+        attempts = [(question, Tactic.BY_DEGREE) for question in questions]
+        attempts += [(question, Tactic.BROWN) for question in questions if question[2]][:1]
         for (system, clause, whole), tactic in attempts:
             answer = ask(clause, tactic)
             if answer.impossible:

@@ -1,6 +1,6 @@
 """The shortest equivalent condition: samples choose among the factors at hand, and Z3 proves it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -19,7 +19,7 @@ from symbif.algebra.named import Named, base_symbols
 from symbif.algebra.polynomials import Keyed, Polynomial, coefficients, degree, factors, variables
 from symbif.algebra.rational import is_square_root, whole
 from symbif.algebra.shorten import planned_size, size
-from symbif.algebra.signs.conditions import relation, relations
+from symbif.algebra.signs.conditions import each_relation, relation, relations
 from symbif.algebra.signs.facts import ALLOWED, Facts
 from symbif.algebra.signs.samples import Floats
 from symbif.errors import Pole, TooLarge
@@ -28,6 +28,8 @@ from symbif.errors import Pole, TooLarge
 _LONGEST_FACTOR = 36
 # A relation in the coordinates must be this much shorter than one in the parameters.
 _COST_OF_NAMES = 1.5
+# One boundary should have one spelling in a lemma, even if that is somewhat longer.
+_FAVOUR = 0.6
 # Each wrong guess brings one more sample, mostly on a boundary; a few are enough.
 MOST_GUESSES = 8
 # Where Z3 cannot drop the longest parts, it is slow to fail on the others too.
@@ -61,8 +63,15 @@ class Vocabulary:
         names = given.atoms(Named)
         layered = not names <= self._domain.familiar
         unsolved = all(base_symbols(given) & system.bound.keys() for system in self._domain.systems)
-        length = size(given.lhs - given.rhs) + 1 + (_COST_OF_NAMES if names else 0)
+        length = size(side := given.lhs - given.rhs) + 1 + _cost_of_names(names, size(side))
         return length + (_LONGEST_FACTOR if layered else _LONGEST_FACTOR / 2 if unsolved else 0)
+
+    def add_favoured(self, condition: Boolean) -> None:
+        """Offer the relations of a condition that the reader has just seen."""
+        for given in relations(condition):
+            side = given.lhs - given.rhs
+            signs, write = partial(Cloud.signs, expression=side), partial(_as_given, given)
+            self._candidates[side] = _Candidate(_FAVOUR * self.cost(given), signs, write)
 
     def add_relations(self, condition: Boolean) -> None:
         for given in relations(condition):
@@ -111,8 +120,15 @@ class Vocabulary:
         def write(operators: Sequence[str]) -> Boolean:
             return relation(self._facts.written(whole(system.lift(p)), field=system), *operators)
 
-        cost = length + 1 + (_COST_OF_NAMES if names else 0)
+        cost = length + 1 + _cost_of_names(names, length) + len(held) / 100
         self._candidates.setdefault((id(system), Keyed(p)), _Candidate(cost, signs, write))
+
+    def equations(self, surface: Domain, most: float) -> list[Boolean]:
+        """Return the cheapest candidate that is zero on the samples of a surface, if any is."""
+        clouds = list(islice(surface.clouds(), FITTED_CLOUDS))
+        cheap = (c for c in self._candidates.values() if clouds and c.cost < most)
+        zero = (c for c in cheap if all((c.signs(cloud) == 0).mean() > 0.9 for cloud in clouds))
+        return [c.written(["=="]) for c in sorted(zero, key=lambda c: c.cost)[:1]]
 
     def guess(
         self,
@@ -142,6 +158,11 @@ class Vocabulary:
         return None if found is None else _formula(found, meanings)
 
 
+def _cost_of_names(names: Collection[Named], length: int) -> float:
+    """The sign of a coordinate alone only hides a condition on the parameters."""
+    return 0 if not names else _COST_OF_NAMES if length > 1 else 5 * _COST_OF_NAMES
+
+
 def _as_given(given: sp.Rel, operators: Sequence[str]) -> Boolean:
     return relation(given.lhs, operators[0], given.rhs)
 
@@ -156,23 +177,31 @@ def _formula(guess: Guess, meanings: Sequence[Callable[[], Boolean]]) -> Boolean
 
 
 def simplest(
-    condition: Boolean, domain: Domain, facts: Facts, hints: Sequence[sp.Expr] = ()
+    condition: Boolean,
+    domain: Domain,
+    facts: Facts,
+    hints: Sequence[sp.Expr] = (),
+    favoured: Boolean = sp.true,
 ) -> Boolean:
     """Return a condition that is proved equivalent on the domain: the shortest found, or this one.
 
-    The factors of the `hints` may take the place of its own.
+    The factors of the `hints` may take the place of its own, and the relations of `favoured`
+    are preferred.
     """
     if condition in (sp.true, sp.false):
         return condition
     if condition not in domain.shortened:
         parted = _by_equations(condition, domain, facts, hints)
-        found = _guessed(condition, domain, facts, hints) if parted is None else parted
+        found = _guessed(condition, domain, facts, hints, favoured) if parted is None else parted
         domain.shortened[condition] = domain.shortened[found] = found
     return domain.shortened[condition]
 
 
-def _guessed(condition: Boolean, domain: Domain, facts: Facts, hints: Sequence[sp.Expr]) -> Boolean:
+def _guessed(
+    condition: Boolean, domain: Domain, facts: Facts, hints: Sequence[sp.Expr], favoured: Boolean
+) -> Boolean:
     vocabulary = Vocabulary(domain, facts)
+    vocabulary.add_favoured(favoured)
     vocabulary.add_relations(condition)
     vocabulary.add_factors(hints)
     own = list(relations(condition))
@@ -211,8 +240,18 @@ def _by_equations(
     if domain.never(condition):
         return sp.false
     rest = sp.And(*(part for part in parts if part not in equations))
+    for side in (equation.lhs - equation.rhs for equation in equations):
+        if len(side.free_symbols) == 1 and not side.has(Named):
+            (x,) = side.free_symbols
+            if (slope := side.diff(x)).is_Rational:
+                rest = each_relation(rest, partial(_put, {x: sp.expand(x - side / slope)}))
     beside = simplest(rest, domain.given(*equations), facts, hints)
     return sp.And(*(_shortest_equation(e, domain, facts) for e in equations), beside)
+
+
+def _put(values: dict[sp.Symbol, sp.Expr], given: sp.Rel) -> Boolean:
+    side = (given.lhs - given.rhs).xreplace(values)
+    return given if side.has(sp.zoo, sp.nan, sp.I) else relation(side, given.rel_op)
 
 
 def _shortest_equation(equation: sp.Eq, domain: Domain, facts: Facts) -> Boolean:
@@ -228,7 +267,17 @@ def _shortest_equation(equation: sp.Eq, domain: Domain, facts: Facts) -> Boolean
                 if not any(system.leaves(side) & system.bound.keys() for side in each):
                     open_sides = (side for side in each if not facts.sign(side))
                     forms.append(sp.Or(*(relation(side, "==") for side in open_sides)))
-    return min(forms, key=lambda form: sum(map(vocabulary.cost, relations(form))))
+
+    def cost(form: Boolean) -> float:
+        return sum(map(vocabulary.cost, relations(form)))
+
+    best = min(forms, key=cost)
+    if any(map(is_square_root, best.atoms(sp.Pow))):
+        vocabulary.add_factors([equation.lhs - equation.rhs])
+        for guess in vocabulary.equations(domain.given(equation), cost(best) - 1):
+            if not (domain.doubt(guess, equation) or domain.doubt(equation, guess)):
+                return guess
+    return best
 
 
 def _pruned(condition: Boolean, domain: Domain, clouds: Sequence[Cloud]) -> Boolean:

@@ -77,7 +77,7 @@ def reduced(condition: Boolean, facts: Facts) -> Boolean:
     return condition
 
 
-def _reduced_parts(joiner: type[sp.And | sp.Or], parts: Iterable[Boolean], facts: Facts) -> Boolean:
+def _reduced_parts(joiner: sp.FunctionClass, parts: Iterable[Boolean], facts: Facts) -> Boolean:
     """Reduce each part, longest first, in the knowledge that the other relations do not decide."""
     alone = []
     for part in sorted(parts, key=size):
@@ -97,7 +97,7 @@ def _reduced_parts(joiner: type[sp.And | sp.Or], parts: Iterable[Boolean], facts
     return linked(joiner, *current)
 
 
-def _merged(joiner: type[sp.And | sp.Or], parts: Iterable[Boolean]) -> Boolean:
+def _merged(joiner: sp.FunctionClass, parts: Iterable[Boolean]) -> Boolean:
     """Join conditions, making one relation of those on the same expression: u < 0 or u > 0."""
     joined = linked(joiner, *parts)
     signs: dict[sp.Expr, Signs] = {}

@@ -1,7 +1,7 @@
 """Expressions at many points, in floats. They suggest what to prove, and prove nothing."""
 
 from collections.abc import Mapping, Sequence
-from math import prod
+from functools import reduce
 from zlib import crc32
 
 import numpy as np
@@ -53,11 +53,12 @@ class Samples(Arithmetic[Floats]):
     def of_polynomial(self, p: Polynomial, generators: Sequence[sp.Expr]) -> Floats:
         """Evaluate a polynomial, up to a positive factor."""
         columns = {v: self.of(generators[v]) for v in variables(p)}
-        largest, terms = max(abs(int(c)) for c in p.coeffs()), []
+        terms: list[Floats] = []
+        largest = max(abs(int(c)) for c in p.coeffs())
         with np.errstate(all="ignore"):
             for c, monomial in sparse_terms(p):
                 powers = [columns[v] ** k if k > 1 else columns[v] for v, k in monomial]
-                terms.append(prod(powers or [np.ones(self._count)], start=c / largest))
+                terms.append(c / largest * reduce(np.multiply, powers or [np.ones(self._count)]))
             return self.add(None, terms)
 
     def atom(self, node: sp.Expr) -> Floats:

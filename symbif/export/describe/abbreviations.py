@@ -7,7 +7,7 @@ from functools import cache
 
 import sympy as sp
 
-from symbif.algebra.named import Named, definitions, series
+from symbif.algebra.named import Named, definitions
 from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import relations
 from symbif.export.document import Block, Scope, Section, with_formulas
@@ -18,6 +18,7 @@ _LEAST_SAVED = 14
 _SHORTEST_ABBREVIATED = 13
 # A shorter sum reads as fast as a name, and more names than these are a burden of their own.
 _SHORTEST_NAMED, _MOST_NAMES = 3, 3
+_LETTERS = "SQRUVWZ"
 
 
 def abbreviated(sections: Sequence[Section], taken: Iterable[sp.Symbol]) -> list[Section]:
@@ -32,7 +33,18 @@ def abbreviated(sections: Sequence[Section], taken: Iterable[sp.Symbol]) -> list
         return with_formulas(scope, noted)
 
     _each_scope(sections, collect)
-    changes = {key: _renaming(formulas, list(taken)) for key, formulas in printed.items()}
+    # One letter has one meaning in the whole document.
+    every = [formula for formulas in printed.values() for formula in formulas]
+    symbols = sp.Tuple(*every, *(name.definition for name in definitions(every))).free_symbols
+    used = {symbol.name for symbol in (*taken, *symbols)}
+    letters = (letter for letter in _LETTERS if letter not in used)
+
+    @cache
+    def name_of(total: sp.Expr) -> sp.Expr:
+        return Named(letter, total) if (letter := next(letters, None)) else total
+
+    # The last points are those with most to say, so they choose first.
+    changes = {key: _renaming(printed[key], name_of) for key in reversed(printed)}
     return _each_scope(
         sections, lambda scope: with_formulas(scope, c) if (c := changes.get(scope.key)) else scope
     )
@@ -53,7 +65,7 @@ def _each_scope(sections: Sequence[Section], change: Callable[[Scope], Scope]) -
 
 
 def _renaming(
-    formulas: list[sp.Basic], taken: list[object]
+    formulas: list[sp.Basic], name_of: Callable[[sp.Expr], sp.Expr]
 ) -> Callable[[sp.Basic], sp.Basic] | None:
     known = definitions(formulas)
     counts: Counter[sp.Expr] = Counter()
@@ -82,11 +94,9 @@ def _renaming(
     chosen = [node for node, gain in saved.most_common(_MOST_NAMES) if gain >= _LEAST_SAVED]
     if not chosen:
         return None
-    taken = [*taken, *known, *set().union(*(formula.free_symbols for formula in formulas))]
     names: dict[sp.Basic, sp.Basic] = {}
     for node in sorted(chosen, key=size):
-        taken += series("SQRUVWZ", [""], taken)
-        name = Named(str(taken[-1]), node)
+        name = name_of(node)
         names |= {node: name, -node: -name}
 
     @cache

@@ -23,6 +23,7 @@ from symbif.export.document import Block, Equations, Glyph, Inline, Math, Paragr
 from symbif.kinds import Delta, Resonance
 from symbif.symbolic.results import Characteristic, Condition, Criterion, Crossing, FixedPoint
 
+_COSINE = Math(PSI, "=", Glyph("cos θ", r"\cos\theta"))
 ALWAYS = Glyph("(always)", r"\quad\text{(always)}")
 # In operations: a formula short enough for a sentence.
 SHORT_FORMULA = 30
@@ -119,33 +120,56 @@ def criterion_theorem(result: Criterion, stated: Sequence[Condition] | None = No
     shown = result.crossings if stated is None or is_printable(result) else ()
     if result.crossings and not shown:
         blocks.append(Paragraph("The critical values have closed forms, too long to print."))
+    # What is given at each critical value need not be given in general too.
+    losses = [crossing for crossing in shown if crossing.others_inside is not sp.false]
+    complete = stated is not None and result.solved and bool(losses)
+    speeds = complete and all(_is_short(crossing.transversality) for crossing in losses)
+    angles = complete and all(_is_short(crossing.psi) for crossing in losses)
     for index, crossing in enumerate(shown):
         lead = "Another" if index else "One" if result.crossings[1:] or not result.solved else "The"
         phrase = crossing_phrase(result, crossing)
-        there = _there(result, crossing) if crossing.others_inside is not sp.false else []
+        stable = crossing.others_inside is not sp.false
+        there = _there(result, crossing, speeds, angles) if stable else []
         blocks.append(Paragraph(f"{lead} critical value is ", phrase, ".", there))
-    if result.solved and not result.crossings:
-        where = [" Whatever its value, the condition is ", result.surface, "."]
-        steady = result.possible and result.vary not in base_symbols(result.surface)
-        blocks.append(
-            Paragraph(
-                "No isolated value of ", result.vary, " is critical.", where if steady else ""
-            )
+    layered_surface = result.surface.has(*characteristic.names)
+    if (
+        characteristic.point
+        and not shown
+        and (not layered_surface or result.others_inside is False)
+    ):
+        surface = given_existence(result.surface, characteristic.point)
+        steady = (
+            result.vary is not None and result.solved and result.vary not in base_symbols(surface)
         )
-    if not result.crossings and result.surface.has(sp.CRootOf):
-        blocks.append(Paragraph("It is critical where ", result.surface, "."))
-    blocks += root_notes([*provisos(shown), None if result.crossings else result.surface])
+        whatever = [", whatever ", result.vary, " is"] if steady else ""
+        blocks.append(Paragraph("It is critical where ", surface, whatever, "."))
+    blocks += root_notes(provisos(shown) if shown else [result.surface])
     if result.others_inside is False:
-        where = ["An eigenvalue is critical in this way where ", result.surface, ". "]
-        blocks.append(Paragraph("" if shown else where, "The others are then never all stable."))
+        blocks.append(Paragraph("The other eigenvalues are then never all stable."))
     else:
         blocks += _assignment(result, stated or ())
-    if result.transversality is not None and (result.crossings or not result.solved):
+    if speeds:
+        blocks.append(
+            Paragraph(
+                _transversal_phrase(result),
+                ["" if result.transversal else [" if ", Math(rate(result), "!=", 0)], "."],
+            )
+        )
+    elif result.transversality is not None and (result.crossings or not result.solved):
         blocks += _transversality(result, result.transversality, brief=stated is not None)
     if result.psi is not None:
-        blocks += _angle(result)
+        blocks += _angle(result, general=not angles)
     title = [capitalised(event(result)), " at ", subject(characteristic)]
     return Theorem(title, hypotheses(characteristic.point, result.kind.on_edge), blocks)
+
+
+def _is_short(formula: sp.Expr | None) -> bool:
+    return formula is not None and is_closed(formula, 2 * SHORT_FORMULA)
+
+
+def _transversal_phrase(result: Criterion) -> str:
+    alone = not result.transversal or result.characteristic.degree == result.kind.size
+    return "The crossing is transversal" if alone else "The crossing is then transversal"
 
 
 def provisos(crossings: Iterable[Crossing]) -> list[sp.Basic]:
@@ -188,6 +212,12 @@ def rate(result: Criterion) -> Glyph:
 def _transversality(result: Criterion, value: sp.Expr, brief: bool) -> list[Block]:
     if value.is_number and value != 0:
         return [Paragraph("The crossing is transversal: ", Math(rate(result), "=", value), ".")]
+    if result.transversal:
+        return [
+            Paragraph(
+                _transversal_phrase(result), ": ", Math(rate(result), "=", value, "!=", 0), "."
+            )
+        ]
     primes = [name for name in definitions([value]) if name.name.endswith("_prime")]
     legend: list[Inline] = []
     if primes or result.vary is None:
@@ -208,12 +238,13 @@ def _is_explained(prime: Named, result: Criterion) -> bool:
     return prime.name.removesuffix("_prime") in {name.name for name in shown}
 
 
-def _angle(result: Criterion) -> list[Block]:
+def _angle(result: Criterion, general: bool) -> list[Block]:
     if is_flow(result.characteristic):
         pair = Glyph("±iω", r"\pm\mathrm{i}\omega")
-        return [Paragraph("The pair is ", pair, ", with ", Math(FREQUENCY, "=", result.psi), ".")]
+        frequency = [", with ", Math(FREQUENCY, "=", result.psi)] if general else ""
+        return [Paragraph("The pair is ", pair, frequency, ".")]
     pair = Glyph("exp(±iθ)", r"\mathrm{e}^{\pm\mathrm{i}\theta}")
-    cosine = Math(PSI, "=", Glyph("cos θ", r"\cos\theta"), "=", result.psi)
+    cosine = Math(_COSINE, "=", result.psi)
     possible = [
         [Math(PSI, "!=", sp.Rational(c.name.twice_cosine, 2)), f" ({c.name})"]
         for c in result.resonances
@@ -221,19 +252,23 @@ def _angle(result: Criterion) -> list[Block]:
     ]
     proviso = [" if ", joined(possible, " and ")] if possible else []
     resonance = [" There is no strong resonance", proviso, "."]
-    return [Paragraph("The pair is ", pair, ", with ", cosine, ".", resonance)]
+    return [Paragraph("The pair is ", pair, [", with ", cosine] if general else "", ".", resonance)]
 
 
-def _there(result: Criterion, crossing: Crossing) -> list[Inline]:
-    """Give what has a closed form at the critical value, unless it is the same everywhere."""
+def _there(result: Criterion, crossing: Crossing, speed: bool, angle: bool) -> list[Inline]:
+    """Give what has a closed form at the critical value, unless it is given in general as well."""
     candidates = [
-        (rate(result), crossing.transversality, result.transversality),
-        (FREQUENCY if is_flow(result.characteristic) else PSI, crossing.psi, result.psi),
+        (rate(result), crossing.transversality, None if speed else result.transversality),
+        (
+            FREQUENCY if is_flow(result.characteristic) else _COSINE,
+            crossing.psi,
+            None if angle else result.psi,
+        ),
     ]
     there = [
         Math(name, "=", value)
         for name, value, general in candidates
-        if value is not None and value != general and is_closed(value, 2 * SHORT_FORMULA)
+        if _is_short(value) and value != general
     ]
     return [" There ", joined(there, " and "), "."] if there else []
 

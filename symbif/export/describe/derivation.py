@@ -1,10 +1,11 @@
 """All the closed forms of a model, topic by topic, as a paper orders them."""
 
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 
 import sympy as sp
 
-from symbif.algebra.named import Named, unfold
+from symbif.algebra.named import Named, base_symbols, unfold
 from symbif.algebra.shorten import size
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.abbreviations import abbreviated
@@ -39,6 +40,7 @@ from symbif.export.describe.points import (
     point_fields,
 )
 from symbif.export.describe.stability import (
+    is_always,
     is_in_coefficients,
     lists_tests,
     stability_fields,
@@ -98,8 +100,13 @@ def sections(result: Derivation) -> dict[str, Section]:
 def _witnesses(result: Derivation) -> list[Block]:
     items: list[Inline] = []
     for derived in result.points if result.fixed_points.model.parameters else ():
-        examples = [] if _is_dismissed(derived) else type_examples(derived.stability)
-        for criterion in derived.criteria:
+        own = _twin(derived, result) is None
+        examples = (
+            type_examples(derived.stability, not _is_main(derived, result))
+            if own and not _is_dismissed(derived)
+            else []
+        )
+        for criterion in derived.criteria if own else ():
             examples += criterion_examples(criterion, each=_lists_values(criterion))
         examples += [example for form in _printed_forms(derived) for example in form_examples(form)]
         if sentence := examples_sentence(examples, result.vary):
@@ -130,7 +137,18 @@ def _by_point(result: Derivation, topic: Topic) -> list[Block]:
     brief: list[Block] = []
     headed: list[Block] = []
     for derived in result.points:
-        label, blocks = derived.point.label, topic(derived, _is_main(derived, result))
+        label, twin = derived.point.label, _twin(derived, result)
+        if twin is not None and topic is not _normal_forms:
+            same = [" has the characteristic polynomial of ", point_phrase(twin.point.label)]
+            lead = [point_phrase(label, capital=True), same if topic is _stability else ""]
+            rest = (
+                ", so the same holds."
+                if topic is _stability
+                else [" has the bifurcations of ", same[1], "."]
+            )
+            (brief if _is_dismissed(twin) and not headed else headed).append(Paragraph(lead, rest))
+            continue
+        blocks = topic(derived, _is_main(derived, result))
         if len(blocks) == 1 and isinstance(blocks[0], Paragraph):
             brief.append(Scope(label, blocks))
         elif blocks and isinstance(blocks[0], Theorem):
@@ -138,6 +156,21 @@ def _by_point(result: Derivation, topic: Topic) -> list[Block]:
         elif blocks:
             headed.append(Section(["At ", point_phrase(label)], [Scope(label, blocks)]))
     return brief + headed
+
+
+def _twin(derived: PointDerivation, result: Derivation) -> PointDerivation | None:
+    """Return an earlier point that exists with this one and has the same eigenvalues."""
+
+    def mark(other: PointDerivation) -> object:
+        coefficients = sp.Tuple(*other.characteristic.coefficients)
+        plain = other.point.explicit and coefficients.atoms(Named) <= set(
+            other.point.stars.values()
+        )
+        return (other.point.exists, unfold(coefficients)) if plain else other.point.label
+
+    earlier = takewhile(lambda other: other is not derived, result.points)
+    alike = (other for other in earlier if other.point.exists == derived.point.exists)
+    return next((other for other in alike if mark(other) == mark(derived)), None)
 
 
 def _is_main(derived: PointDerivation, result: Derivation) -> bool:
@@ -151,12 +184,12 @@ def _is_main(derived: PointDerivation, result: Derivation) -> bool:
 def _stability(derived: PointDerivation, main: bool) -> list[Block]:
     characteristic, stability = derived.characteristic, derived.stability
     if _is_dismissed(derived):
-        fixed = [key for key in ("source", "saddle") if getattr(stability, key) is sp.true]
+        fixed = [key for key in ("source", "saddle") if is_always(stability, key)]
         verdict = f"always a {fixed[0]}" if fixed else "never a sink"
-        verdict = "never hyperbolic" if stability.non_hyperbolic is sp.true else verdict
+        verdict = "never hyperbolic" if is_always(stability, "non_hyperbolic") else verdict
         lead = " the eigenvalues are " if characteristic.degree > 1 else " the eigenvalue is "
         name, roots = point_phrase(derived.point.label), Math(eigenvalues(characteristic))
-        return [Paragraph("At ", name, lead, roots, f", so it is {verdict}.")]
+        return [Paragraph("At ", name, lead, roots, f"; it is {verdict}.")]
     return [*linearisation(characteristic, main), stability_theorem(stability, main)]
 
 
@@ -197,7 +230,10 @@ def _bifurcations(derived: PointDerivation, main: bool) -> list[Block]:
 
 def _deserves_theorem(criterion: Criterion) -> bool:
     """Wen's criterion is vacuous if the others are never stable, and idle at a known meeting."""
-    known = criterion.kind.on_edge and criterion.solved and is_printable(criterion, 2.5)
+    plain = not criterion.surface.has(*criterion.characteristic.names)
+    known = criterion.kind.on_edge and (
+        _lists_values(criterion) or (plain and not criterion.crossings)
+    )
     return criterion.others_inside is not False and not known
 
 
@@ -223,7 +259,7 @@ def _stated_parts(criterion: Criterion, unstable: bool) -> list[sp.Basic]:
 
 def _in_brief(criterion: Criterion, unstable: bool) -> list[Inline]:
     name, characteristic = event(criterion), criterion.characteristic
-    scalar = characteristic.degree == 1
+    scalar = characteristic.degree == 1 and criterion.vary in base_symbols(criterion.surface)
     if not _lists_values(criterion):
         surface = given_existence(criterion.surface, characteristic.point)
         hidden = criterion.others_inside is False and not unstable

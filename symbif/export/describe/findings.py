@@ -27,7 +27,7 @@ def witness_phrase(witness: Witness, vary: sp.Symbol | None) -> list[Inline]:
     shown = [
         p for p, value in witness.items() if value != 1 or p == vary or len(witness) <= MOST_NAMED
     ]
-    return joined(_value(p, witness[p]) for p in shown) or ["every parameter 1"]
+    return joined(_value(p, witness[p]) for p in shown) or ["every parameter equal to 1"]
 
 
 def _value(name: sp.Symbol, value: sp.Expr) -> Math:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from symbif.algebra.building import conjuncts
 from symbif.algebra.named import base_symbols
+from symbif.algebra.signs.conditions import relations
 from symbif.export.describe import Json, data, describe
 from symbif.export.describe.common import layered
 from symbif.export.describe.criteria import (
@@ -54,17 +56,17 @@ def _stability(result: Stability) -> list[Block]:
     return [*generic_polynomial(result.characteristic), stability_theorem(result), *examples]
 
 
-def type_examples(result: Stability) -> list[Example]:
+def type_examples(result: Stability, brief: bool = False) -> list[Example]:
     """List a witness for each type that the theorem makes depend on the parameters."""
     point = result.characteristic.point
-    shapes = _SHAPES if _shapes(result) and result.focus not in (sp.true, sp.false) else {}
+    shapes = _SHAPES if _shapes(result) and not _has_one_shape(result) else {}
     plain = point is not None and point.exists is sp.true
     return [
         (name, result.witness.get(key))
         for key, name in (_TYPES | shapes).items()
-        if (region := getattr(result, key)) is not sp.false
+        if key in (*_printed_types(result, brief), *shapes)
+        and (region := getattr(result, key)) is not sp.false
         and not (region is sp.true and plain)
-        and (key in result.witness or region is not None)
         and (key != "non_hyperbolic" or key not in result.witness)
     ]
 
@@ -77,7 +79,11 @@ def stability_theorem(result: Stability, tests: bool = True) -> Theorem:
     characteristic = result.characteristic
     regions = _regions(result, brief=not tests)
     only_tests = is_in_coefficients(result)
-    blocks: list[Block] = [] if only_tests else [Paragraph("The point is"), Items(regions)]
+    blocks: list[Block] = []
+    if all(isinstance(item, str) for item in regions):
+        blocks.append(Paragraph("The point is ", joined(regions, " and "), "."))
+    elif not only_tests:
+        blocks += [Paragraph("The point is"), Items(regions)]
     if tests or result.is_step:
         blocks += _solved(result)
     ends = (
@@ -105,9 +111,13 @@ def stability_theorem(result: Stability, tests: bool = True) -> Theorem:
 
 def lists_tests(result: Stability) -> bool:
     """Whether the test functions are worth a display: the sink needs them, or one is short."""
+    if is_in_coefficients(result):
+        return True
+    if result.sink is sp.false or is_always(result, "sink"):
+        return False
     names = result.characteristic.names
     lines = needed(result.conditions, result.characteristic, always=False)
-    return is_in_coefficients(result) or not all(c.expression.has(*names) for c in lines)
+    return not all(c.expression.has(*names) for c in lines)
 
 
 def solved_phrase(case: StableInterval, result: Stability) -> list[Inline]:
@@ -130,17 +140,13 @@ def _ending(case: StableInterval, result: Stability) -> Inline:
         value = kind.eigenvalue(not is_flow(result.characteristic)) if kind.variants[1:] else None
         return f"a {kind.spelt} bifurcation" if value is None else f"an eigenvalue {value}"
 
-    lower = (
-        case.gained_by
-        if case.high is not sp.oo and case.gained_by and not case.gained_by.on_edge
-        else None
-    )
-    parts = [
-        f"{verb} by {name(kind)}"
-        for verb, kind in (("begun", lower), ("ended", case.lost_by))
-        if kind
-    ]
-    return " and ".join(parts)
+    unbounded = case.high is sp.oo
+    meeting = case.gained_by is not None and case.gained_by.on_edge and not unbounded
+    ends = {
+        "begun": None if meeting else case.gained_by,
+        "ended": None if unbounded else case.lost_by,
+    }
+    return " and ".join(f"{verb} by {name(kind)}" for verb, kind in ends.items() if kind)
 
 
 def short_intervals(result: Stability) -> Sequence[StableInterval]:
@@ -152,12 +158,31 @@ def short_intervals(result: Stability) -> Sequence[StableInterval]:
     return cases if length <= _LONGEST_SOLVED else ()
 
 
+def shows_interval(result: Stability) -> bool:
+    """Whether the sink's own condition already shows its one interval."""
+    moving = [r for r in relations(result.sink) if result.vary in base_symbols(r)]
+    point = result.characteristic.point
+    unsaid = set(conjuncts(point.exists if point else sp.true)) - set(conjuncts(result.sink))
+    if len(base_symbols(result.sink)) > 1 and any(
+        result.vary in base_symbols(part) for part in unsaid
+    ):
+        return False
+    plain = all(r.lhs == result.vary for r in moving) and not result.sink.has(sp.Or)
+    return (
+        plain and len({r.rel_op for r in moving}) == len(moving) and not is_always(result, "sink")
+    )
+
+
 def _solved(result: Stability) -> list[Block]:
     cases = short_intervals(result)
     phrases = [solved_phrase(c, result) for c in cases]
-    if len(cases) == 1 and len(base_symbols(result.sink)) == 1:
+    if len(cases) == 1 and shows_interval(result):
         ending = _ending(cases[0], result)
-        return [Paragraph("Its interval of stability is ", ending, ".")] if ending else []
+        return (
+            [Paragraph("Its interval of stability in ", result.vary, " is ", ending, ".")]
+            if ending
+            else []
+        )
     if len(cases) == 1:
         return [Paragraph("In ", result.vary, ", it is a sink exactly for ", phrases[0], ".")]
     if cases:
@@ -193,21 +218,45 @@ def is_in_coefficients(result: Stability) -> bool:
     return bool(result.sink.has(*result.characteristic.names))
 
 
+def _printed_types(result: Stability, brief: bool) -> list[str]:
+    """List the types whose condition is printed; if `brief`, a long one is left to JSON."""
+
+    def is_printed(key: str, region: sp.Basic | None) -> bool:
+        if region is None or (key == "saddle" and _is_a_remainder(region)):
+            return False
+        return key == "sink" or not (brief and _is_long(region))
+
+    printed = [key for key in _TYPES if is_printed(key, getattr(result, key))]
+    return (
+        [*printed, "saddle"]
+        if len(printed) == len(_TYPES) - 1 and "saddle" not in printed
+        else printed
+    )
+
+
 def _regions(result: Stability, brief: bool) -> list[Inline]:
-    point = result.characteristic.point
-    items: list[Inline] = []
     for key, name in _TYPES.items():
-        region = getattr(result, key)
-        if region is sp.true:
+        if is_always(result, key):
             return [f"always {name}", *_shapes(result)]
+    items: list[Inline] = []
+    for key in _printed_types(result, brief):
+        region, name = getattr(result, key), _TYPES[key]
         if region is sp.false:
             if key != "saddle" or result.characteristic.degree > 1:
                 items.append("always hyperbolic" if key == "non_hyperbolic" else f"never {name}")
         elif key == "saddle" and (region is None or _is_a_remainder(region)):
-            items.append("a saddle if it is hyperbolic, and neither a sink nor a source")
-        elif region is not None and not (brief and key != "sink" and _is_long(region)):
-            items.append([f"{name} if and only if ", given_existence(region, point)])
+            items.append("otherwise a saddle")
+        else:
+            items.append(
+                [f"{name} if and only if ", given_existence(region, result.characteristic.point)]
+            )
     return items + _shapes(result)
+
+
+def is_always(result: Stability, key: str) -> bool:
+    """Whether the point has one type wherever it exists."""
+    others = (getattr(result, other) for other in _TYPES if other != key)
+    return getattr(result, key) is sp.true or all(region is sp.false for region in others)
 
 
 def _is_a_remainder(saddle: sp.Basic) -> bool:
@@ -219,11 +268,15 @@ def _is_long(region: sp.Basic, most: float = 1.5 * SHORT_FORMULA) -> bool:
     return bool(sp.count_ops(region) > most)
 
 
+def _has_one_shape(result: Stability) -> bool:
+    return result.focus is sp.false or result.node is sp.false
+
+
 def _shapes(result: Stability) -> list[Inline]:
     if result.focus is None or is_decoupled(result.characteristic):
         return []
-    if result.focus in (sp.true, sp.false):
-        return ["always a focus" if result.focus else "always a node"]
+    if _has_one_shape(result):
+        return ["always a node" if result.focus is sp.false else "always a focus"]
     if result.focus.has(*result.characteristic.names) and result.characteristic.degree > 2:
         return []  # the discriminant of any cubic says nothing of this model
     focus = given_existence(result.focus, result.characteristic.point)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import sympy as sp
 
 from symbif.algebra.building import conjuncts
-from symbif.algebra.named import Named
+from symbif.algebra.named import Named, base_symbols
+from symbif.algebra.shorten import size
 from symbif.algebra.signs.conditions import reduced
 from symbif.algebra.signs.facts import Facts
 from symbif.export.describe.common import as_point, point_phrase
@@ -18,13 +19,23 @@ from symbif.export.describe.criteria import (
     variants,
 )
 from symbif.export.describe.findings import root_notes
-from symbif.export.describe.stability import short_intervals, solved_phrase
+from symbif.export.describe.stability import (
+    is_always,
+    short_intervals,
+    shows_interval,
+    solved_phrase,
+)
 from symbif.export.document import Block, Code, Inline, Items, Math, Paragraph, joined
 from symbif.symbolic.context import model_brackets, model_facts
 from symbif.symbolic.results import Crossing, Derivation, PointDerivation, StableInterval
 
 # More critical values would bury the verdicts.
 _MOST_IN_SUMMARY = 5
+_MOST_CASES = 3
+# In operations: a longer condition would do the same.
+_LONGEST_PROVISO = 15
+# The size of a proviso past which a meeting of points is left to the theorems.
+_LONGEST_MEETING = 6
 
 
 def support(derived: PointDerivation) -> int:
@@ -39,16 +50,21 @@ def summary(result: Derivation) -> list[Block]:
     for derived in sorted(result.points, key=support, reverse=True):
         sink = given_existence(derived.stability.sink, derived.point)
         stars = set(derived.point.stars.values())
-        if not sink.atoms(Named) <= stars or sp.count_ops(sink) > SHORT_FORMULA:
+        sink = sp.true if is_always(derived.stability, "sink") else sink
+        long = not sink.atoms(Named) <= stars or sp.count_ops(sink) > SHORT_FORMULA
+        if long and not _intervals(derived):
             break  # Boundary points alone would make a misleading summary.
         if sink is not sp.false or support(derived) == derived.characteristic.degree:
             rows.append((_verdict(derived, sink), _critical_values(derived)))
-            sinks.append(sink)
+            shown = [
+                part for case in _intervals(derived) for part in (case.when, case.low, case.high)
+            ]
+            sinks += shown or [sink]
     few = sum(len(values) for _, values in rows) <= _MOST_IN_SUMMARY
     items = [
         joined([verdict, *values] if few else [verdict], "; ", "; ") for verdict, values in rows
     ]
-    return [Paragraph("In short:"), Items(items), *root_notes(sinks)] if items else []
+    return [Paragraph("In short:"), Items(items), *root_notes(sinks, result.vary)] if items else []
 
 
 def _verdict(derived: PointDerivation, sink: sp.Basic) -> list[Inline]:
@@ -58,12 +74,18 @@ def _verdict(derived: PointDerivation, sink: sp.Basic) -> list[Inline]:
         return [name, " is never a sink"]
     # The coordinates are defined with the fixed points, so here they are only named.
     plain = {star: sp.Symbol(star.name) for star in point.stars.values() if isinstance(star, Named)}
-    if sink.has(*plain, *point.unknowns):
+    if sink.has(*plain, *point.unknowns) and not _intervals(derived):
         name += [" ", Math(as_point([star.xreplace(plain) for star in point.stars.values()]))]
-    if not set(conjuncts(point.exists)) <= {sp.true, *conjuncts(sink)}:
+    cases = _intervals(derived)
+    said = (
+        conjuncts(sink)
+        if not cases
+        else [part for part in conjuncts(point.exists) if stability.vary in base_symbols(part)]
+    )
+    if not set(conjuncts(point.exists)) <= {sp.true, *said}:
         name.append(", where it exists,")
     verdict: list[Inline] = [" is a sink if and only if ", sink.xreplace(plain)]
-    if cases := _steps(derived):
+    if cases:
         verdict = [
             " is a sink exactly for ",
             joined((solved_phrase(c, stability) for c in cases), "; and for ", "; for "),
@@ -82,7 +104,9 @@ def advice(result: Derivation) -> list[Block]:
     brackets = [
         Math(bracket)
         for bracket in model_brackets(model)
-        if bracket.free_symbols <= model.positives and facts.sign(bracket) is None
+        if bracket.free_symbols <= model.positives
+        and bracket.as_coeff_Add()[0] != 0
+        and facts.sign(bracket) is None
     ]
     if not brackets:
         return []
@@ -92,10 +116,21 @@ def advice(result: Derivation) -> list[Block]:
 
 
 def _critical_values(derived: PointDerivation) -> list[Inline]:
-    if _steps(derived):
+    if _intervals(derived):
         return []
     facts = model_facts(derived.point.model)
-    return [
+    unsolved = (
+        c for c in derived.criteria if c.others_inside and not c.kind.on_edge and not c.crossings
+    )
+    surfaces = ((c, given_existence(c.surface, derived.point)) for c in unsolved)
+    places: list[Inline] = [
+        [event(criterion, noun=""), " where ", surface]
+        for criterion, surface in surfaces
+        if is_closed(surface, _LONGEST_PROVISO)
+        and not surface.has(sp.CRootOf)
+        and criterion.characteristic.degree == criterion.kind.size
+    ]
+    return places + [
         [
             event(criterion, noun=""),
             [" at ", Math(crossing.parameter, "=", crossing.value)],
@@ -103,7 +138,12 @@ def _critical_values(derived: PointDerivation) -> list[Inline]:
         ]
         for criterion in derived.criteria
         for crossing in criterion.crossings
-        if is_closed(crossing.value) and crossing.others_inside is not sp.false
+        if is_closed(crossing.value)
+        and crossing.others_inside is not sp.false
+        and (
+            not criterion.kind.on_edge
+            or size(crossing.when & crossing.others_inside) <= _LONGEST_MEETING
+        )
     ]
 
 
@@ -118,10 +158,16 @@ def _both(crossing: Crossing, facts: Facts) -> sp.Basic:
     )
 
 
-def _steps(derived: PointDerivation) -> Sequence[StableInterval]:
-    """Return the critical step by cases, if that is short."""
-    cases = short_intervals(derived.stability) if derived.stability.is_step else ()
-    return cases if all(is_closed(sp.Tuple(c.when, c.high)) for c in cases) else ()
+def _intervals(derived: PointDerivation) -> Sequence[StableInterval]:
+    """Return the intervals of stability, if they are short and say more than the condition."""
+    stability, interior = derived.stability, support(derived) == derived.characteristic.degree
+    cases = short_intervals(stability) if stability.is_step or interior else ()
+    short = (
+        all(is_closed(sp.Tuple(c.when, c.low, c.high)) for c in cases) and len(cases) <= _MOST_CASES
+    )
+    telling = any(c.lost_by and not c.lost_by.on_edge for c in cases)
+    plain = len(cases) == 1 and shows_interval(stability)
+    return cases if short and telling and not plain else ()
 
 
 def _briefly(condition: sp.Basic) -> Inline:
@@ -129,6 +175,6 @@ def _briefly(condition: sp.Basic) -> Inline:
         return ""
     return (
         [" if ", condition]
-        if is_closed(condition, 15) and not condition.has(sp.CRootOf)
+        if is_closed(condition, _LONGEST_PROVISO) and not condition.has(sp.CRootOf)
         else " under the conditions below"
     )

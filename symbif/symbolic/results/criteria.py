@@ -127,7 +127,16 @@ class Crossing:
     inside_at_witness: bool = False
 
 
-@deferring("equation", "conditions", "transversality", "psi", "resonances", "crossings", "solved")
+@deferring(
+    "equation",
+    "conditions",
+    "transversality",
+    "psi",
+    "resonances",
+    "crossings",
+    "solved",
+    "transversal",
+)
 @dataclass(frozen=True)
 class Criterion(Result):
     """Wen's criterion for one `kind`: `neimark-sacker`, `flip`, `fold` or, for a flow, `hopf`.
@@ -140,6 +149,7 @@ class Criterion(Result):
 
     `witness` has parameter values on the surface. `others_inside` is True if the other
     eigenvalues are stable there, False if it is proved that they never are, and otherwise None.
+    `transversal` is a proof that `transversality` is not zero wherever they are stable.
     """
 
     kind: CriticalMode
@@ -155,6 +165,7 @@ class Criterion(Result):
     solved: bool
     witness: Witness | None = None
     others_inside: bool | None = None
+    transversal: bool = False
 
     @property
     def possible(self) -> bool:
