@@ -228,7 +228,7 @@ def test_mirror_points_are_stated_once():
 
 def test_an_equation_is_put_into_its_companions_and_a_sure_crossing_is_stated():
     text = printed("x' = (r + 1)*x - r*x^2 - c*x*y; y' = c*x*y", "r")
-    assert "Neimark–Sacker where c = 2 and r < 8" in text
+    assert "It is critical where c = 2 and r < 8" in text
     assert "The crossing is then transversal." in text
 
 
