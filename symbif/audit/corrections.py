@@ -37,8 +37,10 @@ def thin_set(
         named = all(symbol.name in NAMED_OBSTACLES for symbol in edge.free_symbols)
         is_long = flat is None or (named and size(flat) > _LONGEST_UNNAMED)
         factored = _balanced(edge) if is_long else stated(flat, solutions.facts)
-        cases += [c for c in parts_of(sp.Or, factored) if not all(impossible(p, c) for p in pieces)]
-    return readable(sp.Or(*cases)) if cases else None
+        for case in parts_of(sp.Or, factored):
+            if not pieces or not all(impossible(piece, case) for piece in pieces):
+                cases.append(case)
+    return None if sp.Or(*cases) is sp.false else readable(sp.Or(*cases))
 
 
 def _balanced(side: sp.Expr) -> Boolean:

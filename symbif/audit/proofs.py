@@ -123,7 +123,7 @@ def _on_piece(piece: Domain, failure: Boolean, generic: bool) -> Outcome:
     if not left:
         return Outcome(proved=True)
     closed = dict.fromkeys(r.lhs - r.rhs for way in left for r in relations(way) if _is_closed(r))
-    edges = list(_not_always_zero(piece, list(closed))) if generic else []
+    edges = list(not_always_zero(piece, list(closed))) if generic else []
     unsettled = []
     for way in (_opened(way, edges) for way in left):
         finding = piece.find(way)
@@ -161,7 +161,7 @@ def _opened(condition: Boolean, edges: Sequence[sp.Expr] | None = None) -> Boole
     return each_relation(condition, opened)
 
 
-def _not_always_zero(piece: Domain, sides: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
+def not_always_zero(piece: Domain, sides: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
     """Yield the sides that are provably nonzero at some sample of each of a domain's clouds."""
     general = []
     for cloud in piece.clouds() if sides else ():

@@ -19,7 +19,7 @@ from symbif.errors import Pole
 _DENOMINATORS = np.array([1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 20, 60, 100, 720, 1000])
 _MOST_CONFIRMED = 12  # An exact sample costs about as much as a whole draw.
 _FEWEST_SAMPLES = 30  # With fewer inside the domain, ten times as many are drawn.
-_MORE_DRAWN = 24_000
+MORE_DRAWN = 24_000
 
 Columns = Mapping[sp.Symbol, np.ndarray]
 
@@ -105,7 +105,7 @@ def samples_in(space: Space, expressions: Sequence[sp.Basic]) -> Iterator[Draw]:
     domain = space.solutions.region(*space.solutions.free(expressions))
     clouds = list(domain.clouds())
     if domain.parameters and sum(map(len, clouds)) < _FEWEST_SAMPLES:
-        clouds += domain.clouds(_MORE_DRAWN)
+        clouds += domain.clouds(MORE_DRAWN)
     for cloud in clouds:
         yield Draw(space, {s: cloud.samples.of(s) for s in domain.parameters}, cloud)
 

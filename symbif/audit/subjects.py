@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import sympy as sp
 
@@ -13,7 +14,7 @@ from symbif.audit.eigenvalue_events import pair_is_complex
 from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.quantities import Quantities
 from symbif.audit.results import Judgement, Verdict, best, undecided
-from symbif.audit.sampling import shown
+from symbif.audit.sampling import MORE_DRAWN, shown
 from symbif.errors import MethodError, Pole, TooLarge
 from symbif.model.growth import divided, growth_exponent
 from symbif.model.system import Model
@@ -256,7 +257,9 @@ def _hypothesised(subject: Subject, quantities: Quantities, given: sp.Basic) -> 
             ]
         else:
             found = [replace(subject, solutions=solutions) for solutions in pieces]
-        found = [part for part in found if not presence(part.solutions).impossible]
+        # One part is enough for a critical value, so the others need no proof that they are empty.
+        sampled = [p for p in found if claim.quantity == "critical" and _is_sampled(p.solutions)]
+        found = sampled or [part for part in found if not presence(part.solutions).impossible]
         if claim.on and subject.wider and whole is subject.solutions:
             # In the point's coordinates a surface may be solved that a radical hides here.
             hidden = any(part.solutions.equations for part in found)
@@ -271,6 +274,11 @@ def _hypothesised(subject: Subject, quantities: Quantities, given: sp.Basic) -> 
     return ([] if claim.quantity == "critical" else parts(subject.solutions)) or parts(
         subject.closure
     )
+
+
+def _is_sampled(solutions: SolutionSet) -> bool:
+    domain = solutions.region()
+    return any(True for _ in chain(domain.points(), domain.points(count=MORE_DRAWN)))
 
 
 def _cut(solutions: SolutionSet, test: sp.Expr, vary: sp.Symbol | None) -> list[SolutionSet]:

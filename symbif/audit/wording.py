@@ -34,7 +34,9 @@ def in_notation(
     in_state = unfold(printed).has(*quantities.model.state) or not explicit
     plain = local.inlined(expression)
     if forms == [None] or (in_state and not plain.is_Symbol):
-        plain = plain.xreplace({e: 1 for e in plain.atoms(sp.exp) if solutions.is_zero(e - 1)})
+        plain = plain.xreplace(
+            {e: sp.S.One for e in plain.atoms(sp.exp) if solutions.is_zero(e - 1)}
+        )
         forms = [plain, local.written(plain, _LONGEST_COMPUTED), *forms]
     names = {
         sign * local.inlined(name): sign * sp.Symbol(name.name)

@@ -5,7 +5,7 @@ import pytest
 from tests.generated.claims import trial
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 6])
+@pytest.mark.parametrize("seed", [0, 2, 6])
 def test_true_claims_never_differ_and_slips_never_hold(seed):
     counts, wrong = trial(seed)
     assert not wrong

@@ -233,3 +233,8 @@ def test_a_hypothesis_without_a_witness_proves_nothing():
     assert judged("sink", "if 1 < r < 3, sin(r) > r/2 + 1/2", LOGISTIC).verdict == "vacuous"
     assert judged("r > 1", "if sin(r) > cos(r) + 3/2", LOGISTIC).verdict == "undecided"
     assert judged("x", "1 - 1/r", LOGISTIC, given="sin(r) > cos(r) + 3/2").verdict == "undecided"
+
+
+def test_a_computed_formula_may_be_a_lone_exponential_that_is_one():
+    model = parse("x' = x*exp(r - x - y); y' = y*exp(x - y)", positive=True)
+    assert judged("exp(r - x - y)", "x", model).computed == 1

@@ -274,7 +274,7 @@ def _spread(domain: Domain, hypothesis: Boolean) -> Iterator[Witness]:
     pieces = parts_under(domain, hypothesis)
     for piece, cloud in ((p, cloud) for p in pieces for cloud in p.clouds()):
         order = np.argsort(cloud.costs, kind="stable")
-        places = np.linspace(0, len(order) - 1, max(_COUNTED_SAMPLES // len(pieces), 1))
+        places = np.geomspace(1, len(order), max(_COUNTED_SAMPLES // len(pieces), 1)) - 1
         for row in order[np.unique(places.astype(int))]:
             if (values := confirmed(cloud, row, piece.hypotheses)) is not None:
                 yield piece.witness(values)

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.matrices import determinant
 from symbif.algebra.signs.conditions import relation, relations
 from symbif.audit.corrections import thin_set
 from symbif.audit.eigenvalue_events import Eigenvalues, Occurrence, angle
 from symbif.audit.parametrisations import SolutionSet
-from symbif.audit.proofs import Outcome, parts_under, settled
+from symbif.audit.proofs import Outcome, not_always_zero, parts_under, settled
 from symbif.audit.quantities import Quantities
 from symbif.audit.results import Judgement, Verdict, undecided
 from symbif.audit.sampling import shown
@@ -19,6 +20,9 @@ from symbif.audit.subjects import Subject, nullclines
 from symbif.model.derivatives import gradients
 from symbif.theory.bifurcations import CriticalMode, modes
 from symbif.theory.determinants import Monic
+
+# With more, an obstacle is named as a thin set without the slow attempt to prove it absent.
+_MOST_PROVED_PARAMETERS = 2
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,12 @@ def whole_theorem(
     def met(obstacle: _Obstacle) -> Outcome:
         zero = relation(obstacle.side, "==")
         domain = obstacle.solutions.region(hypothesis, zero)
+        pieces = parts_under(domain, hypothesis)
+        if len(domain.parameters) > _MOST_PROVED_PARAMETERS and _is_thin(obstacle.side, pieces):
+            thin.append(thin_set(obstacle.solutions, [], [obstacle.side]))
+            return Outcome(proved=True)
         outcome = settled(domain, Occurrence.exactly(hypothesis), Occurrence.exactly(zero))
         if outcome.proved:
-            pieces = parts_under(domain, hypothesis)
             thin.append(thin_set(obstacle.solutions, pieces, outcome.edges))
         return outcome
 
@@ -82,6 +89,10 @@ def whole_theorem(
             notes.append("Another eigenvalue can be unstable there.")
     named = [part for part in thin if part is not None and crossing.verdict == Verdict.PROVED]
     return replace(crossing, notes=tuple(notes), thin_set=sp.Or(*named) if named else None)
+
+
+def _is_thin(side: sp.Expr, pieces: list[Domain]) -> bool:
+    return all(list(not_always_zero(piece, [side])) for piece in pieces)
 
 
 def _other_eigenvalues(
