@@ -53,8 +53,8 @@ def advance(state, values, tangent, growth, events, kept, first, last, keep_from
                 {products}
                 for i in range(2 * j):
                     u# = load(tangent, i % j * {n} + #, at)
-                    shadow = (-1.0 * {w_dot_u}) / ({u_dot_u})
-                    w# = fused(shadow, u#, w#)
+                    shadow = ({w_dot_u}) / ({u_dot_u})
+                    w# = w# - shadow * u#
                 size = {w_dot_w}
                 moderate = both(less(1e-60, size), less(size, 1e60))
                 if due or any_false(moderate):
