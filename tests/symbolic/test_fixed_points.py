@@ -307,3 +307,8 @@ def test_a_transcritical_bifurcation_where_lambert_w_is_undone():
     derived = sb.derive(sb.parse("x' = r*exp(-x); y' = y*exp(x - d - y)", positive=True), "r")
     for point in derived.points:
         assert ("transcritical", -1) in [(f.kind, f.coefficient) for f in point.normal_forms]
+
+
+def test_a_repeated_factor_is_a_power():
+    origin = sb.fixed_points(sb.parse("x' = a*x; y' = a*y; z' = b*w; w' = z + c*w"))["origin"]
+    assert "(λ - a)^2 (λ^2" in said(sb.characteristic(origin))

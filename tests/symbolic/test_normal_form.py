@@ -342,3 +342,9 @@ def test_no_proviso_where_the_other_eigenvalues_are_always_stable():
     duopoly = "p' = p + u*p*(a - 2*p + d*q); q' = (a + d*p)/2; d < 1"
     assert "2-cycle attracts. " in said(form(duopoly, "flip", "u"))
     assert "attracts if the other eigenvalues are stable" in said(form("ricker3", "flip", "r"))
+
+
+def test_a_sign_that_turns_with_the_eigenvector_is_not_printed():
+    found = form("x' = r*x*(1 - x) - x*y; y' = d*x*y", "fold", "d", "E_x")
+    assert "ℓ = ± " in str(found)
+    assert "ℓ = -1" in said(form("logistic", "fold", "r", "origin"))

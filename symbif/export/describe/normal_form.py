@@ -96,6 +96,15 @@ def _coefficient_name(form: NormalForm) -> str:
     return f"the {'cubic' if form.kind.supercritical_sign else 'quadratic'} coefficient"
 
 
+def _equals(form: NormalForm) -> Math:
+    """Off the line a quadratic coefficient turns with the eigenvector, so it has no one sign."""
+    value = sp.S(form.coefficient)
+    if form.kind.supercritical_sign or form.criterion.characteristic.degree == 1:
+        return Math(COEFFICIENT, "=", value)
+    value = -value if value.could_extract_minus_sign() else value
+    return Math(COEFFICIENT, "=", Math("±", (value,) if value.is_Add else value))
+
+
 def _scaling(form: NormalForm) -> str:
     """Off the line the value depends on the eigenvector's length, which a reduction changes."""
     return ", for a unit eigenvector," if form.criterion.characteristic.degree > 1 else ""
@@ -159,7 +168,7 @@ def _theorem(form: NormalForm) -> list[Block]:
         return [Theorem(title, supposed, [Paragraph(lead, " it is ", _verdict(form), ".")])]
     blocks: list[Block] = [
         Paragraph(lead, f" {_coefficient_name(form)}{_scaling(form)} is"),
-        Equations(Math(COEFFICIENT, "=", form.coefficient)),
+        Equations(_equals(form)),
         Paragraph("So it is ", _verdict(form), ".", _consequence(form)),
     ]
     stated = [form.direction.supercritical] if form.direction else []
@@ -175,8 +184,7 @@ def form_phrase(form: NormalForm) -> list[Inline]:
     if size(form.coefficient) <= _LONGEST_INLINE and _fits(
         form, [form.coefficient], _LONGEST_INLINE
     ):
-        value = Math(COEFFICIENT, "=", form.coefficient)
-        return [name, f" has {_coefficient_name(form)} ", value, " and is ", _verdict(form)]
+        return [name, f" has {_coefficient_name(form)} ", _equals(form), " and is ", _verdict(form)]
     return [name, " is ", _verdict(form, written=False)]
 
 

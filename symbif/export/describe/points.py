@@ -1,5 +1,7 @@
 """Fixed points in closed form, and the linearisation at each."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -166,8 +168,8 @@ def linearisation(result: Characteristic, general: bool = True) -> list[Block]:
     if general or len(result.factors) < 2 <= result.degree:
         forms += ["=", monic(root, result.names)]
     if 1 < len(result.factors) < result.degree:
-        brackets = ((monic(root, f.coefficients),) for f in result.factors)
-        forms += ["=", Math(*brackets)]
+        powers = Counter(factor.coefficients for factor in result.factors)
+        forms += ["=", Math(*(_bracket(root, *power) for power in powers.items()))]
     shown = [c for factor in result.factors for c in factor.coefficients] if forms else []
     blocks = _jacobian(result, [*shown, *result.names] if general else shown)
     if forms:
@@ -178,6 +180,12 @@ def linearisation(result: Characteristic, general: bool = True) -> list[Block]:
         lead = "The eigenvalue is " if result.degree == 1 else "The eigenvalues are "
         blocks.append(Paragraph(lead, Math(known), "."))
     return blocks
+
+
+def _bracket(root: sp.Symbol, coefficients: Sequence[sp.Expr], power: int) -> Formula:
+    if power == 1:
+        return (monic(root, coefficients),)
+    return sp.Add(*(c * root**k for k, c in enumerate([*coefficients[::-1], 1]))) ** power
 
 
 def _jacobian(result: Characteristic, expressions: list[sp.Expr]) -> list[Block]:

@@ -85,7 +85,8 @@ class TextPrinter:
                 pieces.append((f"{TIMES} " if beside else "") + group(self(part)))
             elif part in self.OPERATORS:
                 glued = i > 1 and i == len(parts) - 2 and parts[-1] == 0  # No line is just "> 0".
-                pieces.append(f"{'' if glued else BREAK} {self.spelt(self.OPERATORS[part])} ")
+                gap = "" if part == "±" and not pieces else " " if glued else f"{BREAK} "
+                pieces.append(f"{gap}{self.spelt(self.OPERATORS[part])} ")
             else:
                 pieces.append(BREAK + self.word(part, spaced=bool(pieces)))
         return "".join(pieces)
