@@ -120,7 +120,7 @@ class ClaimReader(ModelNames):
         return found
 
     def _tokens(self, text: str) -> list[Token]:
-        self.source = Source(text)
+        self.source = Source(text, lenient=True)
         tokens = self._fused([token for token in tokenize(self.source) if token.kind != "BREAK"])
         while tokens and tokens[-1].kind == "COMMA":
             tokens.pop()
@@ -277,7 +277,7 @@ def last_place(number: sp.Basic) -> sp.Rational | None:
 
 @lru_cache(maxsize=16)
 def _notation(text: str) -> list[tuple[Source, Statement]]:
-    source = Source(text)
+    source = Source(text, lenient=True)
     found = statements(source)
     for statement in found:
         if statement.kind != Role.ABBREVIATION:

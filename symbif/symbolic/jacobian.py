@@ -14,7 +14,7 @@ from symbif.algebra.signs.facts import Facts
 from symbif.algebra.solving.functions import is_opaque, is_undefined, tidy
 from symbif.errors import MethodError, Pole, TooLarge
 from symbif.model.derivatives import gradients, jacobian
-from symbif.model.growth import divided
+from symbif.model.growth import divided, multiplicity
 from symbif.symbolic.edges import Limit, limit
 from symbif.symbolic.results import FixedPoint
 
@@ -177,7 +177,9 @@ def jacobian_at(at_point: AtPoint, facts: Facts) -> list[list[sp.Expr]]:
     rows = []
     for i, (x, residual) in enumerate(zip(model.state, model.residuals, strict=True)):
         forms = [[entry] for entry in plain.row(i)]
-        if point.stars[x] != 0:
+        # A sign-free coordinate can pass through zero, where a quotient by it would be wrong.
+        divisible = x in model.positives or multiplicity(residual, x) >= 1
+        if point.stars[x] != 0 and divisible:
             # Where x is not zero, the growth rate residual/x is, so its term can be left out.
             for j, slope in enumerate(gradients([divided(residual, x)], model.state)):
                 forms[j].insert(i != j, int(model.discrete and i == j) + x * slope)

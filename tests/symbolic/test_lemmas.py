@@ -240,3 +240,19 @@ def test_transversality_is_not_claimed_where_it_fails():
 
 def test_a_boundary_has_one_spelling():
     assert "flip where 4 K + 4 r H = r^2 K" in printed("x' = x + r*x*(1 - x/K) - H")
+
+
+def test_an_irrational_edge_of_existence_keeps_its_bifurcation():
+    # The two interior points solve (1 - p)(1/2 + y^2) = y/5, so they meet at (1 - p)^2 = 1/50.
+    model = "x' = 0.4*y^2/(0.5 + y^2); y' = 0.5*x + p*y; p < 1"
+    upper, edge = point(model, "interior_2"), 1 - sp.sqrt(2) / 10
+    (p,) = upper.model.parameters
+    assert sb.fold(upper, "p").possible
+    assert sb.stability(upper).sink.subs(p, edge) is sp.false
+    assert sb.stability(upper).sink.subs(p, edge + sp.Rational(1, 1000)) is sp.true
+
+
+def test_the_jacobian_is_not_divided_by_a_coordinate_that_can_be_zero():
+    for at in sb.fixed_points(sb.parse("x' = a + b*x + x - x^2", positive=False)):
+        (entry,) = sb.characteristic(at).jacobian
+        assert not sp.denom(sp.together(entry)).free_symbols

@@ -1,7 +1,7 @@
 """Decide a condition at given values, and solve one in a single symbol exactly."""
 
 from collections.abc import Callable, Iterator, Mapping
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 from math import prod
 from typing import NamedTuple
 
@@ -145,9 +145,10 @@ def _union(
         cells.append((Real.of(between(low, high)), low, high, False))
         if high is not None:
             cells.append((high, high, high, True))
-    cells = [cell for cell in cells if truth(assumed, {x: cell[0]})]
+    allowed = [truth(assumed, {x: cell[0]}, _is_zero_by_conjugate) for cell in cells]
+    cells = list(compress(cells, allowed))
     truths = [truth(condition, {x: cell[0]}, _is_zero_by_conjugate) for cell in cells]
-    if None in truths:
+    if None in (*allowed, *truths):
         return None
     found = []
     for holds, group in groupby(zip(truths, cells, strict=True), key=lambda pair: pair[0]):
