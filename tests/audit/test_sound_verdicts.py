@@ -238,3 +238,8 @@ def test_a_hypothesis_without_a_witness_proves_nothing():
 def test_a_computed_formula_may_be_a_lone_exponential_that_is_one():
     model = parse("x' = x*exp(r - x - y); y' = y*exp(x - y)", positive=True)
     assert judged("exp(r - x - y)", "x", model).computed == 1
+
+
+def test_two_points_are_found_in_a_region_too_small_to_hit():
+    claim = judged("unique", "always", load("shared_predator"), point="E_xz")
+    assert claim.verdict == "differs"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 import numpy as np
 import sympy as sp
@@ -181,7 +181,7 @@ class _Census:
                     thin = thin_set(self.parameters, pieces, edges)
                     at = shown(self.face, there.witness)
                     return Judgement(Verdict.PROVED, witness=at, thin_set=thin)
-        return self.counted(domain, hypothesis, [], range(2, 3))
+        return self.counted(domain, hypothesis, self.with_two_points(hypothesis), range(2, 3))
 
     def singular_sets(self) -> Iterator[list[sp.Expr]]:
         """Yield the sides to keep from zero, for a proof: at first none."""
@@ -211,19 +211,32 @@ class _Census:
 
     def is_single(self, hypothesis: Boolean) -> bool:
         """Prove that two states which solve the equations are the same."""
+        both, twins = self.doubled(hypothesis)
+        return all(impossible(both, hypothesis & relation(x, ">", y)) for x, y in twins.items())
+
+    def with_two_points(self, hypothesis: Boolean) -> list[Witness]:
+        """Draw two states and solve for parameters, which reaches a region too small to hit."""
+        both, twins = self.doubled(hypothesis)
+        apart = sp.Or(*(relation(x, "!=", y) for x, y in twins.items()))
+        free = self.parameters.region(hypothesis).parameters
+        found = (both.witness(values) for values in islice(both.points(hypothesis & apart), 1))
+        return [{p: witness[p] for p in free} for witness in found]
+
+    def doubled(self, hypothesis: Boolean) -> tuple[Domain, dict[sp.Symbol, sp.Symbol]]:
+        """Return the pairs of fixed states, and the second state's symbols."""
         one = self.face.region(hypothesis)
         state = [x for x in self.reader.quantities.model.state if x in one.parameters]
         twins = {x: sp.Dummy(f"{x}_other") for x in state}
         other = [with_sides(h, lambda side: side.xreplace(twins)) for h in one.hypotheses]
-        both = Domain([*one.parameters, *twins.values()], [*one.hypotheses, *other], one.systems)
-        return all(impossible(both, hypothesis & relation(x, ">", twins[x])) for x in state)
+        symbols = [*one.parameters, *twins.values()]
+        return Domain(symbols, [*one.hypotheses, *other], one.systems), twins
 
     def counted(
         self, domain: Domain, hypothesis: Boolean, suspects: list[Witness], wrong: range
     ) -> Judgement:
         """Count the points at the suspects, and then at samples of the hypothesis."""
         tried = 0
-        for at in (*suspects, *islice(_spread(domain, hypothesis), _COUNTED_SAMPLES)):
+        for at in chain(suspects, islice(_spread(domain, hypothesis), _COUNTED_SAMPLES)):
             if (number := self.count(at)) is not None:
                 if min(number, 2) in wrong:
                     return self.refuted(at, "infinite" if number == sp.oo else str(number))
