@@ -163,17 +163,27 @@ def test_one_symbol_gives_algebraic_ends_and_sees_through_a_root():
     assert (above.rel_op, above.rhs) == (">=", (3 + sp.sqrt(5)) / 2)
 
 
-def test_ctrl_c_stops_a_long_question(monkeypatch):
+@pytest.fixture
+def endless(monkeypatch):
     pigeons = range(14)
     inside = "".join(f"(or {' '.join(f'(= v{i} {k})' for k in pigeons[1:])})" for i in pigeons)
     apart = f"(distinct {' '.join(f'v{i}' for i in pigeons)})"
     for name in ("_MOST_RESOURCES", "_MOST_WORK", "_MOST_ASKED_VARIABLES"):
         monkeypatch.setattr(decide, name, 2**31)
+    return Clause(f"(and {inside} {apart})", frozenset(pigeons))
+
+
+def test_a_question_that_outruns_its_count_is_left_open(endless, monkeypatch):
+    monkeypatch.setattr(decide, "_FUSE", 0.1)
+    assert decide.ask.__wrapped__(endless) == decide.Answer()
+
+
+def test_ctrl_c_stops_a_long_question(endless):
     before = threading.active_count()
     timer = threading.Timer(0.3, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        decide.ask(Clause(f"(and {inside} {apart})", frozenset(pigeons)))
+        decide.ask(endless)
     for thread in set(threading.enumerate()) - {threading.current_thread()}:
         thread.join(0.2)
     assert threading.active_count() <= before

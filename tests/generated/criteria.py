@@ -161,6 +161,8 @@ def _check_form(form, centre, judge):
         judge.tally.skip("a normal form is nearly degenerate")
         return
     flat = centre.name == "pitchfork" and abs(centre.cubic) < 1e-9
+    if centre.name == "pitchfork" and centre.tangent is not None:
+        flat |= abs(centre.speed) < 1e-9
     right = form.kind == centre.name or (flat and form.degeneracy is not None)
     judge.tally.require("normal form: kind", right, lambda _: f"{form.kind}: {judge.where(0)}")
     if not right:

@@ -37,7 +37,8 @@ class Instances:
         # Far out, or very near a face, floats settle nothing.
         self.trusted = moderate(np.where(zero | np.isnan(self.states), 1, self.states))
         self.trusted &= np.isfinite(raw).all(axis=1) & ~(np.abs(self.values) > 1e5).any(axis=1)
-        self.trusted &= ~(np.isnan(self.states) & (raw.imag == 0)).any(axis=1)
+        # At a double root, rounding can leave a small imaginary part.
+        self.trusted &= ~(np.isnan(self.states) & (np.abs(raw.imag) < 1e-3)).any(axis=1)
         self.feasible = dynamics.is_fixed(self.states, self.values)
         if dynamics.case.positive:
             self.feasible &= (self.states >= 0).all(axis=1)
@@ -50,7 +51,16 @@ class Instances:
     def present(self, kind=None):
         """Whether the point is there. An eigenvalue 1 counts on the edge of its existence too."""
         inside = ~self.on_edge | (self.exists == 1) & (not self.dynamics.case.positive)
-        return self.trusted & self.allowed & self.feasible & (inside | (kind == "fold"))
+        return self.trusted & self.allowed & self.feasible & (inside | self._bordering(kind))
+
+    def _bordering(self, kind):
+        """A formula can touch a face at values near which the point never exists."""
+        if kind != "fold" or self._unknowns or not self.on_edge.any():
+            return kind == "fold"
+        steps = np.random.default_rng(0).normal(0, 1e-4, (12, 1, self._rows.shape[1]))
+        near = (self._rows + steps * (np.abs(self._rows) + 1e-2)).reshape(-1, steps.shape[2])
+        exists = Table(self._names, near, nudged=False).truth(self.point.exists)
+        return (exists.reshape(len(steps), -1) > 0).any(axis=0) | (self.exists == 1)
 
     def for_some(self, flags, count):
         """For each of the `count` rows of values, whether one of its instances has the flag."""

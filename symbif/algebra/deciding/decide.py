@@ -1,9 +1,10 @@
 """Ask Z3 whether a formula can hold. Nothing else imports it.
 
-Work is bounded by size and by Z3's count of resources, so every machine gives the same answer.
+Work is bounded by size and by Z3's count of resources, with a fuse for what that count misses.
 """
 
 import threading
+import time
 from collections.abc import Mapping
 from enum import Enum
 from fractions import Fraction
@@ -22,7 +23,10 @@ _MOST_ASKED_TERMS, _MOST_ASKED_VARIABLES = 220, 18
 _MOST_RESOURCES = 200_000
 # Z3 counts a step on huge numbers as one, so resources times a question's weight is bounded.
 _MOST_WORK = 36_000_000
-# Seconds between looks for Ctrl-C, which cannot break into a wait on Windows. It bounds no work.
+# The count misses arithmetic in number fields, which can go on for minutes in a small question.
+# These processor seconds are forty times an attempt's share. The question is then left open.
+_FUSE = 2.0
+# Seconds between looks at the fuse, and for Ctrl-C, which cannot break into a wait on Windows.
 _LISTENING = 0.05
 
 
@@ -70,7 +74,7 @@ def ask(clause: Clause, tactic: Tactic = Tactic.BY_DEGREE) -> Answer:
 
 def _checked(solver: "z3.Solver") -> "z3.CheckSatResult | None":
     """Check on another thread, so that this one still hears Ctrl-C."""
-    verdicts, done = [], threading.Event()
+    verdicts, done, last = [], threading.Event(), time.process_time() + _FUSE
 
     def check() -> None:
         try:
@@ -80,7 +84,7 @@ def _checked(solver: "z3.Solver") -> "z3.CheckSatResult | None":
 
     threading.Thread(target=check, daemon=True).start()
     try:
-        while not done.wait(_LISTENING):
+        while not done.wait(_LISTENING) and time.process_time() < last:
             pass
     finally:
         while not done.is_set():
