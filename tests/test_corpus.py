@@ -68,7 +68,9 @@ def check_scan(located, plain, setting):
     for before, after in pairwise(grid):
         values, later = (floats(setting.at) | {setting.vary.name: v} for v in (before, after))
         for _ in range(3):
-            guess = np.array(setting.start or 1, float) * np.exp(random.normal(size=model.dimension))
+            guess = np.array(setting.start or 1, float) * np.exp(
+                random.normal(size=model.dimension)
+            )
             state = plain.newton(guess * (random.random(model.dimension) > 0.2), values)
             if state is None or (state[signed] < -1e-9).any() or np.abs(state).max() > 1e3:
                 continue

@@ -18,6 +18,7 @@ from symbif.algebra.elementary import ELEMENTARY, lambert_branch
 from symbif.algebra.exponents import FineExponent
 from symbif.algebra.named import Named
 from symbif.algebra.numbers.precision import decimal_precision
+from symbif.algebra.signs.samples import lambert
 from symbif.errors import InputError
 
 # From a table with one point a row to the values there.
@@ -131,7 +132,7 @@ class Program:
         table = np.zeros((count, size + len(lamberts) + 1), dtype=points.dtype)
         table[:, :size] = points
         for column, (argument, branch) in enumerate(lamberts, size):
-            table[:, column] = _lambert(argument(table[:, : column + 1]).ravel(), branch)
+            table[:, column] = lambert(argument(table[:, : column + 1]).ravel(), branch)
         answer = outputs(table).reshape(count, -1)
         if rescue and exponents is not None and not np.isfinite(answer).all():
             # inf/inf is a fault of floats, not of the formula; mpmath's exponents are unbounded.
@@ -158,10 +159,3 @@ class Program:
                 found = [mpmath.nan] * len(self.outputs)
         with decimal_precision(digits + 3):
             return [(mpmath.nan if v.imag else +v.real) if self.real else +v for v in found]
-
-
-def _lambert(argument: np.ndarray, branch: int) -> np.ndarray:
-    from scipy.special import lambertw  # slow to import, and seldom needed
-
-    value = np.where(argument == -np.exp(-1), -1, lambertw(argument, branch))
-    return value if np.iscomplexobj(argument) else np.where(value.imag == 0, value.real, np.nan)

@@ -57,7 +57,9 @@ class Instances:
         """A formula can touch a face at values near which the point never exists."""
         if kind != "fold" or self._unknowns or not self.on_edge.any():
             return kind == "fold"
-        steps = np.random.default_rng(0).normal(0, 1e-4, (12, 1, self._rows.shape[1]))
+        axes = np.eye(self._rows.shape[1])  # random steps alone would miss a cusp
+        oblique = np.random.default_rng(0).normal(size=(12, len(axes)))
+        steps = 1e-4 * np.vstack([axes, -axes, oblique])[:, None]
         near = (self._rows + steps * (np.abs(self._rows) + 1e-2)).reshape(-1, steps.shape[2])
         exists = Table(self._names, near, nudged=False).truth(self.point.exists)
         return (exists.reshape(len(steps), -1) > 0).any(axis=0) | (self.exists == 1)

@@ -12,7 +12,7 @@ DIRECTIONS = ("supercritical", "subcritical")
 
 def check_witnesses(derived, dynamics, usual, tally):
     """`usual` has values for the parameters that cancel from the model."""
-    claims = list(_claims(derived, tally))
+    claims = list(witnessed_claims(derived, tally))
     if not claims:
         return
     given = [{str(p): float(v) for p, v in witness.items()} for _, witness, *_ in claims]
@@ -37,7 +37,7 @@ def check_witnesses(derived, dynamics, usual, tally):
             tally.require(f"witness: {name}", shown, where)
 
 
-def _claims(derived, tally):
+def witnessed_claims(derived, tally):
     """Yield (name, witness, kind, test of an instance), and count what is decided."""
     stability = derived.stability
     witnesses = stability.witness
