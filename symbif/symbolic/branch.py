@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 from symbif.algebra.building import conjuncts
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.matrices import determinant
-from symbif.algebra.named import Named, base_symbols
+from symbif.algebra.named import Named, base_symbols, unfold
 from symbif.algebra.shorten import shortest, size
 from symbif.algebra.signs.conditions import negation, relation, relations, stated
 from symbif.algebra.signs.facts import Facts
@@ -63,12 +63,15 @@ class Branch:
         """The part of the point's existence that the varied parameter does not touch."""
         point = self.linear.at_point.point
         said = [part for part in conjuncts(point.exists) if not self.depends(part)]
-        real = [root for root in realness(point) if not self.depends(root)]
-        domain = self.model_domain.given(*said)
-        return [
-            *said,
-            *(stated(r, self.other_facts) for r in real if not domain.never(negation(r))),
-        ]
+        # `exists` leaves out what its moving part implies, such as the sign of a steady coordinate.
+        stars = (star for x, star in point.stars.items() if x in point.model.positives)
+        signs = (relation(unfold(s), ">") for s in stars if not s.is_number and not self.depends(s))
+        for need in (*realness(point), *signs):
+            if self.depends(need) or need.has(*point.unknowns):
+                continue
+            if not self.model_domain.given(*said).never(negation(need)):
+                said.append(stated(need, self.other_facts.given(*said)))
+        return said
 
     @cached_property
     def model_domain(self) -> Domain:

@@ -11,7 +11,7 @@ from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.deciding.parametrisation import Parametrisation
 from symbif.algebra.elementary import lambert_branch
 from symbif.algebra.named import Named, base_symbols, definitions
-from symbif.algebra.polynomials import Polynomial, coefficients, degree, variables
+from symbif.algebra.polynomials import Polynomial, coefficients, degree, factors, variables
 from symbif.algebra.rational import Field, is_square_root
 from symbif.algebra.signs.conditions import relation, weakened
 from symbif.algebra.signs.facts import Facts
@@ -83,7 +83,12 @@ def in_coordinates(
         for equation in sorted(equations, key=lambda e: len(e.free_symbols - stars)):
             if (p := system.value(equation).top).is_zero():
                 continue
-            if not (options := list(_solutions(p, system, model, facts, kept))):
+            # Only this factor is known to vanish: c·(1 - y*/x*) = 0 does not give c = 0.
+            sides = ((f, system.expanded(f)) for f in factors(p))
+            own = [f for f, side in sides if side.has(*stars) and not facts.sign(side)]
+            if len(own) != 1:
+                return None
+            if not (options := list(_solutions(p := own[0], system, model, facts, kept))):
                 return None
             (doubtful, *_), v = min(options)
             constant, slope = map(system.expanded, coefficients(p, v))

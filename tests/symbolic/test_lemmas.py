@@ -256,3 +256,16 @@ def test_the_jacobian_is_not_divided_by_a_coordinate_that_can_be_zero():
     for at in sb.fixed_points(sb.parse("x' = a + b*x + x - x^2", positive=False)):
         (entry,) = sb.characteristic(at).jacobian
         assert not sp.denom(sp.together(entry)).free_symbols
+
+
+def test_a_critical_value_keeps_what_a_steady_coordinate_needs():
+    # x* = 1/(1 - b) does not move with K, and `exists` says only K(1 - b) > 1.
+    flow = "dx/dt = x*(r*(1 - x/K) - 2*y/(1 + b*x)); dy/dt = y*(x/(1 + b*x) - 1)"
+    (crossing,), (case,) = sb.hopf(point(flow), "K").crossings, stability(flow, "K").solved
+    assert crossing.when == case.when == read("b < 1", point(flow))
+
+
+def test_a_rate_that_multiplies_a_nullcline_is_not_solved_for():
+    model = "x' = x*exp(r*(1 - x/3) - a*y/(1 + b*x)); y' = y*exp(c*(1 - y/(x + 1)))"
+    form = sb.normal_form(point(model, "interior_2"), "neimark-sacker")
+    assert form.degeneracy is None and form.coefficient is not None
