@@ -98,7 +98,7 @@ def checked_claim(model: Model, table: Table) -> Claim:
     check_keys(table, _KEYS)
     for key in ("quantity", "printed"):
         if not table.get(key, "").strip():
-            raise InputError(f"the key `{key}` is missing")
+            raise InputError(f"the key `{key}` is {'empty' if key in table else 'missing'}")
     step = _flow_of(model) if table.get("flow") else model
     period = limits.checked("period", table.get("period", 1), _LONGEST_PERIOD)
     for key in ("control", "degree") if period > 1 else ():

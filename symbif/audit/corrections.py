@@ -22,7 +22,7 @@ _LONGEST_CONDITION = 150  # About three lines.
 _LONGEST_UNNAMED = 25  # "psi = 0" says more than a longer polynomial does.
 NAMED_OBSTACLES = ("psi", "transversality")
 # Past these, the search for a shortest form costs Z3 far more than the verdict did.
-_LONGEST_SHORTENED, _MOST_SHORTENED_SYMBOLS = 50, 3
+_LONGEST_SHORTENED, _MOST_SHORTENED_SYMBOLS = 150, 4
 _MOST_GUESSES = 3  # Each wrong one costs a call of Z3, and brings one more sample.
 
 
@@ -68,9 +68,17 @@ def saving_hypothesis(
         if doubt.sample is None:
             break
         clouds.append(doubt.sample)
-    missing = sp.And(*(c for c in parts_of(sp.And, goal) if not impossible(piece, negation(c))))
-    flat = in_free_symbols(solutions, missing)
-    return None if flat is None or missing == goal else _if_short(stated(flat, solutions.facts))
+    missing = [c for c in parts_of(sp.And, goal) if not impossible(piece, negation(c))]
+    if sp.And(*missing) == goal:
+        return None
+    known = [part for part in parts_of(sp.And, goal) if part not in missing]
+    for part in list(missing):
+        others = [other for other in missing if other != part]
+        alone = sp.And(negation(part), *others, *known)
+        if others and impossible(SolutionSet().region(alone), alone):
+            missing = others
+    flat = in_free_symbols(solutions, sp.And(*missing))
+    return None if flat is None else _if_short(stated(flat, solutions.facts))
 
 
 def true_region(solutions: SolutionSet, region: Boolean) -> Boolean | None:
@@ -80,7 +88,7 @@ def true_region(solutions: SolutionSet, region: Boolean) -> Boolean | None:
     plain = stated(flat, solutions.facts)
     if size(plain) > _LONGEST_SHORTENED or len(plain.free_symbols) > _MOST_SHORTENED_SYMBOLS:
         return _if_short(plain)
-    return readable(concluded(plain, solutions.region(plain), solutions.facts))
+    return _if_short(concluded(plain, solutions.region(plain), solutions.facts))
 
 
 def in_free_symbols(solutions: SolutionSet, condition: Boolean) -> Boolean | None:

@@ -46,6 +46,14 @@ def pair_is_complex(mode: CriticalMode, p: Monic) -> Boolean:
     return sp.And(*(relation(top * bottom, ">") for top, bottom in sides))
 
 
+def has_pair(p: Monic) -> Boolean:
+    """Return where a quadratic or a cubic has a complex pair; of a higher degree, ask nothing."""
+    if p.degree > _MOST_WITH_ONE_PAIR:
+        return sp.true
+    z = sp.Dummy()
+    return relation(sp.discriminant(p(z), z), "<")
+
+
 def angle(mode: CriticalMode, p: Monic) -> sp.Expr:
     """Return ψ, or ω² for a flow, where the test function is zero: for a cubic, with no pole."""
     if p.degree == _MOST_WITH_ONE_PAIR:
@@ -65,6 +73,8 @@ class Eigenvalues:
             return Occurrence.exactly(sp.And(*map(self._stable, self.factors)))
         if name == PointType.SOURCE:
             return Occurrence.exactly(sp.And(*map(self._all_outside, self.factors)))
+        if name == PointType.SADDLE and [f.degree for f in self.factors] == [2]:
+            return Occurrence.exactly(self._one_each_side(self.factors[0]))
         if name == PointType.SADDLE:
             return ~any_of(self.event(other) for other in POINT_TYPES if other != name)
         if name == PointType.NON_HYPERBOLIC:
@@ -106,11 +116,20 @@ class Eigenvalues:
     def _stable(self, f: Monic) -> Boolean:
         return sp.And(*self._signs(self._tests(f), f, ">"))
 
+    def _one_each_side(self, f: Monic) -> Boolean:
+        """A quadratic changes sign between -1 and 1, or in a flow has roots of opposite signs."""
+        if not self.discrete:
+            return relation(f.c(2), "<")
+        return sp.Or(*(relation(f(end), ">") & relation(f(-end), "<") for end in (1, -1)))
+
     def _all_outside(self, f: Monic) -> Boolean:
         """The inverses of the roots are stable, or in a flow their negatives."""
         n, last = f.degree, f.c(f.degree)
         if not self.discrete:
             return self._stable(Monic([(-1) ** k * f.c(k) for k in range(1, n + 1)]))
+        if n == 2:
+            above, below = (relation(f(1), sign) & relation(f(-1), sign) for sign in "><")
+            return below | (above & relation(last, ">", sp.S.One))
         if last == 0:
             return sp.false
         inverted = Monic([f.c(n - k) / last for k in range(1, n + 1)])

@@ -11,6 +11,7 @@ from flint import arb
 from symbif.algebra.deciding.clouds import Cloud
 from symbif.algebra.deciding.witnesses import DIGITS, Witness, confirmed
 from symbif.algebra.numbers.reals import Real, evaluate
+from symbif.algebra.shorten import shortest
 from symbif.algebra.signs.intervals import truth
 from symbif.algebra.signs.samples import COUNT, Samples
 from symbif.audit.parametrisations import SolutionSet
@@ -93,7 +94,11 @@ class ExactSample:
 
     def exact(self, expression: sp.Expr) -> sp.Expr:
         value = self.space.solutions.inlined(expression).xreplace(self.free)
-        return value.evalf(DIGITS) if value.has(sp.Float) else value
+        if value.has(sp.Float):
+            return value.evalf(DIGITS)
+        roots = {p for p in value.atoms(sp.Pow) if not p.exp.is_Integer}
+        is_surd = len(roots) == 1 and min(roots).base.is_Rational and not value.atoms(sp.Function)
+        return shortest([value, sp.expand(sp.radsimp(value))]) if is_surd else value
 
     def counterexample(self) -> dict[sp.Symbol, sp.Expr]:
         listed = dict.fromkeys([*self.space.solutions.shown, *self.free])

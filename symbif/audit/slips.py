@@ -38,9 +38,9 @@ def find_slip(
     residual: Rebuild,
     symbols: Sequence[sp.Expr],
     draw: Draw,
-    is_zero: Callable[[sp.Expr], bool],
+    is_right: Callable[[sp.Expr], bool],
 ) -> tuple[Slip, sp.Expr] | None:
-    """Return the slip and the repaired formula, which makes `residual` provably zero.
+    """Return the slip and the repaired formula, which makes `residual` zero and `is_right`.
 
     `draw` holds one general sample in all its slots. Each part of the formula is made a hole, and
     the slots try every replacement for it at once.
@@ -59,7 +59,7 @@ def find_slip(
         hits = np.flatnonzero(misses[: len(changes)] < 1e-7 * scale)
         found += [(changes[i], spot) for i in hits]
     for (kind, a, b, k), spot in sorted(found, key=lambda hit: _KINDS.index(hit[0][0])):
-        if is_zero(residual(repaired := spot.whole(a * b**k))):
+        if is_right(repaired := spot.whole(a * b**k)):
             return Slip(kind, spot.term(spot.node), spot.term(a * b**k)), repaired
     return None
 

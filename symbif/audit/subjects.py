@@ -99,13 +99,18 @@ def at_best_point(found: list[Subject], verdicts: Iterable[Judgement]) -> Judgem
         if verdict.verdict == Verdict.VACUOUS:
             empty = verdict
             continue
-        if found[1:] and subject.point:
-            note = f"Of {len(found)} such points, this is {subject.point.label}."
-            verdict = replace(verdict, notes=(*verdict.notes, note))
-        carried.append(verdict)
+        carried.append(at_its_point(verdict, subject, len(found)))
         if verdict.verdict == Verdict.PROVED:
             break
     return empty if empty and not carried else best(carried)
+
+
+def at_its_point(verdict: Judgement, subject: Subject, count: int) -> Judgement:
+    """Say which of `count` points with one label a verdict is about."""
+    if count == 1 or subject.point is None:
+        return verdict
+    note = f"Of {count} such points, this is {subject.point.label}."
+    return replace(verdict, notes=(*verdict.notes, note))
 
 
 def presence(solutions: SolutionSet) -> Finding:

@@ -50,7 +50,7 @@ def _blanks(model: Model) -> Iterator[str]:
         yield _claim("", "J", hint="the Jacobian by rows: [[..], ..]", point=label)
         yield _claim("", "sink", hint=f"{_LEMMA}; also source, saddle", point=label)
     for i in range(1, model.dimension + 1):
-        yield _claim("", f"c{i}", hint=f"the coefficient of L^{model.dimension - i}", point=main)
+        yield _claim("", f"c{i}", hint="of L^n + c1*L^(n-1) + ... + cn", point=main)
     name, example = next(iter(model.examples.items()), ("1", None))
     if example is None and model.parameters:
         ones = dict.fromkeys(model.parameters, sp.S.One)

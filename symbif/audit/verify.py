@@ -47,7 +47,8 @@ from symbif.notation.source import TextError
 from symbif.theory.bifurcations import MODES
 
 _BITS = 400  # Above the 80 digits at which numbers are compared.
-_REGIONS = {name: name for name in (*EVENTS, "exists", "unique")}
+_KINDS = [kind for mode in MODES for kind in mode.variants]
+_REGIONS = {name: name for name in (*EVENTS, *_KINDS, "exists", "unique")}
 _REGIONS |= {"stable": PointType.SINK, "globally-stable": "globally stable"}
 # At zero strength every eigenvalue is 1.
 _STRENGTHS = (sp.Rational(1, 1000), sp.S.One)
@@ -77,7 +78,7 @@ def verify(model: Model | str | os.PathLike[str], claims: Iterable[Table] | None
     order = sorted(range(len(tables)), key=lambda i: tables[i].get("quantity") != "critical")
     with precision(_BITS):
         for done, i in enumerate(order):
-            where = str(tables[i].get("where", f"claim {i + 1}"))
+            where = str(tables[i].get("where", "")).strip() or f"claim {i + 1}"
             logging.getLogger("symbif").info("claim %d of %d: %s", done + 1, len(order), where)
             judgements[i] = _recorded(shared, model, tables[i], where)
         in_order = [judgements[i] for i in range(len(tables))]
@@ -230,8 +231,8 @@ def _region(analyses: Analyses, claim: Claim, name: str | None) -> Judgement:
     claim = _freed(analyses, claim)
     reader = reader_of(analyses, claim)
     region = read_region(reader)
-    kinds = reader.quantities.modes
-    if name in MODES and name not in kinds:
+    kinds = [kind for mode in reader.quantities.modes.values() for kind in mode.variants]
+    if name in _KINDS and name not in kinds:
         raise InputError(f"this model can have no {name} bifurcation; it has {', '.join(kinds)}")
     if name in (*statements.TYPES, "globally stable") and not (claim.degree or claim.given):
         ranged = claim.setting.range and claim.unset <= {claim.vary} and claim.solved is claim.model

@@ -1,11 +1,15 @@
 """Write a computed formula as briefly as can be, in the paper's own notation."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from symbif.algebra.named import Named, definitions, unfold
-from symbif.algebra.shorten import shortest
+from symbif.algebra.shorten import shortest, size
+from symbif.algebra.signs.conditions import each_relation, relation, stated
 from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.reading import ClaimReader, last_place
+from symbif.audit.results import Judgement
 from symbif.audit.sampling import undummied
 from symbif.audit.subjects import Subject
 
@@ -47,6 +51,57 @@ def in_notation(
     known = [name for name in reader.abbreviations() if not quantities.is_general(name)]
     named = (_with_brackets_named(form, known, local) for form in forms if form is not None)
     return undummied(shortest(form.xreplace(names) for form in named))
+
+
+def with_abbreviations(verdict: Judgement, reader: ClaimReader, typed: sp.Basic) -> Judgement:
+    """Write a corrected lemma and a thin set in the abbreviations that the claim itself uses."""
+    model = reader.quantities.model
+    names = {
+        name: value
+        for name in definitions([typed])
+        if (value := unfold(name)).free_symbols
+        and value.free_symbols <= set(model.parameters)
+        and value.is_rational_function()
+    }
+    if not names:
+        return verdict
+    solutions = SolutionSet(positive=model.positives)
+
+    def named(condition: sp.Basic) -> sp.Basic:
+        return each_relation(condition, lambda given: _in_names(given, names, solutions))
+
+    if corrected := verdict.corrected:
+        corrected = replace(corrected, condition=named(corrected.condition))
+    thin = None if verdict.thin_set is None else named(verdict.thin_set)
+    return replace(verdict, corrected=corrected, thin_set=thin)
+
+
+def _in_names(given: sp.Rel, names: dict[Named, sp.Expr], solutions: SolutionSet) -> sp.Basic:
+    """Divide by a positive factor that leaves each coefficient a multiple of an abbreviation.
+
+    The coefficients are those of the symbols that no abbreviation holds, as h in 4 + 2Th + Dh².
+    """
+    side = given.lhs - given.rhs
+    inner = set().union(*(value.free_symbols for value in names.values()))
+    outer = sorted(side.free_symbols - inner, key=str)
+    if size(side) > _LONGEST_COMPUTED or not side.is_polynomial():
+        return given
+    terms = sp.Poly(side, *outer).as_dict() if outer else {(): side}
+    units = {sp.S.One: sp.S.One} | {sp.Symbol(name.name): value for name, value in names.items()}
+
+    def named(value: sp.Expr) -> sp.Expr | None:
+        ratios = ((u, solutions.written(value / v, _LONGEST_RATIO)) for u, v in units.items())
+        found = [r * unit for unit, r in ratios if r is not None and not r.has(sp.Add)]
+        return shortest(found) if found else None
+
+    forms, first = [given], terms[min(terms)]
+    for scale in (solutions.written(first / value) for value in units.values()):
+        if scale is not None and (sign := solutions.facts.sign(scale)):
+            parts = {powers: named(sign * c / scale) for powers, c in terms.items()}
+            if None not in parts.values():
+                whole = sp.Add(*(c * sp.prod(map(pow, outer, k)) for k, c in parts.items()))
+                forms.append(stated(relation(whole, given.rel_op), solutions.facts))
+    return min(forms, key=size)
 
 
 def _with_brackets_named(product: sp.Expr, names: list[Named], solutions: SolutionSet) -> sp.Expr:

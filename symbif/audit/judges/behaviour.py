@@ -54,7 +54,7 @@ def judge_orbit(claim: Claim) -> Judgement:
 
 def _judged(orbit: Spectrum, wanted: str) -> Judgement:
     seen = _behaviour(orbit.status, orbit.largest, orbit.errors[0], orbit.period)
-    note = f"By iteration; the largest Lyapunov exponent is {orbit.largest:.2f}."
+    note = f"By iteration; the largest Lyapunov exponent is {orbit.largest:z.2f}."
     if seen == "divergent":
         seen, note = _without_rounding(orbit), f"By iteration, repeated with {_BITS} bits."
     elif (seen == "chaotic" and not orbit.chaotic) or (seen != "chaotic" and any(orbit.drift)):

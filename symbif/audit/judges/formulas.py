@@ -12,12 +12,13 @@ from symbif.algebra.shorten import size
 from symbif.algebra.signs.samples import COUNT
 from symbif.audit.analyses import DIGITS, Analyses
 from symbif.audit.discrepancies import Trial, apart, tried_as_positive, tried_as_zero
+from symbif.audit.eigenvalue_events import has_pair
 from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.results import Judgement, Slip, Verdict, best, undecided, worst
 from symbif.audit.sampling import Draw, ExactSample, Space, samples_in, undummied
 from symbif.audit.slips import Rebuild, find_slip
-from symbif.audit.subjects import Subject, judged_where_meant, with_bifurcation
+from symbif.audit.subjects import NO_WITNESS, Subject, judged_where_meant, with_bifurcation
 from symbif.audit.targets import Entry, Target
 from symbif.audit.tolerance import decimals, evaluated, tidied
 from symbif.audit.wording import as_printed, in_notation
@@ -33,12 +34,16 @@ _LONGEST_LAYERED = 150  # A longer coefficient is of no use to a reader.
 
 @dataclass(frozen=True)
 class _Check:
-    """`printed` is right if it makes `residual` zero; `truth` is the right formula, if known."""
+    """`printed` is right if it makes `residual` zero; `truth` is the right formula, if known.
+
+    Where other values make it zero too, `is_meant` tells them from the right one.
+    """
 
     label: str
     printed: sp.Expr
     residual: Rebuild
     truth: sp.Expr | None = None
+    is_meant: Callable[[sp.Expr], bool] = lambda _: True
 
 
 def judge_formula(analyses: Analyses, reader: ClaimReader, target: Target) -> Judgement:
@@ -53,7 +58,16 @@ def judge_formula(analyses: Analyses, reader: ClaimReader, target: Target) -> Ju
 
     sides = [side for entry in target.entries for side in (entry.printed, entry.truth)]
     general = target.kind == "formula" and quantities.is_general(given, *sides)
-    return judged_where_meant(analyses, quantities, given, judge, general)
+    verdict = judged_where_meant(analyses, quantities, given, judge, general)
+    on = quantities.claim.on
+    is_settled = verdict.verdict not in (Verdict.UNDECIDED, Verdict.VACUOUS)
+    if target.kind == "modulus" and is_settled and not (on and on.is_pair):
+        # Two real eigenvalues can have the printed product too.
+        given = sp.And(given, has_pair(quantities.polynomial))
+        verdict = judged_where_meant(analyses, quantities, given, judge, general)
+        if verdict.verdict == Verdict.VACUOUS or NO_WITNESS in verdict.notes:
+            return replace(verdict, notes=("A modulus presumes a complex pair.", *verdict.notes))
+    return verdict
 
 
 def zero_test(analyses: Analyses, reader: ClaimReader) -> Callable[[sp.Expr], bool]:
@@ -90,6 +104,10 @@ class _FormulaJudge:
         checks = list(self.checks(target))
         if target.kind in ("eigenvalues", "modulus"):
             verdict = worst(map(self.judge, checks))
+            is_radius = target.kind == "modulus" and verdict.verdict != Verdict.DIFFERS
+            if is_radius and (sample := self.negative(checks[0].printed)):
+                at = sample.counterexample()
+                verdict = Judgement(Verdict.DIFFERS, None, ("There it is negative.",), at)
             notes = [f"This concerns the {verdict.part}."] if verdict.part else verdict.notes
             computed = self.spectrum(target.kind) or verdict.computed
             return replace(verdict, computed=computed, notes=tuple(notes), part="")
@@ -122,7 +140,12 @@ class _FormulaJudge:
         if root is not None and root.is_rational_function():
             return verdict
         test = around.inlined(self.quantities.test_function(claim.on))
-        check = _Check("", entry.printed, lambda printed: test.xreplace({vary: printed}))
+
+        def bifurcates(value: sp.Expr) -> bool:
+            at_value = replace(around, solved=around.also({vary: value}))
+            return with_bifurcation(at_value, self.quantities) is not None
+
+        check = _Check("", entry.printed, lambda v: test.xreplace({vary: v}), is_meant=bifurcates)
         as_root = self.within(around).judge(check)
         if as_root.verdict == Verdict.UNDECIDED or (
             as_root.verdict != Verdict.DIFFERS and with_bifurcation(there, self.quantities)
@@ -133,7 +156,8 @@ class _FormulaJudge:
             solved, domain = around.also({vary: crossing.value}), (*around.domain, crossing.when)
             found = self.within(replace(around, solved=solved, domain=domain)).judge(check)
             verdict = found if found.verdict == Verdict.DIFFERS else verdict
-        computed = as_root.computed if as_root.slip else sp.Tuple(*derived) or None
+        listed = sp.Tuple(*derived) if derived[1:] else next(iter(derived), None)
+        computed = as_root.computed if as_root.slip else listed
         return replace(verdict, computed=computed, difference=None, slip=as_root.slip)
 
     def within(self, solutions: SolutionSet) -> "_FormulaJudge":
@@ -149,11 +173,15 @@ class _FormulaJudge:
                 heads = (Monic(p.coefficients[:k]) for k in range(1, p.degree))
                 p = Monic([head(entry.printed) for head in heads])
         elif target.kind == "modulus":
-            yield _Check("", target.entries[0].printed, self.pair_on_circle)
+            radius = target.entries[0].printed
+            yield _Check("", radius, self.pair_on_circle, is_meant=lambda r: not self.negative(r))
         elif target.kind == "terms":
             yield from self.terms(target.entries[0].printed)
         else:
             yield from map(_equal, target.entries)
+
+    def negative(self, value: sp.Expr) -> ExactSample | None:
+        return tried_as_positive(value, self.subject.solutions).failure
 
     def pair_on_circle(self, radius: sp.Expr) -> sp.Expr:
         """Return what is zero when two eigenvalues have the product radius²."""
@@ -277,11 +305,14 @@ class _FormulaJudge:
             and symbol != check.truth
         ]
         residual = check.residual(check.printed)
+
+        def is_right(repaired: sp.Expr) -> bool:
+            return self.subject.proves_zero(check.residual(repaired)) and check.is_meant(repaired)
+
         for draw in samples_in(space, [residual, *symbols]):
             for row in draw.general(apart(residual, 1e-4, draw) & ~apart(residual, 1e4, draw)):
                 single = Draw(space, {s: np.full(COUNT, c[row]) for s, c in draw.columns.items()})
-                is_zero = self.subject.proves_zero
-                return find_slip(check.printed, check.residual, symbols, single, is_zero)
+                return find_slip(check.printed, check.residual, symbols, single, is_right)
         return None
 
     def short(self, expression: sp.Expr | None, check: _Check) -> sp.Expr | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -31,11 +32,13 @@ from symbif.audit.subjects import (
     NO_WITNESS,
     Subject,
     at_best_point,
+    at_its_point,
     every_polynomial,
     narrowed,
     subjects,
     vacuous,
 )
+from symbif.audit.wording import with_abbreviations
 from symbif.errors import InputError, MethodError, Pole, TooLarge
 from symbif.kinds import PointType
 from symbif.theory.bifurcations import CriticalMode
@@ -83,8 +86,37 @@ def judge_region(
         surface = relation(quantities.test_function(claim.on), "==")
         given = sp.And(given, surface, pair_is_complex(claim.on, quantities.polynomial))
     found = [every_polynomial(quantities)] if claim.degree else subjects(analyses, quantities)
-    lemmas = (_Lemma(quantities, subject, name, stated, region, given) for subject in found)
-    return at_best_point(found, (lemma.judged() for lemma in lemmas))
+    lemmas = [_Lemma(quantities, subject, name, stated, region, given) for subject in found]
+    verdict = at_best_point(found, (lemma.verdict for lemma in lemmas))
+    if verdict.verdict == Verdict.DIFFERS and lemmas[1:] and region.sufficient:
+        verdict = _at_every_point(lemmas)
+    return with_abbreviations(verdict, reader, sp.Tuple(region.condition, reader.given))
+
+
+def _at_every_point(lemmas: list["_Lemma"]) -> Judgement:
+    """Keep a counterexample only if no other point with the label does there what is claimed."""
+    failed = [lemma for lemma in lemmas if lemma.verdict.verdict == Verdict.DIFFERS]
+    # A point that never has the property is hardly the one that was meant.
+    failed.sort(key=lambda lemma: lemma.verdict.corrected == Correction("iff", sp.false))
+    for lemma in failed:
+        at, parameters = lemma.verdict.counterexample or {}, lemma.quantities.model.parameters
+        there = sp.And(*(relation(p, "==", at[p]) for p in parameters if _is_exact(at.get(p))))
+        # If the eigenvalue is critical here, the rest of the theorem fails, and must hold there.
+        whole = bool(lemma.mode) and lemma.suffices(there, whole=False)
+        if not any(other.suffices(there, whole) for other in failed if other is not lemma):
+            return at_its_point(lemma.verdict, lemma.subject, len(lemmas))
+    # Only a sufficient condition can be met by another point.
+    for lemma in failed if failed[0].region.necessary else ():
+        if (verdict := lemma.direction(False)).verdict == Verdict.DIFFERS:
+            return at_its_point(verdict, lemma.subject, len(lemmas))
+    return undecided(
+        f"It holds throughout at none of the {len(lemmas)} such points, but where it was seen to "
+        "fail at one, it holds at another. Name one with `point`, or split the claim with `given`."
+    )
+
+
+def _is_exact(value: sp.Expr | None) -> bool:
+    return value is not None and not value.has(sp.Float)
 
 
 def judgement_of(outcome: Outcome, solutions: SolutionSet, pieces: list[Domain]) -> Judgement:
@@ -143,7 +175,13 @@ class _Lemma:
 
     @property
     def mode(self) -> CriticalMode | None:
-        return self.quantities.modes.get(self.name or "")
+        modes = self.quantities.modes.values()
+        return next((mode for mode in modes if self.name in mode.variants), None)
+
+    @property
+    def variant(self) -> str | None:
+        """The kind that is claimed, if its critical eigenvalue does not tell it from others."""
+        return self.name if self.mode and self.name != self.mode else None
 
     @cached_property
     def printed(self) -> Boolean:
@@ -169,6 +207,8 @@ class _Lemma:
     @cached_property
     def eigenvalues(self) -> Eigenvalues:
         """The polynomial in its factors, one for each diagonal block of the Jacobian."""
+        if not self.name:
+            return Eigenvalues([], True)
         if self.quantities.claim.degree:
             return self.whole
         matrix = self.quantities.jacobian
@@ -185,14 +225,15 @@ class _Lemma:
         factors = [Monic(characteristic_coefficients(submatrix(matrix, b))) for b in blocks]
         return replace(self.whole, factors=factors)
 
-    def judged(self) -> Judgement:
+    @cached_property
+    def verdict(self) -> Judgement:
         verdict = both_ways(map(self.direction, self.region.directions))
         closure = self.subject.closure
         critical = self.mode or self.quantities.claim.on
         at_edge = (critical and critical.on_edge) or self.name == PointType.NON_HYPERBOLIC
         if verdict.verdict == Verdict.VACUOUS and at_edge and closure:
             edge = replace(self.subject, solutions=closure, closure=None, wider=None)
-            if (there := replace(self, subject=edge).judged()).verdict != Verdict.VACUOUS:
+            if (there := replace(self, subject=edge).verdict).verdict != Verdict.VACUOUS:
                 return replace(there, notes=(*there.notes, "There the point meets another."))
         return verdict
 
@@ -206,7 +247,7 @@ class _Lemma:
             inside = eigenvalues.losing_stability(self.mode)
             if sufficient or not self.solutions.region(inside).never(inside):
                 return Occurrence.exactly(inside)
-        return eigenvalues.event(self.name)
+        return eigenvalues.event(self.mode or self.name)
 
     def sides(self, eigenvalues: Eigenvalues, sufficient: bool) -> tuple[Occurrence, Occurrence]:
         """Return the hypothesis of one direction, and the failure of what is to follow."""
@@ -218,17 +259,32 @@ class _Lemma:
         failure = ~meaning if sufficient and self.name else Occurrence.exactly(failing(typed))
         return Occurrence(hypothesis.surely & self.given, hypothesis.possibly & self.given), failure
 
-    def direction(self, sufficient: bool) -> Judgement:
-        eigenvalues = self.eigenvalues if self.name else Eigenvalues([], True)
-        hypothesis, failure = self.sides(eigenvalues, sufficient)
+    def suffices(self, where: Boolean, whole: bool) -> bool:
+        """Say whether `if` is proved at some values; unless `whole`, for the eigenvalues alone."""
+        there = replace(self, given=self.given & where)
+        if whole:
+            return there.direction(True).verdict == Verdict.PROVED
+        outcome = there.tried(True)[1]
+        return outcome.proved and outcome.witness is not None
+
+    def tried(self, sufficient: bool) -> tuple[Domain, Outcome]:
+        hypothesis, failure = self.sides(self.eigenvalues, sufficient)
         needed = [hypothesis.surely, hypothesis.possibly, failure.surely, failure.possibly]
-        needed += [sp.S(c) for factor in eigenvalues.factors for c in factor.coefficients]
+        needed += [sp.S(c) for factor in self.eigenvalues.factors for c in factor.coefficients]
         domain = self.solutions.region(*needed)
-        outcome = self.settled(domain, hypothesis, failure, self.is_generic(sufficient), needed)
+        return domain, self.settled(
+            domain, hypothesis, failure, self.is_generic(sufficient), needed
+        )
+
+    def direction(self, sufficient: bool) -> Judgement:
+        eigenvalues, (domain, outcome) = self.eigenvalues, self.tried(sufficient)
+        hypothesis = self.sides(eigenvalues, sufficient)[0]
         if outcome.empty:
             return self.empty(sufficient)
         pieces = parts_under(domain, hypothesis.possibly)
         verdict = judgement_of(outcome, self.solutions, pieces)
+        if outcome.counterexample is not None and self.variant and not sufficient:
+            return undecided(f"An eigenvalue is critical elsewhere, which may be no {self.name}.")
         if outcome.counterexample is not None:
             sample = ExactSample(Space(self.solutions), outcome.counterexample)
             corrected = self.corrected(domain, eigenvalues, sufficient)
@@ -237,7 +293,7 @@ class _Lemma:
             return undecided("The point is never unstable there, but that proves nothing global.")
         if self.mode and sufficient and verdict.verdict in (Verdict.PROVED, Verdict.UNREFUTED):
             theorem = (self.quantities, self.subject, self.mode, hypothesis.surely)
-            return whole_theorem(verdict, *theorem, eigenvalues, self.is_criterion)
+            return whole_theorem(verdict, *theorem, eigenvalues, self.is_criterion, self.variant)
         return verdict
 
     def is_generic(self, sufficient: bool) -> bool:
@@ -280,7 +336,7 @@ class _Lemma:
         self, domain: Domain, eigenvalues: Eigenvalues, sufficient: bool
     ) -> Correction | None:
         """Add the hypothesis that saves a sufficient condition, or else give the true region."""
-        if self.name == GLOBALLY_STABLE:
+        if self.name == GLOBALLY_STABLE or self.variant:
             return None
         meaning = self.meaning(eigenvalues, sufficient)
         if not self.region.necessary and self.printed is not sp.true:
@@ -301,6 +357,11 @@ class _Lemma:
     def refutation(self, sample: ExactSample, sufficient: bool) -> tuple[str, ...]:
         lead = f"There the condition {'holds' if sufficient else 'fails'}, but "
         lead = lead if self.printed.args else "There "
+        if self.name is None and isinstance(self.stated, sp.Rel):
+            with suppress(Pole):
+                left, right = (brief(sample.of(side).to_mpf()) for side in self.stated.args)
+                sign = {"==": "=", "!=": "≠"}.get(self.stated.rel_op, self.stated.rel_op)
+                return (f"{lead}the claim reads {left} {sign} {right}.",)
         if self.name is None:
             return (f"{lead}what is claimed of it is {'false' if sufficient else 'true'}.",)
         values = [sample.of(c) for c in self.quantities.polynomial.coefficients]

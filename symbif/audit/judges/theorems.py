@@ -1,6 +1,7 @@
 """What a bifurcation needs beside a critical eigenvalue: no other, a crossing, no resonance."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -8,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.matrices import determinant
+from symbif.algebra.named import base_symbols
 from symbif.algebra.signs.conditions import relation, relations
 from symbif.audit.corrections import thin_set
 from symbif.audit.eigenvalue_events import Eigenvalues, Occurrence, angle
@@ -16,8 +18,12 @@ from symbif.audit.proofs import Outcome, not_always_zero, parts_under, settled
 from symbif.audit.quantities import Quantities
 from symbif.audit.results import Judgement, Verdict, undecided
 from symbif.audit.sampling import shown
-from symbif.audit.subjects import Subject, nullclines
+from symbif.audit.subjects import Subject, narrowed, nullclines
+from symbif.errors import MethodError, Pole, TooLarge
 from symbif.model.derivatives import gradients
+from symbif.symbolic.criteria import criterion
+from symbif.symbolic.normal_form import normal_form
+from symbif.symbolic.results import NormalForm
 from symbif.theory.bifurcations import CriticalMode, modes
 from symbif.theory.determinants import Monic
 
@@ -42,8 +48,13 @@ def whole_theorem(
     hypothesis: Boolean,
     eigenvalues: Eigenvalues,
     others_stable: bool,
+    variant: str | None,
 ) -> Judgement:
-    """Complete the verdict that an eigenvalue is critical. Each obstacle must be a thin set."""
+    """Complete the verdict that an eigenvalue is critical. Each obstacle must be a thin set.
+
+    `variant` is the kind that is claimed, if others share its criterion.
+    """
+    moved = None
     solutions, thin, notes = subject.solutions, [crossing.thin_set], [*crossing.notes]
 
     def met(obstacle: _Obstacle) -> Outcome:
@@ -77,18 +88,49 @@ def whole_theorem(
             obstacle = _standstill(quantities, subject, mode, vary)
             if (outcome := met(obstacle)).proved:
                 notes.append(f"The eigenvalue crosses as {vary} moves.")
+                moved = vary
                 break
             # Where two branches cross, a point with no closed form has no one direction.
             doubtful = mode.on_edge and not _is_rational(subject)
             verdict = failed(obstacle, Outcome() if doubtful else outcome)
         else:
             return verdict
+    if variant:
+        form = _form_meant(quantities, subject, mode, moved, hypothesis)
+        if form is None or not met(_Obstacle(form.coefficient, "", solutions)).proved:
+            return undecided(f"An eigenvalue crosses, but the kind is not proved to be {variant}.")
+        if form.kind != variant:
+            return Judgement(Verdict.DIFFERS, f"a {form.kind} bifurcation")
     if not others_stable:
         outside = eigenvalues.event("unstable").surely
         if solutions.region(hypothesis, outside).find(hypothesis & outside).witness is not None:
             notes.append("Another eigenvalue can be unstable there.")
     named = [part for part in thin if part is not None and crossing.verdict == Verdict.PROVED]
     return replace(crossing, notes=tuple(notes), thin_set=sp.Or(*named) if named else None)
+
+
+def _form_meant(
+    quantities: Quantities,
+    subject: Subject,
+    mode: CriticalMode,
+    vary: sp.Symbol | None,
+    hypothesis: Boolean,
+) -> NormalForm | None:
+    """Return the normal form, in the parameters, of the crossing that a hypothesis names."""
+    claim, point = quantities.claim, subject.point
+    if not (point and point.explicit and vary) or claim.control or claim.period > 1:
+        return None
+    with suppress(MethodError, TooLarge, Pole):
+        found, parts = criterion(mode, point, vary), narrowed(subject.solutions, hypothesis)
+        for i, crossing in enumerate(found.crossings):
+            is_named = parts and all(part.is_zero(vary - crossing.value) for part, _ in parts)
+            if found.crossings[1:] and not is_named:
+                continue
+            form = normal_form(found, crossing=i)
+            is_known = form.kind in mode.variants and form.coefficient is not None
+            if is_known and base_symbols(form.coefficient) <= set(claim.model.parameters):
+                return form
+    return None
 
 
 def _is_thin(side: sp.Expr, pieces: list[Domain]) -> bool:
