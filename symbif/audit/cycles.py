@@ -6,7 +6,10 @@ from functools import cache
 from typing import TypeVar
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
+from symbif.algebra.rational import is_square_root
+from symbif.algebra.signs.conditions import relation, stated
 from symbif.audit.analyses import DIGITS, Analyses
 from symbif.audit.claims import Claim
 from symbif.audit.parametrisations import SolutionSet
@@ -17,6 +20,7 @@ from symbif.numeric.results import Bifurcation, Bifurcations, Classification, Cl
 from symbif.symbolic.results import FixedPoint, FixedPoints
 
 _NO_CYCLE = "shorter"  # A label that no claim can name.
+_LONGEST_MOVE = 100  # Of a point's step, for it to be searched for a root.
 Found = TypeVar("Found", ClassifiedPoint, Bifurcation)
 
 
@@ -65,7 +69,7 @@ class CycleAnalyses(Analyses):
         infeasible: list[FixedPoint] = []
         for point in (*found.points, *found.infeasible):
             if (orbit := self._orbit(step, point, found)) is not None:
-                exists = sp.And(*(member.exists for member in orbit))
+                exists = _unless_fixed(sp.And(*(member.exists for member in orbit)), step, point)
                 (infeasible if exists is sp.false else points).append(replace(point, exists=exists))
         return replace(found, points=tuple(points), infeasible=tuple(infeasible))
 
@@ -94,3 +98,17 @@ class CycleAnalyses(Analyses):
                 p for p in (*found.points, *found.infeasible) if p.explicit and is_at(state, p)
             ]
         return orbit
+
+
+def _unless_fixed(exists: Boolean, step: Model, point: FixedPoint) -> Boolean:
+    """Leave out the birth of a cycle, where a root vanishes and with it the point's step."""
+    free = SolutionSet(positive=step.positives - set(step.state))
+    moves = (residual.xreplace(point.coordinates) for residual in step.residuals)
+    forms = [free.written(move, _LONGEST_MOVE) for move in moves] if point.explicit else []
+    if None in forms:
+        return exists
+    whole = sp.Tuple(*forms)
+    roots = filter(is_square_root, whole.atoms(sp.Pow))
+    births = [root.base for root in roots if set(whole.xreplace({root: sp.S.Zero})) == {0}]
+    apart = sp.And(exists, *(relation(radicand, ">") for radicand in births))
+    return stated(apart, free.facts) if births else exists

@@ -1,17 +1,25 @@
-"""Write a computed formula as briefly as can be, in the paper's own notation."""
+"""Word what was computed as briefly as can be, in the paper's own notation."""
 
+from contextlib import suppress
 from dataclasses import replace
 
+import mpmath
+import numpy as np
 import sympy as sp
 
 from symbif.algebra.named import Named, definitions, unfold
+from symbif.algebra.numbers.decimals import brief
+from symbif.algebra.numbers.root_counts import count_roots
 from symbif.algebra.shorten import shortest, size
 from symbif.algebra.signs.conditions import each_relation, relation, stated
 from symbif.audit.parametrisations import SolutionSet
+from symbif.audit.quantities import Quantities
 from symbif.audit.reading import ClaimReader, last_place
 from symbif.audit.results import Judgement
-from symbif.audit.sampling import undummied
+from symbif.audit.sampling import ExactSample, undummied
 from symbif.audit.subjects import Subject
+from symbif.errors import Pole
+from symbif.kinds import PointType
 
 _LONGEST_COMPUTED = 150  # A longer formula is of no use to a reader.
 _LONGEST_RATIO = 4  # A monomial that is shorter than the bracket it replaces.
@@ -117,3 +125,26 @@ def _with_brackets_named(product: sp.Expr, names: list[Named], solutions: Soluti
     powers = product.as_powers_dict().items()
     short = sp.Mul(*((named(base) if base.is_Add else base) ** k for base, k in powers))
     return product if short.is_Symbol else short
+
+
+def reading_at(sample: ExactSample, condition: sp.Basic, holds: bool) -> str:
+    """Say what a claimed condition comes to at a counterexample."""
+    if isinstance(condition, sp.Rel):
+        with suppress(Pole):
+            left, right = (brief(sample.of(side).to_mpf()) for side in condition.args)
+            sign = {"==": "=", "!=": "≠"}.get(condition.rel_op, condition.rel_op)
+            return f"the claim reads {left} {sign} {right}"
+    return f"what is claimed of it is {'true' if holds else 'false'}"
+
+
+def type_at(sample: ExactSample, quantities: Quantities) -> str:
+    """Give the point's type and eigenvalues at a counterexample."""
+    values = [sample.of(c) for c in quantities.polynomial.coefficients]
+    companion = mpmath.matrix(np.eye(len(values), k=-1).tolist())
+    companion[0, :] = -mpmath.matrix([[c.to_mpf() for c in values]])
+    roots = sorted(mpmath.eig(companion)[0], key=lambda z: (float(z.real), float(z.imag)))
+    roots = [mpmath.mpc(*(x if abs(x) > 1e-9 else 0 for x in (z.real, z.imag))) for z in roots]
+    listed = ", ".join(brief(z) for z in roots if z.imag >= 0)
+    kind = count_roots(values, quantities.model.discrete).type
+    article = "" if kind == PointType.NON_HYPERBOLIC else "a "
+    return f"the point is {article}{kind}, with the eigenvalue{'s' if roots[1:] else ''} {listed}"

@@ -7,6 +7,7 @@ import sympy as sp
 from symbif.audit.eigenvalue_events import Eigenvalues
 from symbif.audit.verify import verify
 from symbif.errors import SymbifWarning
+from symbif.model.files import load
 from symbif.model.parse import parse
 from symbif.theory.determinants import Monic
 from tests.audit.judging import LOGISTIC, PREY, judged, verdicts
@@ -106,3 +107,17 @@ def test_a_blank_of_the_template_is_named():
     with pytest.warns(SymbifWarning, match="claim 1: "):
         (claim,) = verify(LOGISTIC, [{"where": "", "quantity": "x", "printed": ""}])
     assert claim.notes == ("the key `printed` is empty",)
+
+
+def test_a_cycle_does_not_exist_at_its_birth():
+    claim = judged(LOGISTIC, "exists", "iff r > 2", period=2)
+    assert claim.corrected.condition == (sp.Symbol("r") > 3)
+    assert "2-cycles" in claim.notes[0]
+
+
+def test_a_crossing_under_a_hypothesis_too_narrow_for_samples():
+    model = load("two_prey_lv")
+    (table,) = (claim for claim in model.claims if claim["where"] == "Thm 7.3")
+    (claim,) = verify(model, [{**table, "vary": "r"}])
+    assert claim.verdict == "proved"
+    assert "The eigenvalue crosses as r moves." in claim.notes

@@ -261,9 +261,9 @@ class _Census:
             return None
 
     def refuted(self, at: Witness, number: str) -> Judgement:
-        note = (
-            f"There the number of feasible {self.reader.quantities.claim.point} points is {number}."
-        )
+        claim = self.reader.quantities.claim
+        of_cycles = f" of {claim.period}-cycles" if claim.period > 1 else ""
+        note = f"There the number of feasible {claim.point} points{of_cycles} is {number}."
         return Judgement(Verdict.DIFFERS, notes=(note,), counterexample=shown(self.parameters, at))
 
     def corrected(self, region: ClaimedRegion) -> Correction | None:

@@ -2,20 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import mpmath
-import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symbif.algebra.deciding.domain import Domain
 from symbif.algebra.matrices import characteristic_coefficients, diagonal_blocks, submatrix
 from symbif.algebra.named import definitions
-from symbif.algebra.numbers.decimals import brief
-from symbif.algebra.numbers.root_counts import count_roots
 from symbif.algebra.signs.conditions import relation
 from symbif.audit.analyses import Analyses
 from symbif.audit.conditions import with_sides
@@ -38,7 +33,7 @@ from symbif.audit.subjects import (
     subjects,
     vacuous,
 )
-from symbif.audit.wording import with_abbreviations
+from symbif.audit.wording import reading_at, type_at, with_abbreviations
 from symbif.errors import InputError, MethodError, Pole, TooLarge
 from symbif.kinds import PointType
 from symbif.theory.bifurcations import CriticalMode
@@ -357,22 +352,9 @@ class _Lemma:
     def refutation(self, sample: ExactSample, sufficient: bool) -> tuple[str, ...]:
         lead = f"There the condition {'holds' if sufficient else 'fails'}, but "
         lead = lead if self.printed.args else "There "
-        if self.name is None and isinstance(self.stated, sp.Rel):
-            with suppress(Pole):
-                left, right = (brief(sample.of(side).to_mpf()) for side in self.stated.args)
-                sign = {"==": "=", "!=": "≠"}.get(self.stated.rel_op, self.stated.rel_op)
-                return (f"{lead}the claim reads {left} {sign} {right}.",)
         if self.name is None:
-            return (f"{lead}what is claimed of it is {'false' if sufficient else 'true'}.",)
-        values = [sample.of(c) for c in self.quantities.polynomial.coefficients]
-        companion = mpmath.matrix(np.eye(len(values), k=-1).tolist())
-        companion[0, :] = -mpmath.matrix([[c.to_mpf() for c in values]])
-        roots = sorted(mpmath.eig(companion)[0], key=lambda z: (float(z.real), float(z.imag)))
-        roots = [mpmath.mpc(*(x if abs(x) > 1e-9 else 0 for x in (z.real, z.imag))) for z in roots]
-        listed = ", ".join(brief(z) for z in roots if z.imag >= 0)
-        kind = count_roots(values, self.quantities.model.discrete).type
-        article = "" if kind == PointType.NON_HYPERBOLIC else "a "
-        note = f"{lead}the point is {article}{kind}, with the eigenvalues {listed}."
+            return (f"{lead}{reading_at(sample, self.stated, not sufficient)}.",)
+        note = f"{lead}{type_at(sample, self.quantities)}."
         if self.mode and sufficient and self.is_criterion:
             return note, "A criterion also says that every other eigenvalue is stable."
         return (note,)

@@ -17,7 +17,7 @@ from symbif.audit.parametrisations import SolutionSet
 from symbif.audit.proofs import Outcome, not_always_zero, parts_under, settled
 from symbif.audit.quantities import Quantities
 from symbif.audit.results import Judgement, Verdict, undecided
-from symbif.audit.sampling import shown
+from symbif.audit.sampling import ExactSample, Space, shown
 from symbif.audit.subjects import Subject, narrowed, nullclines
 from symbif.errors import MethodError, Pole, TooLarge
 from symbif.model.derivatives import gradients
@@ -61,7 +61,7 @@ def whole_theorem(
         zero = relation(obstacle.side, "==")
         domain = obstacle.solutions.region(hypothesis, zero)
         pieces = parts_under(domain, hypothesis)
-        if len(domain.parameters) > _MOST_PROVED_PARAMETERS and _is_thin(obstacle.side, pieces):
+        if len(domain.parameters) > _MOST_PROVED_PARAMETERS and _is_thin(obstacle, pieces):
             thin.append(thin_set(obstacle.solutions, [], [obstacle.side]))
             return Outcome(proved=True)
         outcome = settled(domain, Occurrence.exactly(hypothesis), Occurrence.exactly(zero))
@@ -133,8 +133,15 @@ def _form_meant(
     return None
 
 
-def _is_thin(side: sp.Expr, pieces: list[Domain]) -> bool:
-    return all(list(not_always_zero(piece, [side])) for piece in pieces)
+def _is_thin(obstacle: _Obstacle, pieces: list[Domain]) -> bool:
+    def is_avoided(piece: Domain) -> bool:
+        if any(map(len, piece.clouds())):
+            return bool(list(not_always_zero(piece, [obstacle.side])))
+        # No sample falls into a narrow hypothesis, but Z3 may have found a point of it.
+        at, nonzero = piece.find().witness, relation(obstacle.side, "!=")
+        return at is not None and ExactSample(Space(obstacle.solutions), at).confirms(nonzero)
+
+    return all(map(is_avoided, pieces))
 
 
 def _other_eigenvalues(
