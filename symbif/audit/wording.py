@@ -131,7 +131,10 @@ def reading_at(sample: ExactSample, condition: sp.Basic, holds: bool) -> str:
     """Say what a claimed condition comes to at a counterexample."""
     if isinstance(condition, sp.Rel):
         with suppress(Pole):
-            left, right = (brief(sample.of(side).to_mpf()) for side in condition.args)
+            sides = [sample.of(side) for side in condition.args]
+            if not all(side.ball.is_finite() for side in sides):
+                raise Pole
+            left, right = (brief(side.to_mpf()) for side in sides)
             sign = {"==": "=", "!=": "≠"}.get(condition.rel_op, condition.rel_op)
             return f"the claim reads {left} {sign} {right}"
     return f"what is claimed of it is {'true' if holds else 'false'}"

@@ -101,6 +101,7 @@ def test_planar_types_against_the_roots(discrete):
 def test_a_false_sign_is_shown_with_its_value():
     claim = judged(LOGISTIC, "alpha2", "< 0")
     assert "There the claim reads 9 < 0." in claim.notes
+    assert "reads" not in judged(PREY, "sqrt(x - 1/2) > 0", "always").notes[0]
 
 
 def test_a_blank_of_the_template_is_named():
