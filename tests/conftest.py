@@ -1,6 +1,10 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from symbif.cli.process import dedicate
+
+dedicate()  # the command's settings for memory and caches, which shorten the tests too
+
 # The same few cases on every run, and nothing that depends on the clock.
 settings.register_profile(
     "symbif",

@@ -31,7 +31,18 @@ def is_caught(mutation, copy):
     path.with_name("__pycache__").joinpath(
         f"{path.stem}.{sys.implementation.cache_tag}.pyc"
     ).unlink(missing_ok=True)
-    command = [sys.executable, "-B", "-m", "pytest", "-xq", "-p", "no:xdist", mutation["test"]]
+    command = [
+        sys.executable,
+        "-B",
+        "-m",
+        "pytest",
+        "-xq",
+        "-m",
+        "",
+        "-p",
+        "no:xdist",
+        mutation["test"],
+    ]
     try:
         environment = os.environ | {"PYTHONPATH": str(copy)}
         run = subprocess.run(command, cwd=copy, env=environment, capture_output=True, timeout=300)

@@ -20,7 +20,9 @@ PAPERS = {
 }
 
 
-@pytest.mark.parametrize("name", [*NAMES, *PAPERS])
+@pytest.mark.parametrize(
+    "name", [*NAMES, *(pytest.param(p, marks=pytest.mark.long) for p in PAPERS)]
+)
 def test_model(name):
     model = sb.load(name) if name in PAPERS else corpus_model(name)
     example = PAPERS.get(name, "basic")

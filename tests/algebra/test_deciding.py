@@ -2,6 +2,7 @@
 
 import _thread
 import random
+import signal
 import threading
 from itertools import product
 
@@ -178,7 +179,10 @@ def test_a_question_that_outruns_its_count_is_left_open(endless, monkeypatch):
     assert decide.ask.__wrapped__(endless) == decide.Answer()
 
 
-def test_ctrl_c_stops_a_long_question(endless):
+def test_ctrl_c_stops_a_long_question(endless, request):
+    # A shell's background job ignores Ctrl-C.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     before = threading.active_count()
     timer = threading.Timer(0.3, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):

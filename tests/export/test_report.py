@@ -30,10 +30,10 @@ def overfull(source):
     [
         ("parasite", "6.2", True),
         ("ricker3", "6.3", False),
-        ("two_prey_lv", "I", False),
-        ("intraguild", "1", False),
-        ("shared_predator", "3", False),
-        (CORPUS / "holling2_euler.toml", "basic", False),
+        pytest.param("two_prey_lv", "I", False, marks=pytest.mark.long),
+        pytest.param("intraguild", "1", False, marks=pytest.mark.long),
+        pytest.param("shared_predator", "3", False, marks=pytest.mark.long),
+        pytest.param(CORPUS / "holling2_euler.toml", "basic", False, marks=pytest.mark.long),
         (CORPUS / "budworm.toml", "basic", False),
         (CORPUS / "five_stages.toml", "basic", False),
     ],
@@ -81,7 +81,7 @@ def test_the_document_has_theorems_and_only_standard_packages(tmp_path, study):
     assert re.findall(r"usepackage\{(.*)\}", text) == ["amsmath,amssymb,amsthm,graphicx"]
     assert "Suppose that $r > 0$, and that the interior point exists ($r > 1$)." in text
     titles = re.findall(r"\\section\{(\w+)", text)
-    assert titles == ["The", "Fixed", "Stability", "Bifurcations", "Normal", "Numerical", "Control"]
+    assert " ".join(titles) == "The Fixed Stability Bifurcations Normal Where Numerical Control"
 
 
 def test_markdown_links_the_figures_that_it_wrote(tmp_path, study):

@@ -73,7 +73,7 @@ class Instances:
         if self._unknowns:
             return None
         rows = np.tile(self._rows[row], (2, 1))
-        step = 1e-5 * (abs(rows[0, self.dynamics.varied]) or 1)
+        step = 1e-4 * (abs(rows[0, self.dynamics.varied]) or 1)
         rows[:, self.dynamics.varied] += [-step, step]
         table = Table(self._names, rows, nudged=False)
         before, after = np.column_stack([table.value(c) for c in self.point.coordinates.values()])

@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import pytest
+
 from tests.generated.models import FAMILIES, generate
 from tests.generated.trial import trial
 
@@ -43,6 +45,7 @@ FEWEST = {
 }
 
 
+@pytest.mark.long
 def test_the_slice_has_no_wrong_statement_and_skips_little():
     tallies = {f"seed {seed}: {generate(seed)}": trial(generate(seed)) for seed in SEEDS}
     assert not {

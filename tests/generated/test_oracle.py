@@ -103,11 +103,11 @@ def test_a_falsified_location_is_caught(kind, path, change):
     assert kind in caught(check_located, falsified, np.ones(1))
 
 
-def test_only_the_trial_imports_the_package():
+def test_only_the_two_trials_import_the_package():
     def imports_it(path):
         nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         lines = (ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom))
         return any("symbif" in line for line in lines)
 
     files = [path for path in Path(__file__).parent.glob("*.py") if path != Path(__file__)]
-    assert [path.name for path in files if imports_it(path)] == ["trial.py"]
+    assert {path.name for path in files if imports_it(path)} == {"trial.py", "claims.py"}

@@ -30,6 +30,8 @@ def check_witnesses(derived, dynamics, usual, tally):
         mine = at.owners == i
         shown = any(shows(at, row) for row in np.flatnonzero(mine & at.present(kind)))
         vague = (mine & (~at.trusted | at.feasible & ~at.spectra.clear)).any()
+        # The edge of a cusp-shaped region is too thin for the oracle's steps to find.
+        vague |= kind == "fold" and (mine & at.feasible & at.on_edge & ~at.present(kind)).any()
         vague |= i in at.unsettled and (kind not in TYPES or kind == "non_hyperbolic")
         if vague and not shown:
             tally.skip("a witness is not resolved in floats")
