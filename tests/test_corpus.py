@@ -18,11 +18,11 @@ PAPERS = {
     "intraguild": "3",
     "shared_predator": "3",
 }
+QUICK = sorted(NAMES)[::4]
+LONG = [name for name in (*NAMES, *PAPERS) if name not in QUICK]
 
 
-@pytest.mark.parametrize(
-    "name", [*NAMES, *(pytest.param(p, marks=pytest.mark.long) for p in PAPERS)]
-)
+@pytest.mark.parametrize("name", [*QUICK, *(pytest.param(n, marks=pytest.mark.long) for n in LONG)])
 def test_model(name):
     model = sb.load(name) if name in PAPERS else corpus_model(name)
     example = PAPERS.get(name, "basic")

@@ -134,9 +134,9 @@ class Domain:
         for domain, part in self.pieces(condition):
             for cloud in domain.clouds(count) if part is not sp.false else ():
                 rows = np.flatnonzero(cloud.holds(part))
-                rows = rows[np.argsort(cloud.costs[rows], kind="stable")]
-                # The plainest can all be poles that floats miss, as of 1/sin(πx); the last is not.
-                for row in (*rows[:_TRIED_SAMPLES], *rows[_TRIED_SAMPLES:][-1:]):
+                plainest = rows[np.argsort(cloud.costs[rows], kind="stable")][:_TRIED_SAMPLES]
+                # Those can all be poles that floats miss, as of 1/sin(πx).
+                for row in dict.fromkeys((*plainest, *rows[:_TRIED_SAMPLES])):
                     with precision(BITS):
                         values = confirmed(cloud, row, (*domain.hypotheses, part))
                     if values is not None:
