@@ -61,7 +61,9 @@ class Draw(Samples):
         ordered = rows[np.argsort(costs.round(6), kind="stable")]
         distinct = {tuple(c[row] for c in self.columns.values()): row for row in ordered}
         domain = solutions.region(*self.columns)
-        for row in islice(distinct.values(), _MOST_CONFIRMED):
+        # The simplest can all be poles that floats miss, so some follow as they were drawn.
+        tried = (*islice(distinct.values(), _MOST_CONFIRMED), *rows[: _MOST_CONFIRMED // 4])
+        for row in dict.fromkeys(tried):
             if (values := confirmed(self.cloud, row, domain.hypotheses)) is not None:
                 yield ExactSample(self.space, domain.witness(values))
 

@@ -38,7 +38,7 @@ def count_decided(derivation, tally):
 
 def share(tally, question):
     yes, no = tally.decided[question, True], tally.decided[question, False]
-    return f"{yes} of {yes + no} ({yes / (yes + no):.0%})"
+    return f"{yes} of {yes + no} ({100 * yes // (yes + no)}%)"
 
 
 def row(*cells):

@@ -25,7 +25,8 @@ def check_derivation(derivation, dynamics, tally):
         np.vstack([states, critical_states[allowed]]),
     )
     found = {p.label: Instances(dynamics, p, values, known) for p in derivation.fixed_points}
-    _check_points(found.values(), samples, owners, states, dynamics, tally)
+    has_families = bool(derivation.fixed_points.families)
+    _check_points(found.values(), has_families, samples, owners, states, dynamics, tally)
     tally.skip("a family of fixed points", len(derivation.fixed_points.families))
     tally.skip("a point has no criteria", len(found) - len(derivation.points))
     if dynamics.n == 1 and any(
@@ -42,7 +43,7 @@ def check_derivation(derivation, dynamics, tally):
         check_witnesses(derived, dynamics, samples[0], tally)
 
 
-def _check_points(found, samples, owners, states, dynamics, tally):
+def _check_points(found, has_families, samples, owners, states, dynamics, tally):
     listed, undecided = np.zeros(len(owners), int), np.zeros(len(owners), bool)
     for instances in found:
         generic = instances.owners < len(samples)
@@ -62,7 +63,8 @@ def _check_points(found, samples, owners, states, dynamics, tally):
     def where(row):
         return place(dynamics, f"{listed[row]} times", states[row], samples[owners[row]])
 
-    undecided &= listed == 0
+    # The oracle does not tell whether a point lies on a family.
+    undecided = (undecided | has_families) & (listed == 0)
     tally.skip("a point could not be matched in floats", undecided)
     tally.require("point is listed once", listed == 1, where, ~undecided)
 
