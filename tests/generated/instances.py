@@ -72,13 +72,14 @@ class Instances:
         """Return dx/dμ from an explicit point's coordinates, if it goes on to both sides."""
         if self._unknowns:
             return None
-        rows = np.tile(self._rows[row], (2, 1))
+        rows = np.tile(self._rows[row], (4, 1))
         step = 1e-4 * (abs(rows[0, self.dynamics.varied]) or 1)
-        rows[:, self.dynamics.varied] += [-step, step]
+        rows[:, self.dynamics.varied] += step * np.array([-2, -1, 1, 2])
         table = Table(self._names, rows, nudged=False)
-        before, after = np.column_stack([table.value(c) for c in self.point.coordinates.values()])
+        states = np.column_stack([table.value(c) for c in self.point.coordinates.values()])
+        _, before, after, _ = states
         straight = np.abs(before + after - 2 * self.states[row]).max() < 1e-2 * step
-        return (after - before).real / (2 * step) if straight else None
+        return np.array([1, -8, 8, -1]) @ states.real / (12 * step) if straight else None
 
     def _tied(self, rows, nudged=False):
         if self._tie is None:

@@ -24,8 +24,8 @@ _MOST_RESOURCES = 200_000
 # Z3 counts a step on huge numbers as one, so resources times a question's weight is bounded.
 _MOST_WORK = 36_000_000
 # The count misses arithmetic in number fields, which can go on for minutes in a small question.
-# These processor seconds are forty times an attempt's share. The question is then left open.
-_FUSE = 2.0
+# A second of processor time is twenty times an attempt's share. The question is then left open.
+_FUSE = 1.0
 # Seconds between looks at the fuse, and for Ctrl-C, which cannot break into a wait on Windows.
 _LISTENING = 0.05
 
