@@ -40,8 +40,12 @@ def existence(point: FixedPoint, closed: bool = False) -> list[Boolean]:
     """List what holds where the point exists; if `closed`, or is about to."""
     stars = (star for x, star in point.stars.items() if x in point.model.positives)
     known = [*(relation(s, ">") for s in stars if not s.is_number), *conjuncts(point.exists)]
+    # A root such as x^0.7 has no derivative at 0, where it also solves the equations trivially.
+    powers = (p for c in point.constraints for p in c.atoms(sp.Pow) if p.base in point.unknowns)
+    rough = {relation(p.base, ">") for p in powers if p.exp.is_Rational and 0 < p.exp < 1}
     return [
         *(map(weakened, known) if closed or point.dimension else known),
+        *(h for h in known if closed and h in rough),
         *realness(point),
         *(relation(pole, "!=") for pole in point.poles),
         *(relation(constraint, "==") for constraint in point.constraints),

@@ -269,3 +269,8 @@ def test_a_rate_that_multiplies_a_nullcline_is_not_solved_for():
     model = "x' = x*exp(r*(1 - x/3) - a*y/(1 + b*x)); y' = y*exp(c*(1 - y/(x + 1)))"
     form = sb.normal_form(point(model, "interior_2"), "neimark-sacker")
     assert form.degeneracy is None and form.coefficient is not None
+
+
+def test_no_fold_is_witnessed_where_a_root_has_no_derivative():
+    # The slope at the point is 0.7/(1 + x^0.7), which is below 1.
+    assert sb.fold(point("x' = r*x^0.7/(1 + x^0.7)"), "r").witness is None
